@@ -1,0 +1,1 @@
+"""Gridwright: from a power system's data to a defensible investment plan."""

@@ -1,0 +1,1 @@
+"""The case: column definitions, reading, checking and importers."""

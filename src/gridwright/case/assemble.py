@@ -1,0 +1,112 @@
+"""From raw layers to one checked case: type, overlay, fill in defaults, check."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from gridwright.case.case import Case, Origin
+from gridwright.case.checks import check_case
+from gridwright.case.raw import Source
+from gridwright.case.reading.parse import parse_table
+from gridwright.case.schema import Table
+from gridwright.case.tables import TABLES
+from gridwright.errors import CaseError, Fault, suggest
+
+_DTYPES = {"text": "str", "number": float, "integer": float, "flag": "boolean", "time": int}
+
+Placed = tuple[pd.DataFrame, list[Origin]]
+
+
+def assemble(layers: Sequence[Source]) -> Case:
+    faults = [fault for layer in layers for fault in layer.faults]
+    given: dict[str, Placed] = {}
+    for raw in (raw for layer in layers for raw in layer.tables):
+        if raw.name not in TABLES:
+            faults.append(Fault(raw.file, None, None, "unknown table", suggest(raw.name, TABLES)))
+            continue
+        table = TABLES[raw.name]
+        frame = parse_table(raw, table, faults)
+        missing = [name for name in table.key if name not in frame]
+        faults += [Fault(raw.file, 1, name, "this column is missing", "Add it.") for name in missing]
+        if not missing:
+            placed = _without_repeats(table, frame, raw.file, faults)
+            below = given.get(raw.name)
+            given[raw.name] = placed if below is None else _overlay(table, below, placed)
+
+    tables = {n: _complete(t, given[n][0] if n in given else None) for n, t in TABLES.items()}
+    _fill_defaults(tables)
+    case = Case(
+        tables,
+        {name: origins for name, (_, origins) in given.items()},
+        [warning for layer in layers for warning in layer.warnings],
+        [assumption for layer in layers for assumption in layer.assumptions],
+    )
+    reported = {(fault.file, fault.row, fault.column) for fault in faults}
+    faults += [f for f in check_case(case) if (f.file, f.row, f.column) not in reported]
+    if faults:
+        raise CaseError(faults)
+    return case
+
+
+def case_from_frames(**frames: pd.DataFrame | dict | list) -> Case:
+    """A case from tables in memory, each a frame or what `pandas.DataFrame` takes."""
+    return assemble([Source.of({name: pd.DataFrame(frame) for name, frame in frames.items()})])
+
+
+def _without_repeats(table: Table, frame: pd.DataFrame, file: str, faults: list[Fault]) -> Placed:
+    if table.key:
+        key = list(table.key)
+        repeated = frame.duplicated(key)
+        for row, values in frame.loc[repeated, key].iterrows():
+            problem = f"'{', '.join(map(str, values))}' is also in an earlier row"
+            faults.append(Fault(file, row, key[0], problem, "Rename or remove one of them."))
+        frame = frame[~repeated]
+    return frame.reset_index(drop=True), [(file, int(row)) for row in frame.index]
+
+
+def _overlay(table: Table, below: Placed, above: Placed) -> Placed:
+    (old, old_origins), (new, new_origins) = below, above
+    both, origins = pd.concat([old, new], ignore_index=True), old_origins + new_origins
+    if not table.key:  # rows about one thing, such as a generator's cost curve, go together
+        subject = table.columns[0].name
+        keep = ~both[subject].isin(new.get(subject, [])) | (both.index >= len(old))
+        return both[keep].reset_index(drop=True), [origins[i] for i in both.index[keep]]
+    merged = both.assign(_at=both.index).groupby(list(table.key), sort=False, dropna=False).last()
+    return merged.drop(columns="_at").reset_index(), [origins[i] for i in merged["_at"]]
+
+
+def _complete(table: Table, frame: pd.DataFrame | None) -> pd.DataFrame:
+    """The frame with every defined column, in the defined order."""
+    frame = pd.DataFrame() if frame is None else frame
+    defined = {
+        column.name: frame[column.name]
+        if column.name in frame
+        else pd.Series(index=frame.index, dtype=_DTYPES[column.kind])
+        for column in table.columns
+    }
+    frame = pd.concat([pd.DataFrame(defined), frame.drop(columns=defined, errors="ignore")], axis=1)
+    return frame.set_index(table.key[0]) if len(table.key) == 1 else frame
+
+
+def _fill_defaults(tables: dict[str, pd.DataFrame]) -> None:
+    generators, technologies = tables["generators"], tables["technologies"]
+    by_technology = technologies.reindex(generators["technology"]).set_axis(generators.index)
+    # A generator that states its investment cost one way takes none from its technology.
+    costs = ["annual_cost_per_kw", "capital_cost_per_kw"]
+    by_technology.loc[generators[costs].notna().any(axis=1), costs] = None
+    for name in by_technology.columns.intersection(generators.columns):
+        generators[name] = generators[name].fillna(by_technology[name])
+
+    for name, frame in tables.items():
+        for column in TABLES[name].columns:
+            if column.default is not None:
+                frame[column.name] = frame[column.name].fillna(column.default)
+                if column.kind == "flag":
+                    frame[column.name] = frame[column.name].astype(bool)
+
+    buses = tables["buses"]
+    buses["zone"] = buses["zone"].fillna(buses.index.to_series())
+    for name, blank in (("generators", None), ("storage", None), ("lines", float("inf"))):
+        size = tables[name]["capacity_mw"]
+        unsized = (tables[name]["status"] == "expandable") & (size.isna() | (size == blank))
+        tables[name]["capacity_mw"] = size.mask(unsized, 0.0)

@@ -1,0 +1,130 @@
+"""A checked case, and its stored form."""
+
+import hashlib
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import pandas as pd
+
+from gridwright.case.tables import TABLES
+from gridwright.errors import CaseError, Fault, GridwrightError
+from gridwright.files import digest, read_json, whole, write_json
+
+FORMAT_VERSION = 1
+
+Origin = tuple[str, int | None]  # a file and a row in it
+
+
+@dataclass(frozen=True)
+class Case:
+    """A power system as cleaned tables, with defaults filled in.
+
+    Every defined table is present, empty if it was not given. A table with one key column is
+    indexed by it. A blank limit is infinity, and any other blank without a default is NaN.
+    """
+
+    tables: dict[str, pd.DataFrame]
+    origins: dict[str, list[Origin]] = field(default_factory=dict)  # of each row of each table
+    warnings: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    sources: dict[str, str] = field(default_factory=dict)  # file name to SHA-256
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        return self.tables[table]
+
+    def __repr__(self) -> str:
+        return f"Case({', '.join(f'{n}: {len(t)}' for n, t in self.tables.items() if len(t))})"
+
+    @property
+    def zones(self) -> list[str]:
+        return list(self["buses"]["zone"].unique())
+
+    def zone_of(self, table: str, column: str = "bus") -> pd.Series:
+        """The zone of each row of a table."""
+        return self[table][column].map(self["buses"]["zone"])
+
+    def has(self, table: str) -> bool:
+        return len(self.tables.get(table, ())) > 0
+
+    def require(self, table: str, why: str) -> None:
+        if not self.has(table):
+            columns = ", ".join(c.name for c in TABLES[table].columns if c.required)
+            remedy = f"Add {table}.csv; its columns start with {columns}."
+            raise CaseError([Fault(table, None, None, f"this table is missing, and {why}", remedy)])
+
+    def fault(
+        self, table: str, label: Hashable, column: str | None, problem: str, remedy: str
+    ) -> Fault:
+        """A fault in the row with index `label` (None: the whole table), placed in its file."""
+        origins = self.origins.get(table) or [(table, None)] * max(len(self[table]), 1)
+        if label is None:
+            return Fault(origins[0][0], None, column, problem, remedy)
+        file, row = origins[self[table].index.get_indexer_for([label])[0]]
+        return Fault(file, row, column, problem, remedy)
+
+    def faults(
+        self, table: str, wrong: pd.Series, column: str | None, problem: str, remedy: str
+    ) -> list[Fault]:
+        """One fault for each row where `wrong` is true."""
+        named = len(TABLES[table].key) == 1
+        return [
+            self.fault(table, label, column, f"'{label}' {problem}" if named else problem, remedy)
+            for label in wrong.index[wrong]
+        ]
+
+    def view(self, analysis: str) -> "Case":
+        """The tables and columns that an analysis reads, so that no other edit reruns it."""
+
+        def reads(only: tuple[str, ...]) -> bool:
+            return not only or analysis in only
+
+        tables = {}
+        for name, frame in self.tables.items():
+            table = TABLES[name]
+            if reads(table.only) and name != "technologies":  # already merged into generators
+                known = {column.name for column in table.columns if reads(column.only)}
+                tables[name] = frame if table.values else frame.loc[:, frame.columns.isin(known)]
+        return replace(self, tables=tables)
+
+    def digests(self) -> dict[str, str]:
+        """A hash of the content of each table that has any."""
+        return {
+            name: digest(
+                list(frame.columns),
+                hashlib.sha256(pd.util.hash_pandas_object(frame).to_numpy().tobytes()).hexdigest(),
+            )
+            for name, frame in self.tables.items()
+            if len(frame)
+        }
+
+    def save(self, folder: Path | str) -> None:
+        with whole(folder) as draft:
+            draft.mkdir()
+            for name, frame in self.tables.items():
+                frame.reset_index(drop=frame.index.name is None).to_parquet(
+                    draft / f"{name}.parquet", index=False
+                )
+            about = {
+                "format_version": FORMAT_VERSION,
+                "rows": {name: len(frame) for name, frame in self.tables.items()},
+                "warnings": self.warnings,
+                "assumptions": self.assumptions,
+                "sources": self.sources,
+                "origins": self.origins,
+            }
+            write_json(draft / "case.json", about)
+
+    @classmethod
+    def load(cls, folder: Path | str) -> "Case":
+        """Read back what `save` wrote, without checking it again."""
+        folder = Path(folder)
+        about = read_json(folder / "case.json")
+        if about["format_version"] > FORMAT_VERSION:
+            raise GridwrightError(f"{folder} was written by a newer Gridwright. Upgrade to open it.")
+        tables = {}
+        for name in about["rows"]:
+            frame, key = pd.read_parquet(folder / f"{name}.parquet"), TABLES[name].key
+            tables[name] = frame.set_index(key[0]) if len(key) == 1 else frame
+        origins = {name: [tuple(o) for o in rows] for name, rows in about["origins"].items()}
+        return cls(tables, origins, about["warnings"], about["assumptions"], about["sources"])

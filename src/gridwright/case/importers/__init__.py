@@ -1,0 +1,1 @@
+"""One module per outside format, each giving the tables of a case."""

@@ -1,0 +1,65 @@
+"""How tables and columns are defined. One definition drives reading, checking and the reference."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+Kind = Literal["text", "number", "integer", "flag", "time"]
+NO_LIMIT = math.inf
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    meaning: str
+    unit: str = ""
+    default: Any = None  # None: a blank stays blank
+    required: bool = False
+    low: float = -math.inf
+    high: float = math.inf
+    above_low: bool = False  # the value must exceed `low`, not just reach it
+    choices: tuple[str, ...] = ()
+    refers_to: str | None = None  # the table in whose first column the value must stand
+    only: tuple[str, ...] = ()  # the analyses that read it; empty for all
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table. With one `key` column, that column is the index of the cleaned frame."""
+
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()  # the columns that together tell rows apart
+    values: Column | None = None  # in a wide table, the definition of every further column
+    required: bool = False
+    only: tuple[str, ...] = ()
+
+    def column(self, name: str) -> Column | None:
+        return next((column for column in self.columns if column.name == name), self.values)
+
+    def with_columns(self, *columns: Column) -> "Table":
+        return replace(self, columns=self.columns + columns)
+
+
+def text(name: str, meaning: str, **more: Any) -> Column:
+    return Column(name, "text", meaning, **more)
+
+
+def number(name: str, meaning: str, unit: str = "", default: Any = None, **more: Any) -> Column:
+    return Column(name, "number", meaning, unit, default, **more)
+
+
+def amount(name: str, meaning: str, unit: str = "", default: Any = None, **more: Any) -> Column:
+    """A number that cannot be negative."""
+    return number(name, meaning, unit, default, low=0, **more)
+
+
+def share(name: str, meaning: str, default: Any = None, **more: Any) -> Column:
+    """A number from 0 to 1."""
+    return number(name, meaning, "0–1", default, low=0, high=1, **more)
+
+
+def flag(name: str, meaning: str, default: bool = False, **more: Any) -> Column:
+    return Column(name, "flag", meaning, default=default, **more)

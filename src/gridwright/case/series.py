@@ -1,0 +1,60 @@
+"""The hourly series of a case, by bus, by zone and by generator."""
+
+import pandas as pd
+
+from gridwright.case.case import Case
+from gridwright.errors import CaseError
+
+
+def hours(case: Case) -> pd.Index:
+    """The case's hours. With no series at all there is one hour, at peak demand."""
+    for table in ("demand", "availability"):
+        if case.has(table):
+            return case[table].index
+    return pd.Index([0], name="time")
+
+
+def bus_demand(case: Case) -> pd.DataFrame:
+    """MW by hour and bus. A zone's series is split among its buses by their `demand_mw`."""
+    buses, given = case["buses"], case["demand"]
+    if not case.has("demand"):
+        peak = buses["demand_mw"].to_numpy()
+        return pd.DataFrame([peak] * len(hours(case)), hours(case), buses.index)
+    column, weight = buses.index.to_series(), pd.Series(1.0, buses.index)
+    for zone, members in buses.groupby("zone", sort=False):
+        # A column named after a zone and one of its buses is the bus's if its fellows have theirs.
+        by_bus = members.index.drop(zone, errors="ignore").isin(given.columns).any()
+        if zone in given.columns and not by_bus:
+            total = members["demand_mw"].sum()
+            column[members.index] = zone
+            weight[members.index] = members["demand_mw"] / total if total else 1 / len(members)
+    spread = given.reindex(columns=column, fill_value=0.0).to_numpy() * weight.to_numpy()
+    return pd.DataFrame(spread, given.index, buses.index)
+
+
+def zone_demand(case: Case) -> pd.DataFrame:
+    """MW by hour and zone."""
+    return bus_demand(case).T.groupby(case["buses"]["zone"], sort=False).sum().T
+
+
+def require_profiles(case: Case) -> None:
+    """Refuse profiles that only the hydrology tables define, where hourly values are needed."""
+    profile = case["generators"]["profile"]
+    faults = case.faults(
+        "generators",
+        profile.notna() & ~profile.isin(case["availability"].columns),
+        "profile",
+        "has a profile with no hourly values, which this analysis needs",
+        "Add its column to the availability table.",
+    )
+    if faults:
+        raise CaseError(faults)
+
+
+def net_load(case: Case) -> pd.Series:
+    """System demand less what the variable generators that stand today can give."""
+    standing = case["generators"].query("status != 'candidate'")
+    by_profile = standing.groupby("profile")["capacity_mw"].sum()
+    available = case["availability"].reindex(hours(case))
+    supply = available @ by_profile.reindex(available.columns, fill_value=0.0)
+    return zone_demand(case).sum(axis=1) - supply

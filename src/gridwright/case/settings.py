@@ -1,0 +1,62 @@
+"""Where a case comes from."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from gridwright.case.public.sources import PUBLIC_FILES, RECIPES
+from gridwright.errors import suggest
+from gridwright.files import RESOURCES
+from gridwright.settings import Settings
+
+Format = Literal["tables", "matpower", "rts-gmlc", "pypsa"]
+SHIPPED, PUBLIC = "shipped:", "public:"
+Paths = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
+
+
+class CaseSettings(Settings):
+    path: str | None = None
+    """A folder or file; `shipped:NAME` for a shipped case; `public:FILE` for a pinned public
+    file. `rts-gmlc` needs none."""
+    format: Format = "tables"
+    """How to read `path`."""
+    overlay: Paths = []  # noqa: RUF012
+    """Folders or workbooks of tables laid over the case, in order. They add rows, and change the
+    cells that they fill in."""
+    recipe: str | None = None
+    """For shipped cases: the recipe that makes further tables from pinned public files."""
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        if self.path is None and self.format != "rts-gmlc":
+            raise ValueError("the key 'path' is required. Add it.")
+        if self.recipe is not None and self.recipe not in RECIPES:
+            raise ValueError(f"unknown recipe '{self.recipe}'. {suggest(self.recipe, RECIPES)}")
+        for name in self.public_files():
+            if name not in PUBLIC_FILES:
+                raise ValueError(f"unknown public file '{name}'. {suggest(name, PUBLIC_FILES)}")
+        return self
+
+    def public_files(self) -> list[str]:
+        """The pinned public files that must be retrieved before the case can be read."""
+        own = [self.path.removeprefix(PUBLIC)] if self.path and self.path.startswith(PUBLIC) else []
+        return own + list(RECIPES[self.recipe] if self.recipe else ())
+
+    def local_files(self) -> list[Path]:
+        """Every file on this machine that the case may be read from."""
+        files = []
+        for place in filter(None, [self.path, *self.overlay]):
+            if not place.startswith(PUBLIC):
+                path = locate(place)
+                depth = "**/*" if self.format == "rts-gmlc" else "*"
+                files += sorted(path.glob(depth)) if path.is_dir() else [path]
+        return [file for file in files if file.is_file() and not file.name.startswith((".", "~$"))]
+
+
+def locate(place: str, downloads: Path = Path("results/downloads")) -> Path:
+    if place.startswith(SHIPPED):
+        return RESOURCES / place.removeprefix(SHIPPED)
+    if place.startswith(PUBLIC):
+        return downloads / place.removeprefix(PUBLIC)
+    return Path(place).expanduser()

@@ -1,0 +1,54 @@
+"""Errors that are the user's to fix. They are shown as a message, never as a traceback."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+MOST_FAULTS_SHOWN = 100
+
+
+class GridwrightError(Exception):
+    """A fault in the data, the settings or the set-up, in words that say what to do."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with a case. `row` is the row that an editor or spreadsheet shows."""
+
+    file: str
+    row: int | None
+    column: str | None
+    problem: str
+    remedy: str
+
+    def __str__(self) -> str:
+        place = [self.file]
+        if self.row is not None:
+            place.append(f"row {self.row}")
+        if self.column is not None:
+            place.append(f"column '{self.column}'")
+        return f"{', '.join(place)}: {self.problem}. {self.remedy}"
+
+
+class CaseError(GridwrightError):
+    """Every fault of a case, in one message."""
+
+    def __init__(self, faults: Sequence[Fault]) -> None:
+        self.faults = list(dict.fromkeys(faults))
+        count = len(self.faults)
+        lines = [f"The case has {count} fault{'' if count == 1 else 's'}:"]
+        lines += [f"  - {fault}" for fault in self.faults[:MOST_FAULTS_SHOWN]]
+        if count > MOST_FAULTS_SHOWN:
+            lines.append(f"  ... and {count - MOST_FAULTS_SHOWN} more.")
+        super().__init__("\n".join(lines))
+
+
+def suggest(word: object, known: Iterable[object]) -> str:
+    """A remedy for an unknown name: the nearest known one, or else a list of them."""
+    names = {str(name).casefold(): str(name) for name in known}
+    nearest = get_close_matches(str(word).casefold(), names, n=1)
+    if nearest:
+        return f"Did you mean '{names[nearest[0]]}'?"
+    if not names:
+        return "None is defined."
+    return f"Use one of: {', '.join(list(names.values())[:30])}{', ...' * (len(names) > 30)}."

@@ -1,0 +1,1 @@
+"""Plants and lines by stage, planned with relaxed unit commitment and validated with binary."""

@@ -1,0 +1,68 @@
+"""Where the shipped workflow lives, and safe ways to name, hash and write files."""
+
+import hashlib
+import json
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+PACKAGE = Path(__file__).resolve().parent
+# A wheel carries the workflow inside the package; in a clone it is two folders up.
+WORKFLOW = PACKAGE / "_workflow" if (PACKAGE / "_workflow").is_dir() else PACKAGE.parents[1]
+RESOURCES = WORKFLOW / "resources"
+
+
+def slug(name: str) -> str:
+    """A file name for any user's text. Different names give different ones, in any letter case."""
+    if re.fullmatch(r"[a-z0-9][a-z0-9_]{0,59}", name):
+        return name
+    plain = re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")[:40] or "name"
+    return f"{plain}-{digest(name)[:8]}"
+
+
+def digest(*parts: Any) -> str:
+    """A hash of values that JSON can hold."""
+    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@contextmanager
+def whole(target: Path | str) -> Iterator[Path]:
+    """A path to write a file or folder at, which becomes `target` only once it is complete."""
+    target = Path(target)
+    draft = target.with_name(f".{target.name}.partial")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    _remove(draft)
+    try:
+        yield draft
+        if target.is_dir():
+            shutil.rmtree(target)
+        draft.replace(target)
+    finally:
+        _remove(draft)
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def write_json(path: Path, content: Any) -> None:
+    """Strict JSON: NumPy values become plain ones, and NaN or infinity becomes null."""
+    loose = json.dumps(content, default=lambda value: value.tolist())
+    strict = json.loads(loose, parse_constant=lambda _: None)
+    with whole(path) as draft:
+        draft.write_text(json.dumps(strict, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+def read_json(path: Path) -> Any:
+    return json.loads(path.read_text(encoding="utf-8"))

@@ -1,0 +1,1 @@
+"""Year-by-year building and retirement under a carbon tax and caps."""

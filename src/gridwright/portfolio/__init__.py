@@ -1,0 +1,1 @@
+"""The cost-risk frontier over hydrology classes and correlated fuel prices."""

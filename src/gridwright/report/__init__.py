@@ -1,0 +1,1 @@
+"""Figure style and the HTML report. Nothing here knows of a particular analysis."""

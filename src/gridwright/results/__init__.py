@@ -1,0 +1,1 @@
+"""What every study gives back, and how it is stored."""

@@ -1,0 +1,1 @@
+"""Time and uncertainty: representative periods, load blocks, hydrology and fuel prices."""

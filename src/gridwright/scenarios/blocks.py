@@ -1,0 +1,81 @@
+"""Load blocks: a year as a few levels of demand, with no chronology."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gridwright.case.case import Case
+from gridwright.case.series import bus_demand, hours
+from gridwright.errors import GridwrightError
+from gridwright.scenarios.settings import Block, CutBlocks
+from gridwright.settings import HOURS_PER_YEAR
+
+
+@dataclass
+class LoadBlocks:
+    """Each is indexed by block."""
+
+    hours: pd.Series  # a year
+    demand: pd.DataFrame  # MW by bus
+    availability: pd.DataFrame  # by profile
+
+
+def load_blocks(case: Case, blocks: CutBlocks | dict[str, Block]) -> LoadBlocks:
+    """A block given outright scales each bus's peak, and takes each profile's overall mean."""
+    demand, availability = bus_demand(case), case["availability"].reindex(hours(case))
+    rows = {}
+    if isinstance(blocks, CutBlocks):
+        case.require("demand", "blocks: {count: ...} cuts its blocks from it")
+        for number, members in enumerate(_cut(demand.sum(axis=1).to_numpy(), blocks.count), 1):
+            length = HOURS_PER_YEAR * len(members) / len(demand)
+            means = demand.iloc[members].mean(), availability.iloc[members].mean()
+            rows[f"block {number}"] = (length, *means)
+    else:
+        for name, block in blocks.items():
+            if block.hours_of_day is None:
+                peak = demand.max().where(demand.mean() >= 0, demand.min())
+                rows[name] = (block.hours, peak * block.demand_factor, availability.mean())
+                continue
+            case.require("demand", f"the block '{name}' averages it over hours_of_day")
+            inside, share = _within_day(demand.index, name, *block.hours_of_day)
+            length = block.hours or HOURS_PER_YEAR * share
+            rows[name] = (length, demand[inside].mean(), availability[inside].mean())
+    index = pd.Index(rows, name="block")
+    lengths, levels, profiles = zip(*rows.values(), strict=True)
+    return LoadBlocks(
+        pd.Series(lengths, index, dtype=float),
+        pd.DataFrame(levels, index),
+        pd.DataFrame(profiles, index),
+    )
+
+
+def _cut(total: np.ndarray, count: int) -> list[np.ndarray]:
+    """Split the duration curve, highest first, where steps fit it best (Lloyd's method)."""
+    if count > len(total):
+        raise GridwrightError(f"blocks: count is {count}, but the case has {len(total)} hours.")
+    order = np.argsort(-total, kind="stable")
+    curve, edges = total[order], np.arange(1, count) * len(total) // count
+    for _ in range(200):
+        means = np.array([step.mean() for step in np.split(curve, edges)])
+        moved = np.searchsorted(-curve, -(means[:-1] + means[1:]) / 2)
+        if (moved == edges).all() or (np.diff([0, *moved, len(total)]) == 0).any():
+            break
+        edges = moved
+    return np.split(order, edges)
+
+
+def _within_day(time: pd.Index, name: str, first: int, last: int) -> tuple[np.ndarray, float]:
+    """Which hours lie in [first, last), and that span's share of a day.
+
+    Hour numbers start at midnight with the first row.
+    """
+    hour = time.hour.to_numpy() if isinstance(time, pd.DatetimeIndex) else np.arange(len(time)) % 24
+    span = (last - first) % 24 or (24 if last != first else 0)
+    inside = (hour - first) % 24 < span
+    if not inside.any():
+        raise GridwrightError(
+            f"blocks.{name}: no hour of the case lies in hours_of_day [{first}, {last}]. "
+            "Widen it, or give longer series."
+        )
+    return inside, span / 24

@@ -1,0 +1,86 @@
+"""The base of every block of settings: unknown keys are errors, and errors are in plain words."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from gridwright.errors import GridwrightError, suggest
+
+Share = Annotated[float, Field(ge=0, le=1)]
+NonNegative = Annotated[float, Field(ge=0)]
+Positive = Annotated[float, Field(gt=0)]
+Rate = Annotated[float, Field(ge=0, le=1)]
+Growth = Annotated[float, Field(gt=-1, le=1)]
+Count = Annotated[int, Field(ge=1)]
+
+HOURS_PER_YEAR = 8760.0
+
+# pydantic adds the name of each branch of a union to an error's location.
+_UNION_BRANCHES = {"float", "int", "str", "bool", "datetime", "date", "[key]"}
+
+
+class Settings(BaseModel):
+    """A block of settings. A docstring under a field becomes its entry in the reference page."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        if given is None:  # a key with nothing under it
+            return {}
+        if isinstance(given, Mapping):
+            unknown = [key for key in given if key not in cls.model_fields]
+            if unknown:
+                raise ValueError(
+                    " ".join(f"unknown key '{k}'. {suggest(k, cls.model_fields)}" for k in unknown)
+                )
+        return given
+
+    @classmethod
+    def parse(cls, given: Any, where: str = "settings") -> Self:
+        """Check `given`, naming each fault by its path of keys under `where`."""
+        try:
+            return cls.model_validate(given)
+        except ValidationError as error:
+            raise GridwrightError("\n".join(_explain(error, where))) from None
+
+
+class StudySettings(Settings):
+    """What the settings of all four analyses have in common."""
+
+    currency: str = "$"
+    """The label of money in findings and figures. Nothing is converted."""
+
+
+def _explain(error: ValidationError, where: str) -> list[str]:
+    problems = error.errors()
+    # A wrong branch of a union only says "not my type"; the branch that the user meant says more.
+    telling = [p for p in problems if not (p["type"].endswith("_type") and _in_union(p["loc"]))]
+    lines: dict[str, str] = {}
+    for problem in telling or problems:
+        keys = [str(key) for key in problem["loc"] if not _in_union([key])]
+        path = ".".join(filter(None, [where, *keys])) or "config"
+        if problem["type"] == "value_error":
+            message = str(problem["ctx"]["error"])
+        elif problem["type"] == "missing":
+            message = "this key is required. Add it."
+        else:
+            message = f"{problem['msg']}; it is {problem['input']!r}."
+        lines.setdefault(path, f"{path}: {message}")
+    return list(lines.values())
+
+
+def _in_union(location: Any) -> bool:
+    return any(
+        isinstance(key, str)
+        and (key in _UNION_BRANCHES or key.startswith("constrained-") or key.endswith("]"))
+        for key in location
+    )

@@ -1,0 +1,1 @@
+"""Solver back ends and the Benders loop. Nothing here knows of power systems."""

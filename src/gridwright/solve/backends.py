@@ -1,0 +1,20 @@
+"""Pick the back end that the settings name."""
+
+from gridwright.errors import GridwrightError
+from gridwright.solve.highs import Highs
+from gridwright.solve.program import Program
+from gridwright.solve.settings import SolverSettings
+from gridwright.solve.solver import Solver
+
+
+def open_solver(program: Program, settings: SolverSettings) -> Solver:
+    """A solver holding its own copy of `program`, so that several can share one."""
+    if settings.name == "highs":
+        return Highs(program, settings)
+    try:
+        from gridwright.solve.cplex import Cplex
+    except ModuleNotFoundError:
+        raise GridwrightError(
+            "CPLEX is not installed. Run `pip install cplex`, or set solver.name to highs."
+        ) from None
+    return Cplex(program, settings)

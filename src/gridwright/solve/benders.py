@@ -1,0 +1,151 @@
+"""The Benders loop. It minimises over a decision whose costs are convex functions, known by cuts."""
+
+import logging
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from gridwright.solve.cuts import Evaluate, Evaluation, Journal
+from gridwright.solve.solver import Solution, Solver, Status, progress_line, relative_gap
+from gridwright.solve.trust_region import TrustRegion
+
+log = logging.getLogger(__name__)
+
+SMALLEST_GAP = 1e-8  # below this, the solver's tolerances decide
+PROGRESS_EVERY_S = 2.0
+
+# The true objective of an evaluated decision, or infinity if it is not an acceptable answer.
+Price = Callable[[Evaluation], float]
+
+
+@dataclass
+class Outcome:
+    status: Status
+    best: Evaluation | None
+    objective: float
+    bound: float
+    history: list[dict[str, float]]  # round, upper_bound, lower_bound, seconds
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.objective, self.bound)
+
+
+class Benders:
+    """A master problem and its cuts.
+
+    `decision` and `estimates` are columns of the master. Cuts and evaluations are kept from one
+    `run` to the next, so the master's objective, limits or integrality may change in between.
+    """
+
+    def __init__(
+        self,
+        master: Solver,
+        decision: np.ndarray,
+        estimates: np.ndarray,
+        evaluate: Evaluate,
+        journal: Journal | None = None,
+    ) -> None:
+        self.master, self.decision, self.estimates = master, decision, estimates
+        self.evaluate, self.journal = evaluate, journal
+        self.evaluations: list[Evaluation] = []
+        for evaluation in journal.recall() if journal else []:
+            self._learn(evaluation)
+
+    def visit(self, point: np.ndarray) -> Evaluation:
+        """Evaluate a decision, unless that was done before, and give the master its cuts."""
+        evaluation = self._known(point)
+        if evaluation is None:
+            evaluation = self.evaluate(point)
+            if self.journal:
+                self.journal.record(len(self.evaluations), evaluation)
+            self._learn(evaluation)
+        return evaluation
+
+    def run(
+        self,
+        price: Price,
+        gap: float,
+        time_limit_s: float,
+        name: str,
+        *,
+        region: TrustRegion | None = None,
+        bound: float = -math.inf,
+        unit: float = 1.0,
+    ) -> Outcome:
+        """Add cuts until the best evaluated decision is within `gap` of a true lower bound.
+
+        Visit one decision first if the estimates have no lower limit. `bound` is one already
+        known. `unit` is the money in one unit of the master's objective, for log and history.
+        """
+        began, gap = time.perf_counter(), max(gap, SMALLEST_GAP)
+        best = min(self.evaluations, key=price, default=None)
+        upper = math.inf if best is None else price(best)
+        history: list[dict[str, float]] = []
+        status: Status = "optimal"
+        logged = 0.0
+
+        def solve_master() -> Solution:
+            # However late it is, there must be one answer to return.
+            left = time_limit_s - (time.perf_counter() - began) if upper < math.inf else math.inf
+            return self.master.solve(gap=gap / 4, time_limit_s=max(left, 1.0))
+
+        while relative_gap(upper, bound) > gap:
+            free = solve_master()  # with no trust region, so that its bound is a true one
+            if not free.found:
+                status = free.status
+                break
+            bound = max(bound, free.bound)
+            if relative_gap(upper, bound) > gap:
+                if upper < math.inf and time.perf_counter() - began > time_limit_s:
+                    status = "time_limit"
+                    break
+                step = free
+                if region is not None and best is not None and upper < math.inf:
+                    step = region.step(best.point, upper, free, solve_master)
+                if self._known(self._point(step)) is not None:
+                    step = free
+                if self._known(self._point(step)) is not None:
+                    break  # no cut is left to add: what gap remains is the solver's tolerance
+                evaluation = self.visit(self._point(step))
+                cost = price(evaluation)
+                if region is not None and upper < math.inf:
+                    region.adapt(promised=upper - step.objective, gained=upper - cost)
+                if cost < upper:
+                    best, upper = evaluation, cost
+            seconds = time.perf_counter() - began
+            history.append(
+                {
+                    "round": len(self.evaluations),
+                    "upper_bound": upper * unit,
+                    "lower_bound": min(bound, upper) * unit,
+                    "seconds": seconds,
+                }
+            )
+            if seconds - logged >= PROGRESS_EVERY_S or relative_gap(upper, bound) <= gap:
+                logged, what = seconds, f"{name}, round {len(self.evaluations)}"
+                log.info(progress_line(what, upper * unit, bound * unit, seconds))
+        return Outcome(status, best if upper < math.inf else None, upper, min(bound, upper), history)
+
+    def _point(self, solution: Solution) -> np.ndarray:
+        master, columns = self.master, self.decision
+        point = np.clip(solution.values[columns], master.lower[columns], master.upper[columns])
+        return np.where(master.integer[columns], point.round(), point)
+
+    def _known(self, point: np.ndarray) -> Evaluation | None:
+        same = (e for e in self.evaluations if np.allclose(e.point, point, rtol=1e-10, atol=1e-10))
+        return next(same, None)
+
+    def _learn(self, evaluation: Evaluation) -> None:
+        self.evaluations.append(evaluation)
+        cuts = evaluation.cuts
+        slopes, count = sparse.coo_array(cuts.slopes), len(cuts.which)
+        rows = np.concatenate([slopes.row, np.arange(count)])
+        columns = np.concatenate([self.decision[slopes.col], self.estimates[cuts.which]])
+        entries = np.concatenate([-slopes.data, np.ones(count)])
+        matrix = sparse.csr_array((entries, (rows, columns)), (count, len(self.master.cost)))
+        self.master.add_rows(matrix, cuts.constant, np.inf)

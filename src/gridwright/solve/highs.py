@@ -1,0 +1,108 @@
+"""HiGHS, the default solver."""
+
+import logging
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from gridwright.solve.program import Program
+from gridwright.solve.settings import SolverSettings
+from gridwright.solve.solver import PROGRESS_EVERY_S, Solution, Solver, Status, progress_line
+
+log = logging.getLogger(__name__)
+
+_STATUSES: dict[str, Status] = {
+    "kOptimal": "optimal",
+    "kModelEmpty": "optimal",
+    "kTimeLimit": "time_limit",
+    "kInfeasible": "infeasible",
+    "kUnboundedOrInfeasible": "infeasible",
+    "kUnbounded": "unbounded",
+}
+
+
+class Highs(Solver):
+    def __init__(self, program: Program, settings: SolverSettings) -> None:
+        super().__init__(program, settings)
+        self.highs = highspy.Highs()
+        self.highs.setOptionValue("output_flag", False)
+        # HiGHS fixes its pool of threads at the first solve, and its simplex and branch and bound
+        # gain little from more. Jobs spend their cores on independent programs instead.
+        self.highs.setOptionValue("threads", 1)
+        lp = highspy.HighsLp()
+        lp.num_row_, lp.num_col_ = program.matrix.shape
+        lp.col_cost_, lp.offset_ = self.cost, program.offset
+        lp.col_lower_, lp.col_upper_ = self.lower, self.upper
+        lp.row_lower_, lp.row_upper_ = self.row_lower, self.row_upper
+        by_column = sparse.csc_array(program.matrix)
+        lp.a_matrix_.start_, lp.a_matrix_.index_ = by_column.indptr, by_column.indices
+        lp.a_matrix_.value_ = by_column.data
+        self.highs.passModel(lp)
+        self.set_integer(np.flatnonzero(self.integer), True)
+
+    def _bounds_changed(self, columns: np.ndarray) -> None:
+        self.highs.changeColsBounds(len(columns), columns, self.lower[columns], self.upper[columns])
+
+    def _costs_changed(self, columns: np.ndarray) -> None:
+        self.highs.changeColsCost(len(columns), columns, self.cost[columns])
+
+    def _types_changed(self, columns: np.ndarray) -> None:
+        self.highs.changeColsIntegrality(
+            len(columns), columns, self.integer[columns].astype(np.uint8)
+        )
+
+    def _row_bounds_changed(self, rows: np.ndarray) -> None:
+        self.highs.changeRowsBounds(len(rows), rows, self.row_lower[rows], self.row_upper[rows])
+
+    def _rows_added(self, matrix: sparse.csr_array, rows: np.ndarray) -> None:
+        lower, upper, starts = self.row_lower[rows], self.row_upper[rows], matrix.indptr[:-1]
+        self.highs.addRows(len(rows), lower, upper, matrix.nnz, starts, matrix.indices, matrix.data)
+
+    def _solve(
+        self, gap: float, time_limit_s: float, start: np.ndarray | None, progress: str | None
+    ) -> Solution:
+        highs, is_mip = self.highs, bool(self.integer.any())
+        highs.setOptionValue("mip_rel_gap", gap)
+        # The simplex clock runs on from one solve to the next; branch and bound starts its own.
+        highs.setOptionValue("time_limit", time_limit_s + (0 if is_mip else highs.getRunTime()))
+        if start is not None and is_mip:
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        if progress and is_mip:
+            highs.cbMipInterrupt.subscribe(_Progress(progress))
+        status = self._run()
+        if status in ("failed", "infeasible", "unbounded") and not is_mip:
+            highs.clearSolver()  # a stale basis can mislead it, so ask once more from scratch
+            status = self._run()
+        highs.cbMipInterrupt.clear()
+
+        info = highs.getInfo()
+        feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        if not (status == "optimal" or (status == "time_limit" and is_mip and feasible)):
+            return Solution(status, bound=info.mip_dual_bound if is_mip else -math.inf)
+        found, objective = highs.getSolution(), info.objective_function_value
+        values = np.array(found.col_value)
+        if is_mip:
+            return Solution(status, objective, min(info.mip_dual_bound, objective), values)
+        return Solution(
+            status, objective, objective, values, np.array(found.row_dual), np.array(found.col_dual)
+        )
+
+    def _run(self) -> Status:
+        self.highs.run()
+        return _STATUSES.get(self.highs.getModelStatus().name, "failed")
+
+
+class _Progress:
+    def __init__(self, name: str) -> None:
+        self.name, self.due = name, PROGRESS_EVERY_S
+
+    def __call__(self, event: Any) -> None:
+        now = event.data_out
+        if now.running_time >= self.due:
+            self.due = now.running_time + PROGRESS_EVERY_S
+            log.info(
+                progress_line(self.name, now.mip_primal_bound, now.mip_dual_bound, now.running_time)
+            )

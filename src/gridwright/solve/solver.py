@@ -1,0 +1,156 @@
+"""The one interface to every solver: a program kept in memory, changed and solved again."""
+
+import math
+import time
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from gridwright.errors import GridwrightError
+from gridwright.solve.program import Program
+from gridwright.solve.settings import SolverSettings
+
+Status = Literal["optimal", "time_limit", "infeasible", "unbounded", "failed"]
+PROGRESS_EVERY_S = 10.0
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    if not (math.isfinite(objective) and math.isfinite(bound)):
+        return math.inf
+    return max(objective - bound, 0.0) / max(abs(objective), 1e-9)
+
+
+def progress_line(what: str, objective: float, bound: float, seconds: float) -> str:
+    gap = relative_gap(objective, bound)
+    return f"{what}: cost {objective:,.0f}, bound {bound:,.0f}, gap {gap:.3%}, {seconds:.0f} s"
+
+
+@dataclass
+class Solution:
+    """`optimal` means within the gap asked. Duals are the change in cost per unit of a bound."""
+
+    status: Status
+    objective: float = math.inf
+    bound: float = -math.inf
+    values: np.ndarray = field(default_factory=lambda: np.empty(0))
+    duals: np.ndarray = field(default_factory=lambda: np.empty(0))  # by row; linear programs only
+    reduced_costs: np.ndarray = field(default_factory=lambda: np.empty(0))  # by column; likewise
+    seconds: float = 0.0
+
+    @property
+    def found(self) -> bool:
+        return math.isfinite(self.objective)
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.objective, self.bound)
+
+    def require(self, what: str) -> "Solution":
+        """This solution, or an error that says why `what` has none."""
+        if self.found:
+            return self
+        reason = {
+            "time_limit": "the time limit came before any answer. Raise solver.time_limit_s",
+            "infeasible": "its constraints contradict each other. Check the limits in the case",
+            "unbounded": "its cost has no lower limit. Look for negative costs with no size limit",
+        }.get(self.status, "the solver failed. Look for extreme numbers in the case")
+        raise GridwrightError(f"Could not solve {what}: {reason}.")
+
+
+class Solver(ABC):
+    """A program held by a solver. A linear program is solved again from its last basis.
+
+    The arrays here always show the program as it now stands; change them through the methods.
+    """
+
+    def __init__(self, program: Program, settings: SolverSettings) -> None:
+        self.program, self.settings = program, settings
+        self.lower, self.upper = program.lower.copy(), program.upper.copy()
+        self.cost, self.integer = program.cost.copy(), program.integer.copy()
+        self.row_lower, self.row_upper = program.row_lower.copy(), program.row_upper.copy()
+
+    def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        index = _index(columns)
+        self.lower[index], self.upper[index] = _flat(lower), _flat(upper)
+        if len(index):
+            self._bounds_changed(index)
+
+    def set_costs(self, columns: ArrayLike, costs: ArrayLike) -> None:
+        index = _index(columns)
+        self.cost[index] = _flat(costs)
+        if len(index):
+            self._costs_changed(index)
+
+    def set_integer(self, columns: ArrayLike, integer: bool) -> None:
+        index = _index(columns)
+        self.integer[index] = integer
+        if len(index):
+            self._types_changed(index)
+
+    def set_row_bounds(self, rows: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        index = _index(rows)
+        self.row_lower[index], self.row_upper[index] = _flat(lower), _flat(upper)
+        if len(index):
+            self._row_bounds_changed(index)
+
+    def add_rows(self, matrix: Any, lower: ArrayLike, upper: ArrayLike) -> np.ndarray:
+        """Add rows, given as a matrix over all columns, and return their numbers."""
+        block = sparse.csr_array(matrix)
+        count = block.shape[0]
+        index = np.arange(len(self.row_lower), len(self.row_lower) + count, dtype=np.int32)
+        self.row_lower = np.concatenate([self.row_lower, np.broadcast_to(lower, count)])
+        self.row_upper = np.concatenate([self.row_upper, np.broadcast_to(upper, count)])
+        if count:
+            self._rows_added(block, index)
+        return index
+
+    def solve(
+        self,
+        *,
+        gap: float | None = None,
+        time_limit_s: float | None = None,
+        start: np.ndarray | None = None,
+        progress: str | None = None,
+    ) -> Solution:
+        """Solve. `start` is a feasible point; with `progress`, bounds are logged under that name."""
+        began = time.perf_counter()
+        solution = self._solve(
+            self.settings.mip_gap if gap is None else gap,
+            max(self.settings.time_limit_s if time_limit_s is None else time_limit_s, 1e-3),
+            start,
+            progress,
+        )
+        solution.seconds = time.perf_counter() - began
+        return solution
+
+    @abstractmethod
+    def _solve(
+        self, gap: float, time_limit_s: float, start: np.ndarray | None, progress: str | None
+    ) -> Solution: ...
+
+    @abstractmethod
+    def _bounds_changed(self, columns: np.ndarray) -> None: ...
+
+    @abstractmethod
+    def _costs_changed(self, columns: np.ndarray) -> None: ...
+
+    @abstractmethod
+    def _types_changed(self, columns: np.ndarray) -> None: ...
+
+    @abstractmethod
+    def _row_bounds_changed(self, rows: np.ndarray) -> None: ...
+
+    @abstractmethod
+    def _rows_added(self, matrix: sparse.csr_array, rows: np.ndarray) -> None: ...
+
+
+def _index(numbers: ArrayLike) -> np.ndarray:
+    return np.asarray(numbers, dtype=np.int32).ravel()
+
+
+def _flat(values: ArrayLike) -> np.ndarray:
+    return np.asarray(values, dtype=float).ravel()
