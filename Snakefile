@@ -1,0 +1,22 @@
+"""Gridwright: from a power system's data to a defensible investment plan."""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "rules/common.smk"
+include: "rules/resources.smk"
+include: "rules/retrieve.smk"
+include: "rules/clean.smk"
+include: "rules/scenarios.smk"
+include: "rules/expansion.smk"
+include: "rules/report.smk"
+
+
+rule all:
+    default_target: True
+    localrule: True
+    input:
+        expand(STUDY + "/summary.json", study=CONFIG.run),
+        "results/report.html",

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from gridwright.solve.cuts import Evaluate, Evaluation, Journal
 from gridwright.solve.solver import Solution, Solver, Status, progress_line, relative_gap
-from gridwright.solve.trust_region import TrustRegion
+from gridwright.solve.stabilise import Round, Stabiliser
 
 log = logging.getLogger(__name__)
 
@@ -73,7 +73,7 @@ class Benders:
         time_limit_s: float,
         name: str,
         *,
-        region: TrustRegion | None = None,
+        stabiliser: Stabiliser | None = None,
         bound: float = -math.inf,
         unit: float = 1.0,
     ) -> Outcome:
@@ -89,13 +89,13 @@ class Benders:
         status: Status = "optimal"
         logged = 0.0
 
-        def solve_master() -> Solution:
+        def solve_master(to_gap: float) -> Solution:
             # However late it is, there must be one answer to return.
             left = time_limit_s - (time.perf_counter() - began) if upper < math.inf else math.inf
-            return self.master.solve(gap=gap / 4, time_limit_s=max(left, 1.0))
+            return self.master.solve(gap=to_gap, time_limit_s=max(left, 1.0))
 
         while relative_gap(upper, bound) > gap:
-            free = solve_master()  # with no trust region, so that its bound is a true one
+            free = solve_master(gap / 10)  # unstabilised, so that its bound is a true one
             if not free.found:
                 status = free.status
                 break
@@ -104,17 +104,16 @@ class Benders:
                 if upper < math.inf and time.perf_counter() - began > time_limit_s:
                     status = "time_limit"
                     break
-                step = free
-                if region is not None and best is not None and upper < math.inf:
-                    step = region.step(best.point, upper, free, solve_master)
-                if self._known(self._point(step)) is not None:
-                    step = free
-                if self._known(self._point(step)) is not None:
+                step = proposed = self._tidy(free.values[self.decision])
+                if stabiliser is not None:
+                    centre = best.point if best is not None and upper < math.inf else None
+                    now = Round(centre, proposed, upper, bound, gap, solve_master)
+                    step = self._tidy(stabiliser.step(now))
+                point = next((p for p in (step, proposed) if self._known(p) is None), None)
+                if point is None:
                     break  # no cut is left to add: what gap remains is the solver's tolerance
-                evaluation = self.visit(self._point(step))
+                evaluation = self.visit(point)
                 cost = price(evaluation)
-                if region is not None and upper < math.inf:
-                    region.adapt(promised=upper - step.objective, gained=upper - cost)
                 if cost < upper:
                     best, upper = evaluation, cost
             seconds = time.perf_counter() - began
@@ -131,9 +130,9 @@ class Benders:
                 log.info(progress_line(what, upper * unit, bound * unit, seconds))
         return Outcome(status, best if upper < math.inf else None, upper, min(bound, upper), history)
 
-    def _point(self, solution: Solution) -> np.ndarray:
+    def _tidy(self, point: np.ndarray) -> np.ndarray:
         master, columns = self.master, self.decision
-        point = np.clip(solution.values[columns], master.lower[columns], master.upper[columns])
+        point = np.clip(point, master.lower[columns], master.upper[columns])
         return np.where(master.integer[columns], point.round(), point)
 
     def _known(self, point: np.ndarray) -> Evaluation | None:

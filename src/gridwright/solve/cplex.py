@@ -1,6 +1,5 @@
 """CPLEX, through its own Python interface."""
 
-import logging
 import math
 
 import cplex
@@ -10,9 +9,7 @@ from scipy import sparse
 from gridwright.errors import GridwrightError
 from gridwright.solve.program import Program
 from gridwright.solve.settings import SolverSettings
-from gridwright.solve.solver import PROGRESS_EVERY_S, Solution, Solver, Status, progress_line
-
-log = logging.getLogger(__name__)
+from gridwright.solve.solver import Progress, Solution, Solver, Status
 
 _SIZE_LIMIT_ERROR = 1016
 _STATUSES: dict[int, Status] = {
@@ -61,7 +58,7 @@ class Cplex(Solver):
         self._row_bounds_changed(rows)
 
     def _solve(
-        self, gap: float, time_limit_s: float, start: np.ndarray | None, progress: str | None
+        self, gap: float, time_limit_s: float, start: np.ndarray | None, progress: Progress
     ) -> Solution:
         engine, is_mip = self.cplex, bool(self.integer.any())
         engine.parameters.mip.tolerances.mipgap.set(gap)
@@ -71,7 +68,7 @@ class Cplex(Solver):
             if start is not None:
                 point = [list(range(len(start))), start.tolist()]
                 engine.MIP_starts.add(point, engine.MIP_starts.effort_level.repair)
-            engine.register_callback(_Progress).name = progress
+            engine.register_callback(_Progress).report = progress
         elif engine.get_problem_type() != engine.problem_type.LP:
             engine.set_problem_type(engine.problem_type.LP)
         try:
@@ -102,15 +99,11 @@ class Cplex(Solver):
 
 
 class _Progress(cplex.callbacks.MIPInfoCallback):
-    name: str | None = None
-    due = PROGRESS_EVERY_S
+    report: Progress
 
     def __call__(self) -> None:
-        seconds = self.get_time() - self.get_start_time()
-        if self.name and seconds >= self.due:
-            self.due = seconds + PROGRESS_EVERY_S
-            cost = self.get_incumbent_objective_value() if self.has_incumbent() else math.inf
-            log.info(progress_line(self.name, cost, self.get_best_objective_value(), seconds))
+        cost = self.get_incumbent_objective_value() if self.has_incumbent() else math.inf
+        self.report(cost, self.get_best_objective_value(), self.get_time() - self.get_start_time())
 
 
 def _finite(values: np.ndarray) -> list[float]:

@@ -1,6 +1,5 @@
 """HiGHS, the default solver."""
 
-import logging
 import math
 from typing import Any
 
@@ -10,9 +9,7 @@ from scipy import sparse
 
 from gridwright.solve.program import Program
 from gridwright.solve.settings import SolverSettings
-from gridwright.solve.solver import PROGRESS_EVERY_S, Solution, Solver, Status, progress_line
-
-log = logging.getLogger(__name__)
+from gridwright.solve.solver import Progress, Solution, Solver, Status
 
 _STATUSES: dict[str, Status] = {
     "kOptimal": "optimal",
@@ -32,6 +29,8 @@ class Highs(Solver):
         # HiGHS fixes its pool of threads at the first solve, and its simplex and branch and bound
         # gain little from more. Jobs spend their cores on independent programs instead.
         self.highs.setOptionValue("threads", 1)
+        # This heuristic finds only schedules that shed load, and takes seconds over it.
+        self.highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
         lp = highspy.HighsLp()
         lp.num_row_, lp.num_col_ = program.matrix.shape
         lp.col_cost_, lp.offset_ = self.cost, program.offset
@@ -62,7 +61,7 @@ class Highs(Solver):
         self.highs.addRows(len(rows), lower, upper, matrix.nnz, starts, matrix.indices, matrix.data)
 
     def _solve(
-        self, gap: float, time_limit_s: float, start: np.ndarray | None, progress: str | None
+        self, gap: float, time_limit_s: float, start: np.ndarray | None, progress: Progress
     ) -> Solution:
         highs, is_mip = self.highs, bool(self.integer.any())
         highs.setOptionValue("mip_rel_gap", gap)
@@ -70,8 +69,8 @@ class Highs(Solver):
         highs.setOptionValue("time_limit", time_limit_s + (0 if is_mip else highs.getRunTime()))
         if start is not None and is_mip:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        if progress and is_mip:
-            highs.cbMipInterrupt.subscribe(_Progress(progress))
+        if progress.name and is_mip:
+            highs.cbMipInterrupt.subscribe(lambda event: progress(*_bounds_so_far(event)))
         status = self._run()
         if status in ("failed", "infeasible", "unbounded") and not is_mip:
             highs.clearSolver()  # a stale basis can mislead it, so ask once more from scratch
@@ -95,14 +94,6 @@ class Highs(Solver):
         return _STATUSES.get(self.highs.getModelStatus().name, "failed")
 
 
-class _Progress:
-    def __init__(self, name: str) -> None:
-        self.name, self.due = name, PROGRESS_EVERY_S
-
-    def __call__(self, event: Any) -> None:
-        now = event.data_out
-        if now.running_time >= self.due:
-            self.due = now.running_time + PROGRESS_EVERY_S
-            log.info(
-                progress_line(self.name, now.mip_primal_bound, now.mip_dual_bound, now.running_time)
-            )
+def _bounds_so_far(event: Any) -> tuple[float, float, float]:
+    now = event.data_out
+    return now.mip_primal_bound, now.mip_dual_bound, now.running_time

@@ -1,7 +1,7 @@
 """A Pyomo model compiled to arrays, so that a solver can keep it and solve it many times."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,34 @@ class Program:
         vector[self.columns(terms.linear_vars)] = terms.linear_coefs
         return vector, float(terms.constant)
 
+    def restated(self, constraints: list[Any], variables: list[Any]) -> "Program":
+        """A copy with these rows and bounds read anew, after mutable parameters have changed.
+
+        This is much quicker than compiling the whole model again.
+        """
+        rows, columns = self.rows(constraints), self.columns(variables)
+        row_lower, row_upper = self.row_lower.copy(), self.row_upper.copy()
+        fresh = sparse.lil_array(self.matrix.shape)
+        for row, constraint in zip(rows, constraints, strict=True):
+            low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
+            terms = generate_standard_repn(body, quadratic=False)
+            fresh[row, self.columns(terms.linear_vars)] = terms.linear_coefs
+            row_lower[row] = -np.inf if low is None else low - terms.constant
+            row_upper[row] = np.inf if high is None else high - terms.constant
+        kept = np.ones(len(row_lower))
+        kept[rows] = 0
+        matrix = sparse.csr_array(sparse.diags_array(kept) @ self.matrix + fresh)
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[columns], upper[columns] = _bounds(variables)
+        return replace(
+            self, matrix=matrix, row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper
+        )
+
+
+def _bounds(variables: list[Any]) -> tuple[np.ndarray, np.ndarray]:
+    lower, upper = np.array([v.bounds for v in variables], dtype=float).reshape(-1, 2).T
+    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+
 
 def _members(component: Any) -> Iterable[Any]:
     return component.values() if hasattr(component, "is_indexed") else component
@@ -59,7 +87,6 @@ def compile_model(model: Any) -> Program:
         used = {id(variable) for variable in form.columns}
         variables = [*form.columns]
         variables += [v for v in model.component_data_objects(pyo.Var) if id(v) not in used]
-        bounds = np.array([v.bounds for v in variables], dtype=float).reshape(-1, 2)
 
         # The compiler splits a two-sided constraint into two rows; put those together again.
         row_of: dict[int, int] = {}
@@ -80,8 +107,7 @@ def compile_model(model: Any) -> Program:
             row_upper,
             cost,
             float(form.c_offset[0]),
-            np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0]),
-            np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1]),
+            *_bounds(variables),
             np.array([v.is_integer() for v in variables], dtype=bool),
             model,
             {id(variable): column for column, variable in enumerate(variables)},

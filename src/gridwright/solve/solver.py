@@ -1,5 +1,6 @@
 """The one interface to every solver: a program kept in memory, changed and solved again."""
 
+import logging
 import math
 import time
 from abc import ABC, abstractmethod
@@ -14,6 +15,8 @@ from gridwright.errors import GridwrightError
 from gridwright.solve.program import Program
 from gridwright.solve.settings import SolverSettings
 
+log = logging.getLogger(__name__)
+
 Status = Literal["optimal", "time_limit", "infeasible", "unbounded", "failed"]
 PROGRESS_EVERY_S = 10.0
 
@@ -27,6 +30,18 @@ def relative_gap(objective: float, bound: float) -> float:
 def progress_line(what: str, objective: float, bound: float, seconds: float) -> str:
     gap = relative_gap(objective, bound)
     return f"{what}: cost {objective:,.0f}, bound {bound:,.0f}, gap {gap:.3%}, {seconds:.0f} s"
+
+
+class Progress:
+    """Logs the bounds of a long search now and then, if it has a name."""
+
+    def __init__(self, name: str | None, unit: float) -> None:
+        self.name, self.unit, self.due = name, unit, PROGRESS_EVERY_S
+
+    def __call__(self, objective: float, bound: float, seconds: float) -> None:
+        if self.name and seconds >= self.due:
+            self.due = seconds + PROGRESS_EVERY_S
+            log.info(progress_line(self.name, objective * self.unit, bound * self.unit, seconds))
 
 
 @dataclass
@@ -115,21 +130,35 @@ class Solver(ABC):
         time_limit_s: float | None = None,
         start: np.ndarray | None = None,
         progress: str | None = None,
+        unit: float = 1.0,
     ) -> Solution:
-        """Solve. `start` is a feasible point; with `progress`, bounds are logged under that name."""
+        """Solve. `start` is a feasible point.
+
+        With `progress`, a long search logs its bounds under that name, times `unit`.
+        """
         began = time.perf_counter()
         solution = self._solve(
             self.settings.mip_gap if gap is None else gap,
             max(self.settings.time_limit_s if time_limit_s is None else time_limit_s, 1e-3),
             start,
-            progress,
+            Progress(progress, unit),
         )
         solution.seconds = time.perf_counter() - began
         return solution
 
+    def solve_pinned(self, columns: np.ndarray, values: np.ndarray) -> Solution:
+        """Solve with these columns held and nothing integer, which also gives duals."""
+        lower, upper, whole = self.lower[columns], self.upper[columns], np.flatnonzero(self.integer)
+        self.set_integer(whole, False)
+        self.set_bounds(columns, values, values)
+        solution = self.solve(time_limit_s=math.inf)
+        self.set_bounds(columns, lower, upper)
+        self.set_integer(whole, True)
+        return solution
+
     @abstractmethod
     def _solve(
-        self, gap: float, time_limit_s: float, start: np.ndarray | None, progress: str | None
+        self, gap: float, time_limit_s: float, start: np.ndarray | None, progress: Progress
     ) -> Solution: ...
 
     @abstractmethod

@@ -5,12 +5,13 @@ from dataclasses import replace
 from gridwright.case.schema import Table, text
 from gridwright.case.tables import core, pathway, portfolio, valuation
 
-_ANALYSES = (portfolio, pathway, valuation)
+ANALYSES = ("expansion", "portfolio", "pathway", "valuation")
+_ADDITIONS = (portfolio, pathway, valuation)
 SERIES = ("demand", "availability")
 
 
 def _extended(table: Table) -> Table:
-    return table.with_columns(*(c for a in _ANALYSES for c in a.COLUMNS.get(table.name, ())))
+    return table.with_columns(*(c for a in _ADDITIONS for c in a.COLUMNS.get(table.name, ())))
 
 
 def _technologies(generators: Table) -> Table:
@@ -39,6 +40,6 @@ TABLES: dict[str, Table] = {
         _extended(core.FUELS),
         core.DEMAND,
         core.AVAILABILITY,
-        *(table for analysis in _ANALYSES for table in analysis.TABLES),
+        *(table for analysis in _ADDITIONS for table in analysis.TABLES),
     )
 }

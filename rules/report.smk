@@ -1,0 +1,71 @@
+REPORT = "results/report.html"
+
+
+def figure_job(wildcards):
+    study = study_of(wildcards)
+    parts = {
+        "analysis": study.analysis,
+        "currency": study.settings.currency,
+        "figures": CONFIG.figures.model_dump(),
+        "code": code_of("draw_figures", f"{study.analysis}.figures"),
+    }
+    return json.dumps(parts)
+
+
+rule draw_figures:
+    input:
+        summary=STUDY + "/summary.json",
+        tables=STUDY + "/tables",
+    output:
+        directory(STUDY + "/figures"),
+    params:
+        job=figure_job,
+    group:
+        "finish"
+    threads: 1
+    resources:
+        mem_mb=memory(800),
+        runtime=minutes(10),
+    log:
+        LOGS + "/studies/{study}/figures.log",
+    benchmark:
+        TIMES + "/studies/{study}/figures.tsv"
+    script:
+        "../scripts/draw_figures.py"
+
+
+def report_contents():
+    return [
+        {"name": name, "analysis": CONFIG.studies[name].analysis, "case": CONFIG.studies[name].case}
+        for name in CONFIG.run
+    ]
+
+
+rule report:
+    localrule: True
+    input:
+        expand(STUDY + "/{part}", study=CONFIG.run, part=["summary.json", "figures"]),
+        expand(CASE, case={CONFIG.studies[name].case: None for name in CONFIG.run}.keys()),
+    output:
+        REPORT,
+    params:
+        studies=lambda wildcards: json.dumps(report_contents()),
+        code=code_of("report", PACKAGE / "report" / "page.html"),
+    threads: 1
+    resources:
+        mem_mb=memory(800),
+        runtime=minutes(5),
+    log:
+        LOGS + "/report.log",
+    benchmark:
+        TIMES + "/report.tsv"
+    script:
+        "../scripts/report.py"
+
+
+onerror:
+    # Report the studies that did finish, and say which did not, so that no old page passes as new.
+    from gridwright.report.page import write_report
+
+    current = {name: study_fingerprint(name) for name in CONFIG.run}
+    write_report(Path("results"), report_contents(), Path(REPORT), current)

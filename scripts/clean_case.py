@@ -1,0 +1,12 @@
+import logging
+
+from job import running
+
+from gridwright.case.load import load_case
+from gridwright.case.settings import CaseSettings
+
+with running(snakemake) as job:
+    case = load_case(CaseSettings.model_validate_json(snakemake.params.case))
+    for warning in case.warnings:
+        logging.getLogger("gridwright").warning("Warning: %s", warning)
+    case.save(job.output)

@@ -1,0 +1,12 @@
+from importlib import import_module
+
+from job import running
+
+from gridwright.report.charts import save_charts
+from gridwright.report.settings import FigureSettings
+from gridwright.results.result import Result
+
+with running(snakemake) as job:
+    figures = import_module(f"gridwright.{job.given['analysis']}.figures")
+    result, style = Result.load(job.output.parent), FigureSettings.parse(job.given["figures"])
+    save_charts(lambda: figures.draw(result, job.given["currency"]), job.output, style)

@@ -1,0 +1,8 @@
+from job import running
+
+from gridwright.expansion.settings import ExpansionSettings
+from gridwright.expansion.stress import stress_plan
+
+with running(snakemake) as job:
+    settings, batch = ExpansionSettings.parse(job.settings), int(snakemake.wildcards.batch)
+    stress_plan(job.case, settings, job.solver, job.result("plan"), batch).save(job.output)

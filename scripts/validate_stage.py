@@ -1,0 +1,9 @@
+from job import running
+
+from gridwright.expansion.settings import ExpansionSettings
+from gridwright.expansion.validate import validate_stage
+
+with running(snakemake) as job:
+    settings, stage = ExpansionSettings.parse(job.settings), int(snakemake.wildcards.stage)
+    periods, plan = job.result("periods"), job.result("plan")
+    validate_stage(job.case, periods, settings, job.solver, plan, stage).save(job.output)

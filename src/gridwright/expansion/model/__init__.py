@@ -1,0 +1,1 @@
+"""The expansion model in Pyomo, one module for each family of constraints."""

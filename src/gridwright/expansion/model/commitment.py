@@ -1,0 +1,91 @@
+"""Committed units: output, running cost, starts and minimum times.
+
+Output is written as `min_output × online + above_min`, which makes (3b) a bound. Units are
+numbered `g` and hours `t`; "the hour before" wraps around within a period.
+"""
+
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression
+
+from gridwright.expansion.fleet import Unit
+from gridwright.expansion.model.ledger import Ledger
+from gridwright.expansion.model.ramps import add_output_limits, add_ramps
+from gridwright.expansion.system import System
+
+
+def add_units(b: Any, system: System, steps: Any, ledger: Ledger) -> None:
+    chronological = system.formulation != "dispatch"
+    numbers = range(len(system.units))
+    starting = [g for g in numbers if chronological and system.units[g].starts_matter]
+    curved = [g for g in numbers if len(system.units[g].cost_lines) > 1]
+    b.online = pyo.Var(numbers, b.hours, bounds=(0, None))
+    b.above_min = pyo.Var(numbers, b.hours, bounds=(0, None))
+    # Starts come out whole when commitments do, so they need not be integer.
+    b.start = pyo.Var(starting, b.hours, bounds=(0, None))
+    b.curve_cost = pyo.Var(curved, b.hours, bounds=(0, None))
+    for family in ("built", "curve", "starts", "min_up", "min_down", "output_limit", "ramp"):
+        b.add_component(family, pyo.ConstraintList())
+
+    for g, unit in enumerate(system.units):
+        online, above = [b.online[g, t] for t in b.hours], [b.above_min[g, t] for t in b.hours]
+        start = [b.start[g, t] for t in b.hours] if g in starting else None
+        standing = system.units_standing(steps, unit)
+        for variable in online:
+            variable.setub(len(unit.existing) + len(unit.candidates))
+            if unit.always_on:
+                variable.setlb(len(unit.existing))
+            elif system.formulation == "binary":
+                variable.domain = pyo.Integers
+        _enter(b, g, unit, online, above, ledger)
+        add_output_limits(b, system, unit, online, above, start)
+        if start is not None:
+            _add_starts(b, system, unit, online, start, ledger)
+            _add_minimum_times(b, system, unit, online, start, standing)
+            add_ramps(b, system, unit, online, above, start)
+        elif unit.candidates:
+            for variable in online:
+                b.built.add(variable <= standing)  # (5e); the minimum down time implies it
+
+
+def _enter(b: Any, g: int, unit: Unit, online: list, above: list, ledger: Ledger) -> None:
+    """(3a): cost ≥ no_load × online + marginal × output, for every line of the curve.
+
+    The first line goes straight into the objective; `curve_cost` is what the others add to it.
+    """
+    low = unit.min_output_mw
+    (base, slope), *others = [(no_load + rate * low, rate) for no_load, rate in unit.cost_lines]
+    for t in b.hours:
+        ledger.generate(unit.zone, t, unit.renewable, low * online[t], above[t])
+        ledger.firm[unit.zone, t].append(unit.capacity_mw * online[t])
+        ledger.cost[t] += (base * online[t], slope * above[t])
+        if others:
+            ledger.cost[t].append(b.curve_cost[g, t])
+        for other_base, other_slope in others:
+            extra = (other_base - base) * online[t] + (other_slope - slope) * above[t]
+            b.curve.add(extra - b.curve_cost[g, t] <= 0)
+
+
+def _add_starts(
+    b: Any, system: System, unit: Unit, online: list, start: list, ledger: Ledger
+) -> None:
+    """(5c): start ≥ online − online the hour before."""
+    for t, before in enumerate(system.earlier(1)):
+        b.starts.add(online[t] - online[before] - start[t] <= 0)
+        ledger.cost[t].append(unit.startup_cost * start[t])
+
+
+def _add_minimum_times(
+    b: Any, system: System, unit: Unit, online: list, start: list, standing: Any
+) -> None:
+    """(5f): starts in the last `min_up` hours ≤ online.
+
+    (5g): starts in the last `min_down` hours ≤ units standing − online just before those hours.
+    """
+    back = [system.earlier(steps) for steps in range(max(unit.min_up_h, unit.min_down_h) + 1)]
+    for t, length in enumerate(system.period_length):
+        up, down = min(unit.min_up_h, length), min(unit.min_down_h, length)
+        recent = [start[earlier[t]] for earlier in back[: max(up, down)]]
+        b.min_up.add(LinearExpression([*recent[:up], -1 * online[t]]) <= 0)
+        b.min_down.add(LinearExpression([*recent[:down], online[back[down][t]]]) <= standing)

@@ -1,0 +1,136 @@
+"""Solve by Benders decomposition: a master for investment, and one warm LP for each stage."""
+
+import time
+
+import numpy as np
+
+from gridwright.expansion.model.investment import master_model
+from gridwright.expansion.model.operation import stage_programs
+from gridwright.expansion.solve.found import Found
+from gridwright.expansion.solve.whole import solve_whole
+from gridwright.expansion.stages import Stage
+from gridwright.expansion.system import System
+from gridwright.results.result import Result
+from gridwright.solve.backends import open_solver
+from gridwright.solve.benders import Benders
+from gridwright.solve.cuts import Cuts, Evaluation, Journal
+from gridwright.solve.parallel import parallel_map
+from gridwright.solve.program import compile_model
+from gridwright.solve.settings import SolverSettings
+from gridwright.solve.stabilise import InOut, Nearest
+
+# At exactly nothing built the duals are degenerate, and the cut promises far too much.
+NUDGE = 1e-4
+REACH = 0.5  # the longest move of one asset in a full step, as a share of peak demand
+ROUGH_HOURS = 24  # about how many hours of a stage the model for the first guess keeps
+
+
+class StagePrograms:
+    """The operation of every stage, priced for any plan."""
+
+    def __init__(self, system: System, stages: list[Stage], settings: SolverSettings) -> None:
+        programs = stage_programs(system, stages)
+        alone = settings.model_copy(update={"threads": 1})
+        self.system, self.threads = system, settings.threads
+        self.solvers = [open_solver(program, alone) for program in programs]
+        self.columns = programs[0].columns(programs[0].model.steps)
+
+    def solve(self, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Yearly cost by stage with the steps held in these bounds, and its slope by step."""
+
+        def solve_stage(y: int) -> tuple[float, np.ndarray]:
+            self.solvers[y].set_bounds(self.columns, lower[y], upper[y])
+            solution = self.solvers[y].solve(time_limit_s=np.inf).require(f"stage {y + 1}")
+            return solution.objective, solution.reduced_costs[self.columns]
+
+        # Late stages take longest, so they go first.
+        answers = parallel_map(solve_stage, reversed(range(len(lower))), self.threads)[::-1]
+        costs, slopes = (np.array(part) * self.system.money_unit for part in zip(*answers, strict=True))
+        return costs, slopes
+
+    def floor(self) -> np.ndarray:
+        """A yearly cost that no plan can undercut."""
+        assets, count = self.system.assets, len(self.solvers)
+        if (self.solvers[0].cost >= 0).all():
+            return np.zeros(count)
+        most = np.tile([asset.most_steps for asset in assets], (count, 1))
+        return self.solve(np.zeros_like(most), most)[0]
+
+
+def solve_decomposed(
+    system: System, stages: list[Stage], settings: SolverSettings, journal: Journal | None = None
+) -> Found:
+    began = time.perf_counter()
+    shape = (len(stages), len(system.assets))
+    guess = solve_whole(_rough(system), stages, settings.model_copy(update={"time_limit_s": 1e9}), relaxed=True)
+    operation = StagePrograms(system, stages, settings)
+    unit = max(abs(guess.lower_bound), 1.0) / 1000  # the master's objective is then near 1,000
+
+    def evaluate(point: np.ndarray) -> Evaluation:
+        steps = point.reshape(shape)
+        nudged = np.maximum(steps, NUDGE)
+        costs, slopes = operation.solve(nudged, nudged)
+        values = (costs + (slopes * (steps - nudged)).sum(axis=1)) / unit
+        by_stage = np.kron(np.eye(len(stages)), np.ones(shape[1])) * slopes.ravel() / unit
+        return Evaluation(point, Cuts.through(point, values, by_stage), values)
+
+    m = master_model(system, stages, unit)
+    program = compile_model(m)
+    master = open_solver(program, settings)
+    decision, estimates = program.columns(m.steps), program.columns(m.estimate)
+    whole = program.integer[decision]
+    master.set_bounds(estimates, operation.floor() / unit, np.inf)
+    benders = Benders(master, decision, estimates, evaluate, journal)
+
+    def cost(evaluation: Evaluation) -> float:
+        return program.cost[decision] @ evaluation.point + program.cost[estimates] @ evaluation.values
+
+    def cost_if_whole(evaluation: Evaluation) -> float:
+        steps = evaluation.point[whole]
+        return cost(evaluation) if np.allclose(steps, steps.round(), atol=1e-9) else np.inf
+
+    def time_left() -> float:
+        return settings.time_limit_s - (time.perf_counter() - began)
+
+    lengths = np.tile([asset.step_mw / system.peak_mw for asset in system.assets], len(stages))
+    nearest = Nearest(master, decision, lengths)
+    name = f"{system.formulation} plan"
+
+    # Fractional plans are quick to search, and their cuts hold for whole ones too.
+    master.set_integer(decision, False)
+    benders.visit(guess.steps.ravel())
+    relaxed = benders.run(
+        cost,
+        settings.mip_gap / 2,
+        time_left(),
+        f"{name} (relaxed)",
+        stabiliser=InOut(lengths, reach=REACH),
+        unit=unit,
+    )
+    assert relaxed.best is not None
+    nearest.anchor = relaxed.best.point
+    master.set_integer(decision[whole], True)
+    outcome = benders.run(
+        cost_if_whole,
+        settings.mip_gap,
+        time_left(),
+        name,
+        stabiliser=nearest,
+        bound=relaxed.bound,
+        unit=unit,
+    )
+    assert outcome.best is not None  # every plan can be operated
+    steps = outcome.best.point.reshape(shape)
+    costs, _ = operation.solve(steps, steps)
+    return Found(outcome.status, steps, costs, outcome.bound * unit, relaxed.history + outcome.history)
+
+
+def _rough(system: System) -> System:
+    """The same system with no commitment and only some of its hours: quick, and near enough."""
+    every = max(len(system.hours) // ROUGH_HOURS, 1)
+    kept = system.hours.index[system.hours["hour"] % every == 0]
+    hours = system.hours.loc[kept].reset_index(drop=True)
+    hours["hour"] //= every
+    hours["weight"] *= system.weight.sum() / hours["weight"].sum()
+    series = {n: system.periods[n].iloc[kept].reset_index(drop=True) for n in ("demand", "availability")}
+    return System(system.case, Result({}, {"hours": hours, **series}), system.settings, "dispatch")

@@ -1,0 +1,74 @@
+"""Solve investment and operation together, as one MILP."""
+
+import numpy as np
+import pandas as pd
+
+from gridwright.expansion.assets import plan_steps
+from gridwright.expansion.model.investment import whole_model
+from gridwright.expansion.solve.found import Found
+from gridwright.expansion.solve.schedule import commitment_table, commitment_values
+from gridwright.expansion.stages import Stage
+from gridwright.expansion.system import System
+from gridwright.solve.backends import open_solver
+from gridwright.solve.program import Program, compile_model
+from gridwright.solve.settings import SolverSettings
+from gridwright.solve.solver import Solution, Solver
+
+Start = tuple[pd.DataFrame, pd.DataFrame]  # a plan, and the commitments that operate it
+
+
+def solve_whole(
+    system: System,
+    stages: list[Stage],
+    settings: SolverSettings,
+    *,
+    start: Start | None = None,
+    relaxed: bool = False,
+) -> Found:
+    """With `relaxed`, candidates may be built in part. A `start` is never returned worse."""
+    m = whole_model(system, stages)
+    program = compile_model(m)
+    solver = open_solver(program, settings)
+    if relaxed:
+        solver.set_integer(program.columns(m.steps), False)
+    known = None if start is None else _complete(solver, system, *start)
+    solution = solver.solve(
+        start=None if known is None else known.values,
+        progress=f"{system.formulation} plan",
+        unit=system.money_unit,
+    )
+    if known is not None and known.objective < solution.objective:
+        solution.objective, solution.values = known.objective, known.values
+    values = solution.require(f"the {system.formulation} plan").values
+
+    costs = [_value(program, block.cost, values) for block in m.operation.values()]
+    found = Found(
+        solution.status,
+        values[program.columns(m.steps)].reshape(len(stages), len(system.assets)),
+        np.array(costs) * system.money_unit,
+        solution.bound * system.money_unit,
+    )
+    if system.formulation == "binary":
+        found.commitment = pd.concat(
+            commitment_table(system, values[program.columns(block.online)]).assign(stage=y + 1)
+            for y, block in m.operation.items()
+        )
+    return found
+
+
+def _complete(
+    solver: Solver, system: System, plan: pd.DataFrame, commitment: pd.DataFrame
+) -> Solution:
+    """The full solution that belongs to a plan and its commitments."""
+    program, m = solver.program, solver.program.model
+    columns = [program.columns(m.steps)]
+    values = [plan_steps(system.assets, plan, len(m.stages)).ravel()]
+    for y, block in m.operation.items():
+        columns.append(program.columns(block.online))
+        values.append(commitment_values(system, commitment[commitment["stage"] == y + 1]))
+    return solver.solve_pinned(np.concatenate(columns), np.concatenate(values))
+
+
+def _value(program: Program, expression: object, values: np.ndarray) -> float:
+    coefficients, constant = program.coefficients(expression)
+    return float(coefficients @ values + constant)
