@@ -11,6 +11,9 @@ include: "rules/retrieve.smk"
 include: "rules/clean.smk"
 include: "rules/scenarios.smk"
 include: "rules/expansion.smk"
+include: "rules/portfolio.smk"
+include: "rules/pathway.smk"
+include: "rules/valuation.smk"
 include: "rules/report.smk"
 
 

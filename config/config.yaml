@@ -1,5 +1,5 @@
 # The default run. It needs no download. Every key is described in docs/reference.md.
-run: [rts_expansion]
+run: [rts_expansion, chile_portfolio, four_regions, rts_pathway, rts_valuation]
 
 data_mirror: null
 
@@ -7,6 +7,10 @@ solver: {name: highs, mip_gap: 0.0015, time_limit_s: 14400}
 
 cases:
   rts: {format: rts-gmlc, overlay: "shipped:rts_candidates"}
+  chile_portfolio: {path: "shipped:chile_portfolio"}
+  four_regions: {path: "shipped:four_regions"}
+  rts_ageing: {format: rts-gmlc, overlay: "shipped:rts_pathway"}
+  rts_projects: {format: rts-gmlc, overlay: "shipped:rts_projects"}
 
 studies:
   # Growth, shares and the reserve are assumed, to give the test system something to plan for.
@@ -22,4 +26,97 @@ studies:
     reserve_margin: 0.15
     periods: {count: 3, hours: 24, keep_peak: true}
     lost_load_cost: 5000
-    validation: {time_limit_s: 120}
+    # Its units are large for its size, so whole commitments cost up to 2% more than relaxed ones.
+    validation: {mip_gap: 0.025, time_limit_s: 60}
+
+  # Flores (2015), Tables 5 to 9.
+  chile_portfolio:
+    analysis: portfolio
+    case: chile_portfolio
+    solver: {mip_gap: 0.001}
+    confidence: 0.95
+    frontier_points: 6
+    fuel_draws: 100
+    horizon_years: 10
+    seed: 1
+    lost_load_cost: 399.67
+    policies:
+      none: {}
+      target: {renewable_share: 0.2}
+      tax_10: {carbon_tax: 10}
+      tax_20: {carbon_tax: 20}
+      tax_30: {carbon_tax: 30}
+      tax_40: {carbon_tax: 40}
+    demand_shifting: {max_decrease: 0.05, max_increase: 0.05, decrease_cost: 1, increase_cost: 2}
+    frequency_response: {contingency_mw: 400, demand_response_mw: 200, provider: hydro}
+    operating_reserve: {contingency_mw: 400, demand_response_mw: 200, deployment_h: 0.25}
+    surprise_tax: {carbon_tax: 10}
+    target_tax: {renewable_share: 0.3, max_tax: 40, tolerance: 2.5}
+
+  # Mejía Giraldo et al. (2012). The discount rate and the reserve are assumed.
+  four_regions:
+    analysis: pathway
+    case: four_regions
+    years: 20
+    discount_rate: 0.07
+    demand_growth: 0.03
+    reserve_margin: 0.15
+    salvage: false
+    lost_load_cost: 5000
+    blocks:
+      peak: {hours: 1752, demand_factor: 1.0}
+      medium: {hours: 2628, demand_factor: 0.7}
+      base: {hours: 4380, demand_factor: 0.45}
+    policies:
+      base: {}
+      tax: {carbon_tax: 22.05}
+      cap: {emission_cut: 0.05}
+      both: {carbon_tax: 22.05, emission_cut: 0.05}
+
+  # All of these settings are assumed.
+  rts_pathway:
+    analysis: pathway
+    case: rts_ageing
+    years: 20
+    discount_rate: 0.07
+    demand_growth: 0.02
+    reserve_margin: 0.15
+    salvage: true
+    blocks: {count: 8}
+    policies:
+      base: {}
+      tax: {carbon_tax: 40}
+      cap: {emission_cut: 0.07, cap_scope: system}
+
+  # The blocks, scenarios and wind and solar factors of Marín-Cano and Mejía-Giraldo (2018).
+  # The hydro, CSP and geothermal factors, the equal weights and the overload are assumed.
+  rts_valuation:
+    analysis: valuation
+    case: rts_projects
+    blocks:
+      peak: {hours: 2190, demand_factor: 1.0}
+      medium: {hours: 4745, demand_factor: 0.8}
+      minimum: {hours: 1825, demand_factor: 0.6}
+    scenarios:
+      wet:
+        weight: 0.5
+        availability:
+          solar: &cloudy [0, 0.1, 0]
+          rooftop solar: *cloudy
+          csp: *cloudy
+          wind: &wind [0.35, 0.45, 0.2]
+          geothermal: 0.9
+          hydro: 1.0
+      dry:
+        weight: 0.5
+        availability:
+          solar: &sunny [0, 0.8, 0]
+          rooftop solar: *sunny
+          csp: *sunny
+          wind: *wind
+          geothermal: 0.9
+          hydro: 0.5
+    overload_factor: 1.2
+    commitment: shared
+    lost_load_cost: 1000
+    siting: {project: GT-SF 50}

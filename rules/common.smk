@@ -48,6 +48,8 @@ wildcard_constraints:
     study=FOLDER_NAME,
     stage=r"\d+",
     batch=r"\d+",
+    policy=r"[a-z0-9_-]+",
+    scenario=r"[a-z0-9_-]+",
 
 
 def studies_of(analysis):
@@ -69,6 +71,13 @@ def settings_of(wildcards):
 def named(names, text):
     """The one of `names`, such as a policy, whose folder is called `text`."""
     return next(name for name in names if slug(name) == text)
+
+
+def one_policy(wildcards):
+    """A policy's job sees no other policy, so adding one reruns no other."""
+    policies = settings_of(wildcards).policies
+    name = named(policies, wildcards.policy)
+    return {"policies": {name: policies[name].model_dump(mode="json")}}
 
 
 def case_folder(wildcards):
@@ -104,7 +113,7 @@ def job(script, *, only=None, without=(), extra=None, solves=True):
             "analysis": study.analysis,
             "settings": settings | (extra(wildcards) if extra else {}),
             "solver": study.solver.model_dump(exclude={"threads"}) if solves else {},
-            "case": case_content(study.case, study.analysis),
+            "case": [study.case, case_content(study.case, study.analysis)],
             "code": code_of(script),
         }
         return json.dumps(parts)

@@ -22,14 +22,6 @@ def binary_limit(wildcards):
     return {"binary_time_limit_s": limit} if wildcards.formulation == "binary" else {}
 
 
-def modelled_days(wildcards):
-    """In one stage. With no `periods` it is the whole series, taken here as a year."""
-    periods = settings_of(wildcards).periods
-    if isinstance(periods, list):
-        return sum(period.hours for period in periods) / 24
-    return 365 if periods is None else (periods.count + periods.keep_peak) * periods.hours / 24
-
-
 rule plan_expansion:
     input:
         case=case_folder,

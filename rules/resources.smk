@@ -46,3 +46,11 @@ def minutes(base, limit_s=None):
 
 def solver_limit(wildcards):
     return study_of(wildcards).solver.time_limit_s
+
+
+def modelled_days(wildcards):
+    """With no `periods` it is the whole series, taken here as a year."""
+    periods = settings_of(wildcards).periods
+    if isinstance(periods, list):
+        return sum(period.hours for period in periods) / 24
+    return 365 if periods is None else (periods.count + periods.keep_peak) * periods.hours / 24

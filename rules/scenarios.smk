@@ -8,6 +8,8 @@ rule select_periods:
         directory(PERIODS),
     params:
         job=job("select_periods", only={"periods"}, solves=False),
+    group:
+        "prepare"
     threads: 1
     resources:
         mem_mb=memory(600),
@@ -18,3 +20,50 @@ rule select_periods:
         TIMES + "/studies/{study}/periods.tsv"
     script:
         "../scripts/select_periods.py"
+
+
+HYDROLOGY = WORK + "/hydrology"
+FUELS = WORK + "/fuels"
+FUEL_SETTINGS = {"fuel_statistics", "fuel_draws", "horizon_years", "seed", "replicates"}
+
+
+rule classify_hydrology:
+    input:
+        case=case_folder,
+    output:
+        directory(HYDROLOGY),
+    params:
+        job=job("classify_hydrology", only={"hydrology"}, solves=False),
+    group:
+        "prepare"
+    threads: 1
+    resources:
+        mem_mb=memory(600),
+        runtime=minutes(5),
+    log:
+        LOGS + "/studies/{study}/hydrology.log",
+    benchmark:
+        TIMES + "/studies/{study}/hydrology.tsv"
+    script:
+        "../scripts/classify_hydrology.py"
+
+
+rule draw_fuel_prices:
+    input:
+        case=case_folder,
+    output:
+        directory(FUELS),
+    params:
+        job=job("draw_fuel_prices", only=FUEL_SETTINGS, solves=False),
+    group:
+        "prepare"
+    threads: 1
+    resources:
+        mem_mb=memory(600),
+        runtime=minutes(5),
+    log:
+        LOGS + "/studies/{study}/fuels.log",
+    benchmark:
+        TIMES + "/studies/{study}/fuels.tsv"
+    script:
+        "../scripts/draw_fuel_prices.py"

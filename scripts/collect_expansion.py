@@ -1,8 +1,7 @@
-from job import running
-
 from gridwright.expansion.audit import audit
 from gridwright.expansion.collect import collect
 from gridwright.expansion.settings import ExpansionSettings
+from job import running
 
 with running(snakemake) as job:
     settings, stages = ExpansionSettings.parse(job.settings), iter(job.results("validations"))

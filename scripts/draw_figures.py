@@ -1,10 +1,9 @@
 from importlib import import_module
 
-from job import running
-
 from gridwright.report.charts import save_charts
 from gridwright.report.settings import FigureSettings
 from gridwright.results.result import Result
+from job import running
 
 with running(snakemake) as job:
     figures = import_module(f"gridwright.{job.given['analysis']}.figures")

@@ -43,6 +43,9 @@ class Job:
         folders = self.snakemake.input.get(name, [])
         return [Result.load(f) for f in ([folders] if isinstance(folders, str) else folders)]
 
+    def scenarios(self) -> list[Result]:
+        return [self.result(name) for name in ("periods", "hydrology", "fuels")]
+
     @contextmanager
     def journal(self, *inputs: Result) -> Iterator[Journal]:
         """Saved cuts. They lie beside the output, which Snakemake deletes when a job dies."""
@@ -55,14 +58,11 @@ class Job:
 
     def publish(self, result: Result, settings: Any, audit: Callable[..., Audit]) -> None:
         made_by = provenance_of(self.case, settings, self.solver)
+        made_by["case"] = Path(self.snakemake.input.case).name
         made_by["fingerprint"] = self.snakemake.params.fingerprint
         summary = {"analysis": self.given["analysis"], **result.summary}
-        publish(
-            Result(summary, result.tables),
-            self.output.parent,
-            lambda written: audit(self.case, settings, written),
-            made_by,
-        )
+        whole = Result(summary, result.tables, made_by)
+        publish(whole, self.output.parent, lambda written: audit(self.case, settings, written))
 
 
 @contextmanager

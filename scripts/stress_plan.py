@@ -1,7 +1,6 @@
-from job import running
-
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.expansion.stress import stress_plan
+from job import running
 
 with running(snakemake) as job:
     settings, batch = ExpansionSettings.parse(job.settings), int(snakemake.wildcards.batch)

@@ -1,7 +1,6 @@
-from job import running
-
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.expansion.validate import validate_stage
+from job import running
 
 with running(snakemake) as job:
     settings, stage = ExpansionSettings.parse(job.settings), int(snakemake.wildcards.stage)

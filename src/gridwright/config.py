@@ -8,12 +8,18 @@ from typing import Any
 from gridwright.case.settings import CaseSettings
 from gridwright.errors import GridwrightError, suggest
 from gridwright.expansion.settings import ExpansionSettings
+from gridwright.pathway.settings import PathwaySettings
+from gridwright.portfolio.settings import PortfolioSettings
 from gridwright.report.settings import FigureSettings
 from gridwright.settings import Settings, StudySettings
 from gridwright.solve.settings import SolverSettings
+from gridwright.valuation.settings import ValuationSettings
 
 ANALYSES: dict[str, type[StudySettings]] = {
     "expansion": ExpansionSettings,
+    "portfolio": PortfolioSettings,
+    "pathway": PathwaySettings,
+    "valuation": ValuationSettings,
 }
 # Cases and studies name folders under results/.
 FOLDER_NAME = r"\w(?:[\w .-]{0,98}[\w-])?"
@@ -74,7 +80,9 @@ def parse_config(given: Mapping[str, Any], defaults: Mapping[str, Any] | None = 
 
 def parse_settings(analysis: Any, given: Mapping[str, Any], where: str) -> Any:
     if not isinstance(analysis, str) or analysis not in ANALYSES:
-        raise GridwrightError(f"{where}: unknown analysis '{analysis}'. {suggest(analysis, ANALYSES)}")
+        raise GridwrightError(
+            f"{where}: unknown analysis '{analysis}'. {suggest(analysis, ANALYSES)}"
+        )
     return ANALYSES[analysis].parse(given, where)
 
 
@@ -92,7 +100,9 @@ def _over_defaults(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dic
     # An entry that is complete replaces a shipped one of the same name, and takes nothing from it.
     for section, telling in (("cases", {"path", "format"}), ("studies", {"analysis"})):
         if isinstance(entries := given.get(section), Mapping):
-            complete = {n: e for n, e in entries.items() if isinstance(e, Mapping) and telling & {*e}}
+            complete = {
+                n: e for n, e in entries.items() if isinstance(e, Mapping) and telling & {*e}
+            }
             config[section] = config[section] | complete
             if section == "studies" and complete and given.get("run") is None:
                 config["run"] = list(entries)
@@ -104,7 +114,11 @@ def _parse_study(where: str, entry: dict[str, Any], top: TopLevel) -> Study:
     for key in ("analysis", "case"):
         if key not in own:
             raise GridwrightError(f"{where}: the key '{key}' is missing or misspelt. Add it.")
-    analysis, case, solver = own.pop("analysis"), str(own.pop("case")), own.pop("solver", None) or {}
+    analysis, case, solver = (
+        own.pop("analysis"),
+        str(own.pop("case")),
+        own.pop("solver", None) or {},
+    )
     if case not in top.cases:
         raise GridwrightError(f"{where}.case: '{case}' is not a case. {suggest(case, top.cases)}")
     solver = top.solver.model_dump() | solver if isinstance(solver, dict) else solver
@@ -117,10 +131,13 @@ def _name_problems(section: str, entries: Mapping[str, Any]) -> list[str]:
     for name in entries:
         if not re.fullmatch(FOLDER_NAME, name):
             problems.append(
-                f"{section}: the name '{name}' cannot be a folder's. Use up to 100 letters, digits, "
+                f"{section}: the name '{name}' cannot be a folder's. Use up to 100 letters, "
+                "digits, "
                 "spaces, '_', '-' and '.', starting with a letter or digit."
             )
         elif name.casefold() in seen:
-            problems.append(f"{section}: '{name}' differs from another name only in case. Rename it.")
+            problems.append(
+                f"{section}: '{name}' differs from another name only in case. Rename it."
+            )
         seen.add(name.casefold())
     return problems

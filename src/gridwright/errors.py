@@ -1,10 +1,11 @@
 """Errors that are the user's to fix. They are shown as a message, never as a traceback."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
-MOST_FAULTS_SHOWN = 100
+MOST_FAULTS_SHOWN = 200
+MOST_FAULTS_IN_A_COLUMN = 10
 
 
 class GridwrightError(Exception):
@@ -41,6 +42,17 @@ class CaseError(GridwrightError):
         if count > MOST_FAULTS_SHOWN:
             lines.append(f"  ... and {count - MOST_FAULTS_SHOWN} more.")
         super().__init__("\n".join(lines))
+
+
+def first_few(faults: Sequence[Fault], count: int | None = None) -> list[Fault]:
+    """The first of one column's `count` faults, so that one slip does not bury the others."""
+    count, shown = count or len(faults), list(faults[:MOST_FAULTS_IN_A_COLUMN])
+    if count > len(shown):
+        last = shown.pop()
+        shown.append(
+            replace(last, problem=f"{last.problem} (as in {count - len(shown) - 1:,} later rows)")
+        )
+    return shown
 
 
 def suggest(word: object, known: Iterable[object]) -> str:

@@ -7,7 +7,12 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from gridwright.errors import GridwrightError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the workflow inside the package; in a clone it is two folders up.
@@ -56,6 +61,11 @@ def _remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
+def require_empty(folder: Path) -> None:
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise GridwrightError(f"{folder} already exists and is not empty. Name a new folder.")
+
+
 def write_json(path: Path, content: Any) -> None:
     """Strict JSON: NumPy values become plain ones, and NaN or infinity becomes null."""
     loose = json.dumps(content, default=lambda value: value.tolist())
@@ -66,3 +76,16 @@ def write_json(path: Path, content: Any) -> None:
 
 def read_json(path: Path) -> Any:
     return json.loads(path.read_text(encoding="utf-8"))
+
+
+def write_csv(table: "pd.DataFrame", path: Path) -> None:
+    """CSV for spreadsheets: text that they would run as a formula gets a leading apostrophe."""
+    safe = table.rename(columns=_as_text)
+    for name in safe.select_dtypes(["object", "str", "category"]):
+        cells = safe[name].astype(object)
+        safe[name] = cells.map({cell: _as_text(cell) for cell in cells.dropna().unique()})
+    safe.to_csv(path, index=False, encoding="utf-8")
+
+
+def _as_text(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and cell[:1] in tuple("=+-@\t\r") else cell

@@ -7,9 +7,11 @@ import pandas as pd
 from gridwright.case.case import Case, Origin
 from gridwright.case.checks import check_case
 from gridwright.case.raw import Source
+from gridwright.case.reading.names import plain_key
 from gridwright.case.reading.parse import parse_table
 from gridwright.case.schema import Table
-from gridwright.case.tables import TABLES
+from gridwright.case.slips import likely_slips
+from gridwright.case.tables import SERIES, TABLES
 from gridwright.errors import CaseError, Fault, suggest
 
 _DTYPES = {"text": "str", "number": float, "integer": float, "flag": "boolean", "time": int}
@@ -27,14 +29,20 @@ def assemble(layers: Sequence[Source]) -> Case:
         table = TABLES[raw.name]
         frame = parse_table(raw, table, faults)
         missing = [name for name in table.key if name not in frame]
-        faults += [Fault(raw.file, 1, name, "this column is missing", "Add it.") for name in missing]
-        if not missing:
+        faults += [
+            Fault(raw.file, raw.header_row, name, "this column is missing", "Add it.")
+            for name in missing
+        ]
+        if not missing and (len(frame) or raw.name not in given):
+            if "time" in frame:
+                frame = _on_one_clock(frame, given, raw.file, faults)
             placed = _without_repeats(table, frame, raw.file, faults)
             below = given.get(raw.name)
             given[raw.name] = placed if below is None else _overlay(table, below, placed)
 
     tables = {n: _complete(t, given[n][0] if n in given else None) for n, t in TABLES.items()}
     _fill_defaults(tables)
+    _match_headings(tables)
     case = Case(
         tables,
         {name: origins for name, (_, origins) in given.items()},
@@ -42,9 +50,20 @@ def assemble(layers: Sequence[Source]) -> Case:
         [assumption for layer in layers for assumption in layer.assumptions],
     )
     reported = {(fault.file, fault.row, fault.column) for fault in faults}
-    faults += [f for f in check_case(case) if (f.file, f.row, f.column) not in reported]
+    # A table that gave nothing has been reported, and so has a time axis that could not be read.
+    reported |= {
+        (name, None, None) for name in TABLES if any(name in f.file.lower() for f in faults)
+    }
+    timeless = any(fault.column == "time" for fault in faults)
+    faults += [
+        fault
+        for fault in check_case(case)
+        if (fault.file, fault.row, fault.column) not in reported
+        and not (timeless and fault.column == "time")
+    ]
     if faults:
         raise CaseError(faults)
+    case.warnings.extend(likely_slips(case))
     return case
 
 
@@ -53,14 +72,52 @@ def case_from_frames(**frames: pd.DataFrame | dict | list) -> Case:
     return assemble([Source.of({name: pd.DataFrame(frame) for name, frame in frames.items()})])
 
 
+def _on_one_clock(
+    frame: pd.DataFrame, given: dict[str, Placed], file: str, faults: list[Fault]
+) -> pd.DataFrame:
+    """The series with its times written as those of the series before it."""
+    earlier = next(
+        (given[name][0]["time"] for name in SERIES if name in given and len(given[name][0])), None
+    )
+    if earlier is None or earlier.dtype == frame["time"].dtype or not len(frame):
+        return frame
+    if all(isinstance(time.dtype, pd.DatetimeTZDtype) for time in (earlier, frame["time"])):
+        return frame.assign(time=frame["time"].dt.tz_convert(earlier.dt.tz))
+    problem = (
+        f"its time starts at {frame['time'].iloc[0]}, and another series' at {earlier.iloc[0]}"
+    )
+    faults.append(
+        Fault(file, None, "time", problem, "Write the time the same way in every series.")
+    )
+    return frame.head(len(earlier)).assign(time=earlier.array[: len(frame)])
+
+
+def _match_headings(tables: dict[str, pd.DataFrame]) -> None:
+    """Let a heading of a wide table differ in case or accents from the one name that it fits."""
+    profiles, fuels = {*tables["generators"]["profile"].dropna()}, {*tables["fuels"].index.dropna()}
+    places = {*tables["buses"].index.dropna(), *tables["buses"]["zone"].dropna()}
+    for name, frame in tables.items():
+        if TABLES[name].values:
+            known = places if name == "demand" else fuels if name.startswith("fuel") else profiles
+            strays = frame.columns.difference([*known, *(c.name for c in TABLES[name].columns)])
+            free = pd.Series(
+                {n: plain_key(n) for n in known if len(strays) and n not in frame}, dtype="str"
+            )
+            fits = {key: n for n, key in free.drop_duplicates(keep=False).items()}
+            frame.rename(columns={s: fits.pop(plain_key(s), s) for s in strays}, inplace=True)
+
+
 def _without_repeats(table: Table, frame: pd.DataFrame, file: str, faults: list[Fault]) -> Placed:
     if table.key:
         key = list(table.key)
-        repeated = frame.duplicated(key)
+        repeated = frame.duplicated(key) & frame[key].notna().all(axis=1)
         for row, values in frame.loc[repeated, key].iterrows():
             problem = f"'{', '.join(map(str, values))}' is also in an earlier row"
             faults.append(Fault(file, row, key[0], problem, "Rename or remove one of them."))
-        frame = frame[~repeated]
+        blank = frame[key].isna()
+        for row, name in blank.stack().loc[lambda cells: cells].index:
+            faults.append(Fault(file, row, name, "it is blank", "Fill it in, or remove the row."))
+        frame = frame[~repeated & ~blank.any(axis=1)]
     return frame.reset_index(drop=True), [(file, int(row)) for row in frame.index]
 
 
@@ -105,7 +162,7 @@ def _fill_defaults(tables: dict[str, pd.DataFrame]) -> None:
                     frame[column.name] = frame[column.name].astype(bool)
 
     buses = tables["buses"]
-    buses["zone"] = buses["zone"].fillna(buses.index.to_series())
+    buses["zone"] = buses["zone"].where(buses["zone"].notna(), buses.index.array)
     for name, blank in (("generators", None), ("storage", None), ("lines", float("inf"))):
         size = tables[name]["capacity_mw"]
         unsized = (tables[name]["status"] == "expandable") & (size.isna() | (size == blank))

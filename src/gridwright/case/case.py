@@ -45,7 +45,7 @@ class Case:
         return self[table][column].map(self["buses"]["zone"])
 
     def has(self, table: str) -> bool:
-        return len(self.tables.get(table, ())) > 0
+        return table in self.tables and len(self[table].index) > 0
 
     def require(self, table: str, why: str) -> None:
         if not self.has(table):
@@ -121,7 +121,9 @@ class Case:
         folder = Path(folder)
         about = read_json(folder / "case.json")
         if about["format_version"] > FORMAT_VERSION:
-            raise GridwrightError(f"{folder} was written by a newer Gridwright. Upgrade to open it.")
+            raise GridwrightError(
+                f"{folder} was written by a newer Gridwright. Upgrade to open it."
+            )
         tables = {}
         for name in about["rows"]:
             frame, key = pd.read_parquet(folder / f"{name}.parquet"), TABLES[name].key

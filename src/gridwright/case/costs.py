@@ -8,7 +8,7 @@ KW_PER_MW = 1000.0
 
 
 def capital_recovery_factor(rate: float, years: pd.Series | float) -> pd.Series | float:
-    """The yearly payment that repays 1 over `years`: r / (1 − (1 + r)^−n), or 1/n at no interest."""
+    """The yearly payment that repays 1 in n years: r / (1 − (1 + r)^−n), or 1/n if r is 0."""
     return 1 / years if rate == 0 else rate / (1 - (1 + rate) ** -years)
 
 

@@ -26,12 +26,16 @@ def load_case(settings: CaseSettings, downloads: Path = Path("results/downloads"
             )
         return path
 
+    if settings.path and (locate(settings.path) / "case.json").is_file() and not settings.overlay:
+        return Case.load(locate(settings.path))  # already cleaned
     layers = [_read(settings.format, existing(settings.path) if settings.path else None)]
     if settings.recipe:
         recipe = import_module(f"gridwright.case.public.{settings.recipe}")
         layers.append(recipe.make_tables(downloads))
     layers += [read_tables(existing(place)) for place in settings.overlay]
-    sources = {f"{file.parent.name}/{file.name}": file_digest(file) for file in settings.local_files()}
+    sources = {
+        f"{file.parent.name}/{file.name}": file_digest(file) for file in settings.local_files()
+    }
     sources |= {name: PUBLIC_FILES[name].sha256 for name in settings.public_files()}
     return replace(assemble(layers), sources=sources)
 

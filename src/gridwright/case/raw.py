@@ -14,6 +14,10 @@ class RawTable:
     file: str  # as errors should name it
     frame: pd.DataFrame  # cells as text or as typed values
     rows: Sequence[int] | None = None  # each row's number in the file; by default 2, 3, ...
+    header_row: int = 1
+    decimal: str | None = "."  # the decimal mark to assume where no number shows it
+    options: dict[str, str] = field(default_factory=dict)  # stated above the headings
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass

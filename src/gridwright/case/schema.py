@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 Kind = Literal["text", "number", "integer", "flag", "time"]
 NO_LIMIT = math.inf
+OWN_PREFIX = "x_"  # marks a column, sheet or file as the user's own
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,11 @@ class Column:
     choices: tuple[str, ...] = ()
     refers_to: str | None = None  # the table in whose first column the value must stand
     only: tuple[str, ...] = ()  # the analyses that read it; empty for all
+
+    @property
+    def is_ratio(self) -> bool:
+        """Whether it may be written as a percentage."""
+        return self.unit in ("0–1", "−1 to 1", "a year", "share")
 
 
 @dataclass(frozen=True)

@@ -14,20 +14,25 @@ def hours(case: Case) -> pd.Index:
     return pd.Index([0], name="time")
 
 
+def demand_columns(case: Case) -> pd.Series:
+    """For each bus, the column of `demand` that it draws on: its own, or else its zone's."""
+    zone, given = case["buses"]["zone"], case["demand"].columns
+    bus = zone.index.to_series()
+    # A column named after a zone and one of its buses is the bus's if its fellows have theirs.
+    by_bus = (bus.isin(given) & (bus != zone)).groupby(zone).transform("any")
+    return zone.where(zone.isin(given) & ~by_bus, bus)
+
+
 def bus_demand(case: Case) -> pd.DataFrame:
     """MW by hour and bus. A zone's series is split among its buses by their `demand_mw`."""
     buses, given = case["buses"], case["demand"]
     if not case.has("demand"):
         peak = buses["demand_mw"].to_numpy()
         return pd.DataFrame([peak] * len(hours(case)), hours(case), buses.index)
-    column, weight = buses.index.to_series(), pd.Series(1.0, buses.index)
-    for zone, members in buses.groupby("zone", sort=False):
-        # A column named after a zone and one of its buses is the bus's if its fellows have theirs.
-        by_bus = members.index.drop(zone, errors="ignore").isin(given.columns).any()
-        if zone in given.columns and not by_bus:
-            total = members["demand_mw"].sum()
-            column[members.index] = zone
-            weight[members.index] = members["demand_mw"] / total if total else 1 / len(members)
+    column = demand_columns(case)
+    sharing = buses["demand_mw"].groupby(column)
+    total = sharing.transform("sum")
+    weight = (buses["demand_mw"] / total).where(total != 0, 1 / sharing.transform("size"))
     spread = given.reindex(columns=column, fill_value=0.0).to_numpy() * weight.to_numpy()
     return pd.DataFrame(spread, given.index, buses.index)
 

@@ -11,6 +11,7 @@ from gridwright.expansion.planned_case import with_plan
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.expansion.stages import stages_of
 from gridwright.results.result import Result, stack
+from gridwright.scenarios.periods import period_tables
 from gridwright.solve.solver import relative_gap
 
 HOURLY = ("dispatch", "zones", "flows", "storage", "reserve")
@@ -25,20 +26,15 @@ def collect(
     validations: dict[str, list[Result]],
     stresses: list[Result],
 ) -> Result:
-    """`plans` may hold `convex` just because `binary` starts from it; its bound is then used too."""
-    bound = max(plan.summary["lower_bound"] for plan in plans.values())
+    """`plans` may hold `convex` only as the start of `binary`; its bound is then used too."""
+    bounds = (plan.summary["lower_bound"] for plan in plans.values())
+    bound = max((known for known in bounds if known is not None), default=-float("inf"))
     parts = {
         name: _one_formulation(case, periods, settings, plans[name], validations[name], bound)
         for name in settings.formulations
     }
     tables = {name: stack(parts, name, "formulation") for name in next(iter(parts.values())).tables}
-    when = periods["hours"][["period", "hour"]]
-    tables |= {
-        "hours": periods["hours"],
-        "period_demand": _tidy(when, periods["demand"], "zone", "demand_mw"),
-        "period_availability": _tidy(when, periods["availability"], "profile", "availability"),
-        "period_fit": periods["fit"],
-    }
+    tables |= period_tables(periods)
     summary: dict[str, Any] = {"formulations": {name: part.summary for name, part in parts.items()}}
     if stresses:
         tables["stress"], summary["stress_test"] = _stress(settings, periods, stresses)
@@ -70,7 +66,9 @@ def _one_formulation(
         present_worth=[stage.present_worth for stage in stages_of(settings, case.zones)],
     )
     stages["investment_cost"] = stages["stage"].map(built.groupby("stage")["annual_cost"].sum())
-    stages = stages.fillna({"investment_cost": 0.0}).join(pd.DataFrame(v.summary for v in validations))
+    stages = stages.fillna({"investment_cost": 0.0}).join(
+        pd.DataFrame(v.summary for v in validations)
+    )
     made = tables["generation"].groupby("stage")[["renewable_mwh", "energy_mwh"]].sum()
     stages["renewable_share"] = stages["stage"].map(made["renewable_mwh"] / made["energy_mwh"])
     tables["stages"] = stages
@@ -84,7 +82,8 @@ def _one_formulation(
         **{slack: stages["years"] @ stages[slack] for slack in _SLACKS},
         "built": _first_stages(case, tables["plan"]),
     }
-    if summary["lower_bound"] == -float("inf") or summary["lower_bound"] is None:
+    if summary["lower_bound"] in (None, -float("inf")):
+        summary["lower_bound"] = summary["gap"] = None
         summary["null_reason"] = "The time limit came before the solver had a lower bound."
     return Result(summary, tables)
 
@@ -107,7 +106,9 @@ def _first_stages(case: Case, plan: pd.DataFrame) -> dict[str, int]:
     """A name that candidates of two kinds share is written `kind:name`."""
     candidates = plan[plan["status"] == "candidate"]
     shared = candidates.groupby("name")["kind"].nunique() > 1
-    first = candidates[candidates["new_mw"] > 0].groupby(["kind", "name"], sort=False)["stage"].min()
+    first = (
+        candidates[candidates["new_mw"] > 0].groupby(["kind", "name"], sort=False)["stage"].min()
+    )
     return {f"{kind}:{name}" if shared[name] else name: int(y) for (kind, name), y in first.items()}
 
 
@@ -149,7 +150,9 @@ def _stress(
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Each window's figures are for a year made of that window, so that they compare."""
     windows = pd.concat(p["stress"] for p in parts if len(p["stress"]))
-    windows = windows.sort_values("start", ignore_index=True).drop(columns="renewable_shortfall_mwh")
+    windows = windows.sort_values("start", ignore_index=True).drop(
+        columns="renewable_shortfall_mwh"
+    )
     planned = periods["hours"]["time"]
     length = windows["hours"]
     if pd.api.types.is_datetime64_any_dtype(planned):
@@ -166,8 +169,3 @@ def _stress(
             zip(("min", "p05", "median", "p95", "max"), spread, strict=True)
         )
     return windows, summary
-
-
-def _tidy(when: pd.DataFrame, wide: pd.DataFrame, key: str, value: str) -> pd.DataFrame:
-    long = wide.set_axis(pd.MultiIndex.from_frame(when)).rename_axis(columns=key).stack()
-    return long.rename(value).reset_index().astype({key: "str", value: float})

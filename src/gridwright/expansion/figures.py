@@ -1,18 +1,27 @@
 """The figures of an expansion study."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from gridwright.expansion.findings import best_formulation
-from gridwright.report.charts import Chart, category_ticks, label, legend, panels, stacked_bars
+from gridwright.report.charts import (
+    Chart,
+    category_ticks,
+    label,
+    legend,
+    panels,
+    stacked_bars,
+    whole_ticks,
+)
 from gridwright.report.colours import colour, series_colour
 from gridwright.report.convergence import convergence_chart
 from gridwright.results.result import Result
-from gridwright.results.words import scale_of
 from gridwright.scenarios.period_figures import period_fit_chart
+from gridwright.words import scale_of
 
 MOST_HOURS_DRAWN = 336
 
@@ -36,11 +45,16 @@ def _costs(result: Result, currency: str) -> Chart:
     plans = pd.DataFrame(result.summary["formulations"]).T
     size, word = scale_of(plans["validated_cost"].abs().max())
     figure, (axes,) = panels(height_in=2.8)
-    for shift, column, name in ((-0.2, "objective", "as planned"), (0.2, "validated_cost", "validated")):
+    for shift, column, name in (
+        (-0.2, "objective", "as planned"),
+        (0.2, "validated_cost", "validated"),
+    ):
         bars = axes.bar(np.arange(len(plans)) + shift, plans[column] / size, 0.38, label=name)
         axes.bar_label(bars, fmt="{:,.2f}" if word else "{:,.0f}", padding=2)
     category_ticks(axes, [f"{name} plan" for name in plans.index])
-    axes.set(ylabel=f"Discounted cost ({f'{word} {currency}'.strip()})", xlim=(-0.8, len(plans) - 0.2))
+    axes.set(
+        ylabel=f"Discounted cost ({f'{word} {currency}'.strip()})", xlim=(-0.8, len(plans) - 0.2)
+    )
     axes.margins(y=0.12)
     legend(figure)
     caption = "What each plan expects to cost, and what it costs when run with whole units."
@@ -68,9 +82,13 @@ def _capacity_by_zone(result: Result, best: str) -> Chart:
     figure, axes = panels(1)
     final = _by_technology(rows[rows["stage"] == rows["stage"].max()], "zone", "capacity_mw")
     stacked_bars(axes[0], final.loc[final.sum(axis=1).nlargest(30).index])
-    axes[0].set(xlabel="Zone" if len(final) <= 30 else "The 30 largest zones", ylabel="Capacity (MW)")
+    axes[0].set(
+        xlabel="Zone" if len(final) <= 30 else "The 30 largest zones", ylabel="Capacity (MW)"
+    )
     legend(figure)
-    return Chart("capacity_by_zone", f"Capacity by zone in the last stage of the {best} plan.", figure)
+    return Chart(
+        "capacity_by_zone", f"Capacity by zone in the last stage of the {best} plan.", figure
+    )
 
 
 def _lines(lines: pd.DataFrame, formulations: list[str], stages: int) -> Chart:
@@ -82,14 +100,16 @@ def _lines(lines: pd.DataFrame, formulations: list[str], stages: int) -> Chart:
         for stage in range(1, stages + 1):
             standing = own[own["stage"] == stage].groupby("zone")["new_mw"].sum()
             now = standing.reindex(corridors, fill_value=0.0).to_numpy()
-            style = {"color": series_colour(stage - 1), "label": f"stage {stage}"}
+            style: Any = {"color": series_colour(stage - 1), "label": f"stage {stage}"}
             panel.barh(range(len(corridors)), now - before, 0.6, before, **style)
             before = now
         panel.set_yticks(range(len(corridors)), [label(corridor, 30) for corridor in corridors])
         panel.set(title=f"{name} plan", xlabel="New capacity (MW)")
         panel.grid(axis="y", visible=False)
     legend(figure)
-    return Chart("lines_built", "New line capacity between zones, by the stage that builds it.", figure)
+    return Chart(
+        "lines_built", "New line capacity between zones, by the stage that builds it.", figure
+    )
 
 
 def _dispatch(result: Result, best: str, currency: str) -> Chart:
@@ -118,7 +138,9 @@ def _dispatch(result: Result, best: str, currency: str) -> Chart:
             level = level + values.to_numpy()
     if (charge := hourly(stores, "charge_mw").to_numpy()).max() > 1e-3:
         _band(top, 0 * charge, -charge, "storage")
-    top.stairs(hourly(zones, "demand_mw"), baseline=None, color="black", linewidth=1.2, label="demand")
+    top.stairs(
+        hourly(zones, "demand_mw"), baseline=None, color="black", linewidth=1.2, label="demand"
+    )
     prices = zones.groupby(when)["price"].agg(["min", "max"]).reindex(shown)
     bottom.stairs(prices["max"], baseline=None, color=series_colour(1), label="highest zonal price")
     bottom.stairs(prices["min"], baseline=None, color=series_colour(0), label="lowest zonal price")
@@ -126,7 +148,9 @@ def _dispatch(result: Result, best: str, currency: str) -> Chart:
         for boundary in np.flatnonzero(shown.get_level_values("hour") == 0)[1:]:
             panel.axvline(boundary, color="black", linewidth=0.6, linestyle=":")
     top.set(ylabel="MW", xlim=(0, len(shown)))
-    bottom.set(ylabel=f"Price ({currency}/MWh)", xlabel="Modelled hour (dotted lines part the periods)")
+    bottom.set(
+        ylabel=f"Price ({currency}/MWh)", xlabel="Modelled hour (dotted lines part the periods)"
+    )
     legend(figure)
     cut = f", first {len(shown)} hours" if len(result["hours"]) > len(shown) else ""
     caption = (
@@ -146,12 +170,14 @@ def _stress(result: Result, currency: str) -> Chart:
     figure, (top, bottom) = panels(2, columns=1, height_in=2.1, sharex=True)
     for seen, name in ((False, "not planned on"), (True, "holds hours planned on")):
         if len(rows := windows[windows["planned_on"] == seen]):
-            style = {"color": series_colour(seen), "label": name}
+            style: Any = {"color": series_colour(seen), "label": name}
             top.bar(rows.index + 1, rows["operating_cost"] / size, **style)
             bottom.bar(rows.index + 1, rows["unserved_mwh"] / 1e3, **style)
     top.set_ylabel(f"Operating cost\n({f'{word} {currency}'.strip()} a year)")
-    bottom.set(ylabel="Unserved energy\n(GWh a year)", xlabel="Window, in order of time", ylim=(0, None))
-    bottom.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    bottom.set(
+        ylabel="Unserved energy\n(GWh a year)", xlabel="Window, in order of time", ylim=(0, None)
+    )
+    whole_ticks(bottom)
     legend(figure)
     caption = (
         f"Stage {test['stage']} of the {test['formulation']} plan, run through each window of the "

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.expansion.fleet import is_committed
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.results.result import Result
-from gridwright.results.words import count, energy, listed, money, power, scale_of
+from gridwright.words import count, energy, listed, money, power, scale_of
 
 
 def describe(case: Case, settings: ExpansionSettings, result: Result) -> Result:
@@ -20,7 +21,7 @@ def describe(case: Case, settings: ExpansionSettings, result: Result) -> Result:
             "Plan": name,
             f"Planned cost ({unit})": plan["objective"] / size,
             f"Validated cost ({unit})": plan["validated_cost"] / size,
-            "Solver gap (%)": 100 * plan["gap"],
+            "Solver gap (%)": 100 * (np.nan if plan["gap"] is None else plan["gap"]),
             "Certified gap (%)": 100 * plan["certified_gap"],
             "Unserved (MWh)": plan["unserved_mwh"],
             "Solve time (s)": plan["solve_s"],
@@ -41,10 +42,15 @@ def best_formulation(result: Result) -> str:
 
 
 def _findings(settings: ExpansionSettings, result: Result) -> Iterator[str]:
-    plans, best, currency = result.summary["formulations"], best_formulation(result), settings.currency
+    plans, best, currency = (
+        result.summary["formulations"],
+        best_formulation(result),
+        settings.currency,
+    )
     cost, certified = plans[best]["validated_cost"], plans[best]["certified_gap"]
     yield (
-        f"The {best} plan costs {money(cost, currency)} over {count(sum(settings.stages), 'year')}, "
+        f"The {best} plan costs {money(cost, currency)} over "
+        f"{count(sum(settings.stages), 'year')}, "
         "discounted, when run hour by hour with whole units."
         + (f" No plan can cost over {certified:.2%} less." if certified < 1 else "")
     )
@@ -66,15 +72,19 @@ def _findings(settings: ExpansionSettings, result: Result) -> Iterator[str]:
     for name, other in plans.items():
         if name != best:
             extra = other["validated_cost"] - cost
-            against = f"{money(extra, currency)} more than" if extra > 1e-7 * abs(cost) else "the same as"
+            against = (
+                f"{money(extra, currency)} more than" if extra > 1e-7 * abs(cost) else "the same as"
+            )
             yield (
                 f"The {name} plan expects to cost {money(other['objective'], currency)} and costs "
-                f"{money(other['validated_cost'], currency)} when validated: {against} the {best} plan."
+                f"{money(other['validated_cost'], currency)} when validated: {against} the {best} "
+                "plan."
             )
     if stress := result.summary.get("stress_test"):
         spread = stress["operating_cost"]
         yield (
-            f"Run through {count(stress['windows'], 'window')} of the series in stage {stress['stage']}, "
+            f"Run through {count(stress['windows'], 'window')} of the series in stage "
+            f"{stress['stage']}, "
             f"the {stress['formulation']} plan costs {money(spread['mean'], currency)} a year to "
             f"operate (5% to 95% of windows: {money(spread['p05'], currency)} to "
             f"{money(spread['p95'], currency)})."
@@ -84,19 +94,32 @@ def _findings(settings: ExpansionSettings, result: Result) -> Iterator[str]:
 def _warnings(settings: ExpansionSettings, result: Result) -> Iterator[str]:
     for name, plan in result.summary["formulations"].items():
         if plan["status"] == "time_limit":
-            gap = f"a gap of {plan['gap']:.2%}" if plan["gap"] < 1 else "no useful bound of its own"
+            gap = (
+                f"a gap of {plan['gap']:.2%}"
+                if (plan["gap"] or 1) < 1
+                else "no useful bound of its own"
+            )
             yield f"The {name} plan stopped at its time limit, with {gap}."
     for row in result["stages"].itertuples():
         where = f"{row.formulation} plan, stage {row.stage}"
         if row.status == "time_limit":
-            yield f"Validation of the {where} stopped at its time limit, with a gap of {row.gap:.2%}."
+            yield (
+                f"Validation of the {where} stopped at its time limit, with a gap of {row.gap:.2%}."
+            )
         if row.renewable_shortfall_mwh > 1e-2:
-            yield f"The {where} misses its renewable share by {energy(row.renewable_shortfall_mwh)} a year."
+            yield (
+                f"The {where} misses its renewable share by {energy(row.renewable_shortfall_mwh)} "
+                "a year."
+            )
         if row.spilled_mwh > 1e-2:
             yield f"The {where} spills {energy(row.spilled_mwh)} a year of negative demand."
     short = result["shortfalls"].groupby(["formulation", "stage", "kind", "zone"], sort=False)
     for (name, stage, kind, zone), hours in short:
-        place = "the system" if (kind, settings.reserve_scope) == ("reserve", "system") else f"zone {zone}"
+        place = (
+            "the system"
+            if (kind, settings.reserve_scope) == ("reserve", "system")
+            else f"zone {zone}"
+        )
         yield (
             f"The {name} plan cannot meet its {kind} in {place}, stage {stage}: short by up to "
             f"{power(hours['shortfall_mw'].max())} in {count(len(hours), 'modelled hour')} "
@@ -129,7 +152,11 @@ def _burnt_energy(result: Result) -> Iterator[str]:
     for table, columns in both_ways.items():
         rows = result[table][result[table][list(columns)].min(axis=1) > 1e-2]
         for name, hours in rows.groupby("formulation"):
-            what = "sends power both ways over a line" if table == "flows" else "charges and discharges storage"
+            what = (
+                "sends power both ways over a line"
+                if table == "flows"
+                else "charges and discharges storage"
+            )
             modelled = len(hours.drop_duplicates(["stage", "period", "hour"]))
             yield (
                 f"The {name} plan {what} at once in {count(modelled, 'modelled hour')}. That only "
@@ -139,7 +166,9 @@ def _burnt_energy(result: Result) -> Iterator[str]:
 
 def _unused_data(case: Case) -> Iterator[str]:
     units = case["generators"]
-    stated = units[["min_output_mw", "no_load_cost", "startup_cost", "min_up_h", "min_down_h"]].any(axis=1)
+    stated = units[["min_output_mw", "no_load_cost", "startup_cost", "min_up_h", "min_down_h"]].any(
+        axis=1
+    )
     ignored = units.index[(stated | (units["ramp_mw_per_h"] < float("inf"))) & ~is_committed(units)]
     if len(ignored):
         yield (
@@ -151,13 +180,17 @@ def _unused_data(case: Case) -> Iterator[str]:
 def _assumptions(settings: ExpansionSettings, result: Result) -> Iterator[str]:
     hours, currency = result["hours"], settings.currency
     yield (
-        f"{count(len(settings.stages), 'stage')} ({listed(settings.stages, 12)} years), discounted at "
+        f"{count(len(settings.stages), 'stage')} ({listed(settings.stages, 12)} years), "
+        "discounted at "
         f"{100 * settings.discount_rate:g}%, each modelled by {count(len(hours), 'hour')} in "
         f"{count(hours['period'].nunique(), 'cyclic period')}."
     )
     prices = [f"lost load {money(settings.lost_load_cost, currency)}/MWh"]
     if settings.reserve_margin is not None:
-        yield f"A reserve of {100 * settings.reserve_margin:g}% of demand is held by {settings.reserve_scope}."
+        yield (
+            f"A reserve of {100 * settings.reserve_margin:g}% of demand is held by "
+            f"{settings.reserve_scope}."
+        )
         prices.append(f"missing reserve {money(settings.reserve_penalty, currency)}/MWh")
     if settings.renewable_share is not None:
         prices.append(f"a missed renewable share {money(settings.renewable_penalty, currency)}/MWh")

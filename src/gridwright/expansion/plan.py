@@ -50,7 +50,8 @@ def make_plan(
     worth = np.array([stage.present_worth for stage in stages])
     investment = plan["annual_cost"] @ worth[plan["stage"] - 1]
     objective = float(investment + worth @ found.operating_cost)
-    bound, seconds = min(found.lower_bound, objective), time.perf_counter() - began
+    bound = min(max(found.lower_bound, start.lower_bound if start else -np.inf), objective)
+    seconds = time.perf_counter() - began
     log.info(progress_line(f"{formulation} plan, done", objective, bound, seconds))
     summary = {
         "objective": objective,
@@ -75,7 +76,8 @@ def make_plan(
 def start_from(plan: Result, validations: list[Result]) -> Start:
     """A validated plan as a start for the binary formulation."""
     hours = [v["dispatch"].assign(stage=stage) for stage, v in enumerate(validations, 1)]
-    return plan["plan"], pd.concat(hours)
+    bound = plan.summary["lower_bound"]
+    return Start(plan["plan"], pd.concat(hours), -np.inf if bound is None else bound)
 
 
 def _method(system: System) -> str:

@@ -27,7 +27,10 @@ def stress_plan(
     # A renewable share is owed over a year, so no single window is held to it.
     settings = settings.model_copy(update={"renewable_share": None})
     solver = solver.model_copy(update={"mip_gap": test.mip_gap, "time_limit_s": test.time_limit_s})
-    built, stage = with_plan(case, plan["plan"], number), stages_of(settings, case.zones)[number - 1]
+    built, stage = (
+        with_plan(case, plan["plan"], number),
+        stages_of(settings, case.zones)[number - 1],
+    )
     time = hours(case)
     firsts = np.arange(0, len(time), test.hours)
     count = min(test.count or len(firsts), len(firsts))

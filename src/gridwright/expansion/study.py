@@ -23,5 +23,7 @@ def run(case: Case, settings: ExpansionSettings, solver: SolverSettings) -> Resu
             for stage in settings.stage_numbers
         ]
     stressed = settings.stressed[0]
-    stresses = [stress_plan(case, settings, solver, plans[stressed], n) for n in settings.stress_jobs]
+    stresses = [
+        stress_plan(case, settings, solver, plans[stressed], n) for n in settings.stress_jobs
+    ]
     return collect(case, periods, settings, plans, validations, stresses)

@@ -62,7 +62,11 @@ class System:
         self.storage = list(case["storage"].assign(zone=case.zone_of("storage")).itertuples())
         self._standing = {
             (kind, name): size
-            for kind, table in (("generator", "generators"), ("storage", "storage"), ("line", "lines"))
+            for kind, table in (
+                ("generator", "generators"),
+                ("storage", "storage"),
+                ("line", "lines"),
+            )
             for name, size in case[table].query("status != 'candidate'")["capacity_mw"].items()
         }
         # A decision shared by identical candidates is counted once, under the first of them.
@@ -82,7 +86,9 @@ class System:
         """What stands today plus what is built: a number, or an expression in `steps`."""
         standing = self._standing.get((kind, name), 0.0)
         number = self._decision.get((kind, name))
-        return standing if number is None else standing + self.assets[number].step_mw * steps[number]
+        return (
+            standing if number is None else standing + self.assets[number].step_mw * steps[number]
+        )
 
     def units_standing(self, steps: Any, unit: Unit) -> Any:
         decisions = (self._decision.get(("generator", name)) for name in unit.candidates)
@@ -127,7 +133,9 @@ def _pools(case: Case, availability: pd.DataFrame) -> list[Pool]:
 def _corridors(case: Case) -> list[Corridor]:
     ends = zip(case.zone_of("lines", "from_bus"), case.zone_of("lines", "to_bus"), strict=True)
     members: dict[tuple[str, str, float], list[str]] = {}
-    for (name, efficiency), (start, end) in zip(case["lines"]["efficiency"].items(), ends, strict=True):
+    for (name, efficiency), (start, end) in zip(
+        case["lines"]["efficiency"].items(), ends, strict=True
+    ):
         if start != end:
             members.setdefault((min(start, end), max(start, end), efficiency), []).append(name)
     return [Corridor(*key, tuple(names)) for key, names in members.items()]

@@ -9,10 +9,11 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
+from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.colors import is_color_like
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from gridwright.errors import GridwrightError
 from gridwright.files import whole, write_json
@@ -31,7 +32,7 @@ _STYLE: Any = {
     "axes.grid.axis": "y",
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
-    "axes.prop_cycle": mpl.cycler(color=colours.SERIES),
+    "axes.prop_cycle": cycler(color=colours.SERIES),
     "grid.color": "#e5e5e5",
     "legend.frameon": False,
     "legend.fontsize": 9,
@@ -71,9 +72,8 @@ def stacked_bars(axes: Axes, amounts: pd.DataFrame, *, width: float = 0.7) -> No
         base = np.where(values >= 0, up, down)
         axes.bar(places, values, width, base, color=colours.colour(name), label=label(name))
         up, down = up + values.clip(min=0), down + values.clip(max=0)
-    axes.use_sticky_edges = False
-    if not down.any():
-        axes.set_ylim(bottom=0, auto=None)
+    for bar in axes.patches:  # only zero may hold the axis back, not the foot of a stacked bar
+        bar.sticky_edges.y[:] = [0]
     if not numbered:
         category_ticks(axes, list(amounts.index))
 
@@ -85,6 +85,11 @@ def category_ticks(axes: Axes, names: Sequence[object]) -> None:
     crowded = max(map(len, texts), default=0) * len(texts) * across > 70
     slant: Any = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     axes.set_xticks(range(len(texts)), texts, **slant)
+
+
+def whole_ticks(axes: Axes) -> None:
+    """Whole numbers along the x axis, for years and rounds."""
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], nbins="auto"))
 
 
 def legend(figure: Figure) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridwright.report.charts import Chart, label, legend, panels
+from gridwright.report.charts import Chart, label, legend, panels, whole_ticks
 
 
 def convergence_chart(bounds: pd.DataFrame, by: str) -> Chart:
@@ -16,7 +16,7 @@ def convergence_chart(bounds: pd.DataFrame, by: str) -> Chart:
             distance = 100 * (rounds[column].replace([np.inf, -np.inf], np.nan) / final - 1)
             panel.plot(rounds["round"], distance, marker=".", label=words)
         panel.set(title=label(name), xlabel="Round", ylim=(-5, 5))
-        panel.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+        whole_ticks(panel)
     figure.supylabel("From the final cost (%)", fontsize=10)
     legend(figure)
     return Chart("convergence", "The decomposition's bounds closing in, round by round.", figure)

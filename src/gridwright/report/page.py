@@ -32,7 +32,9 @@ def write_report(
     After a failed run, `current` gives each one's fingerprint. Those that are not whole, or were
     made from other inputs, are then named as unfinished instead of being shown.
     """
-    finished = [s for s in studies if current is None or _is_current(results, s, current[s["name"]])]
+    finished = [
+        s for s in studies if current is None or _is_current(results, s, current[s["name"]])
+    ]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("gridwright", "report"),
         autoescape=True,
@@ -75,7 +77,9 @@ def _section(results: Path, study: dict[str, str]) -> dict[str, Any]:
             (_data_url("image/png", (folder / "figures" / f"{name}.png").read_bytes()), caption)
             for name, caption in captions.items()
         ],
-        "downloads": list(filter(None, (_download(f, results) for f in sorted(folder.glob("tables/*.csv"))))),
+        "downloads": list(
+            filter(None, (_download(f, results) for f in sorted(folder.glob("tables/*.csv"))))
+        ),
     }
 
 
@@ -89,7 +93,9 @@ def _cells(column: pd.Series) -> list[str]:
         return ["" if pd.isna(cell) else str(cell) for cell in column]
     finite = column.abs() < float("inf")
     largest = column[finite].abs().max()
-    decimals = 0 if largest >= 1000 or (column[finite] % 1 == 0).all() else 1 if largest >= 100 else 2
+    decimals = (
+        0 if largest >= 1000 or (column[finite] % 1 == 0).all() else 1 if largest >= 100 else 2
+    )
     return [
         f"{round(cell, decimals) + 0:,.{decimals}f}" if known else "–"
         for cell, known in zip(column, finite, strict=True)

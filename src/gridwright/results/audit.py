@@ -18,6 +18,8 @@ class Audit:
     """Checks with the same name are merged. A NaN counts as a violation."""
 
     checks: dict[str, dict[str, Any]] = field(default_factory=dict)
+    observed: dict[str, float] = field(default_factory=dict)  # reported, but not held to a limit
+    warnings: list[str] = field(default_factory=list)
 
     def at_most(self, name: str, value: Any, limit: Any, *, tolerance: float = 1e-5) -> None:
         """value ≤ limit, within `tolerance` of the limit's size (or of 1, if that is more)."""

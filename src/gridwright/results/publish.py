@@ -2,12 +2,12 @@
 
 import platform
 from collections.abc import Callable
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from gridwright.case.case import Case
-from gridwright.files import write_json
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result, read_tables
 from gridwright.settings import StudySettings
@@ -19,20 +19,20 @@ _PACKAGES = ("gridwright", "pyomo", "highspy", "numpy", "scipy", "pandas", "tsam
 def with_audit(result: Result, audit: Audit) -> Result:
     """The result with the record of its audit, or an error if it failed."""
     audit.require_passed()
-    summary = result.summary | {"audit": {"passed": True, "checks": list(audit.checks.values())}}
-    return Result(summary, result.tables)
+    record = {"passed": True, "checks": list(audit.checks.values()), **audit.observed}
+    summary = result.summary | {
+        "warnings": result.summary["warnings"] + audit.warnings,
+        "audit": record,
+    }
+    return replace(result, summary=summary)
 
 
-def publish(
-    result: Result, folder: Path, audit: Callable[[Result], Audit], provenance: dict[str, Any]
-) -> None:
+def publish(result: Result, folder: Path, audit: Callable[[Result], Audit]) -> None:
     """A folder with a `summary.json` is complete, and its tables passed the audit as written."""
     (folder / "summary.json").unlink(missing_ok=True)
     result.save_tables(folder, csv=True)
-    written = Result(result.summary, read_tables(folder))
-    audited = with_audit(written, audit(written))
-    write_json(folder / "provenance.json", provenance)
-    audited.save_summary(folder)
+    written = replace(result, tables=read_tables(folder))
+    with_audit(written, audit(written)).save_summary(folder)
 
 
 def provenance_of(case: Case, settings: StudySettings, solver: SolverSettings) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from gridwright.errors import GridwrightError
-from gridwright.files import read_json, whole, write_json
+from gridwright.files import read_json, require_empty, whole, write_csv, write_json
 
 FORMAT_VERSION = 1
 
@@ -18,6 +18,7 @@ class Result:
 
     summary: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    provenance: dict[str, Any] = field(default_factory=dict)  # what made a whole study
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         return self.tables[table]
@@ -26,9 +27,12 @@ class Result:
         return f"Result(summary keys: {list(self.summary)}, tables: {list(self.tables)})"
 
     def save(self, folder: Path | str) -> None:
-        """Write the folder whole or not at all."""
+        """Write the folder whole or not at all. Only an earlier result is ever replaced."""
+        folder = Path(folder)
+        if folder.exists() and not (folder / "summary.json").is_file():
+            require_empty(folder)
         with whole(folder) as draft:
-            self.save_tables(draft)
+            self.save_tables(draft, csv=bool(self.provenance))
             self.save_summary(draft)
 
     def save_tables(self, folder: Path, *, csv: bool = False) -> None:
@@ -40,6 +44,8 @@ class Result:
                     write_csv(table, draft / f"{name}.csv")
 
     def save_summary(self, folder: Path) -> None:
+        if self.provenance:
+            write_json(folder / "provenance.json", self.provenance)
         write_json(folder / "summary.json", {"format_version": FORMAT_VERSION, **self.summary})
 
     @classmethod
@@ -49,26 +55,16 @@ class Result:
             raise GridwrightError(f"{folder} holds no finished result. Run its study first.")
         summary = read_json(folder / "summary.json")
         if summary.pop("format_version") > FORMAT_VERSION:
-            raise GridwrightError(f"{folder} was written by a newer Gridwright. Upgrade to open it.")
-        return cls(summary, read_tables(folder))
+            raise GridwrightError(
+                f"{folder} was written by a newer Gridwright. Upgrade to open it."
+            )
+        made_by = folder / "provenance.json"
+        return cls(summary, read_tables(folder), read_json(made_by) if made_by.is_file() else {})
 
 
 def read_tables(folder: Path) -> dict[str, pd.DataFrame]:
     files = sorted((folder / "tables").glob("*.parquet"))
     return {file.stem: pd.read_parquet(file) for file in files}
-
-
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """CSV for spreadsheets: text that they would run as a formula gets a leading apostrophe."""
-    safe = table.rename(columns=_as_text)
-    for name in safe.select_dtypes(["object", "str", "category"]):
-        cells = safe[name].astype(object)
-        safe[name] = cells.map({cell: _as_text(cell) for cell in cells.dropna().unique()})
-    safe.to_csv(path, index=False, encoding="utf-8")
-
-
-def _as_text(cell: Any) -> Any:
-    return f"'{cell}" if isinstance(cell, str) and cell[:1] in tuple("=+-@\t\r") else cell
 
 
 def stack(results: dict[Any, Result], table: str, label: str) -> pd.DataFrame:

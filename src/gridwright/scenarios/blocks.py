@@ -8,6 +8,7 @@ import pandas as pd
 from gridwright.case.case import Case
 from gridwright.case.series import bus_demand, hours
 from gridwright.errors import GridwrightError
+from gridwright.scenarios.levels import split_into_levels
 from gridwright.scenarios.settings import Block, CutBlocks
 from gridwright.settings import HOURS_PER_YEAR
 
@@ -24,10 +25,13 @@ class LoadBlocks:
 def load_blocks(case: Case, blocks: CutBlocks | dict[str, Block]) -> LoadBlocks:
     """A block given outright scales each bus's peak, and takes each profile's overall mean."""
     demand, availability = bus_demand(case), case["availability"].reindex(hours(case))
-    rows = {}
+    rows: dict[str, tuple[float | None, pd.Series, pd.Series]] = {}
     if isinstance(blocks, CutBlocks):
         case.require("demand", "blocks: {count: ...} cuts its blocks from it")
-        for number, members in enumerate(_cut(demand.sum(axis=1).to_numpy(), blocks.count), 1):
+        if blocks.count > len(demand):
+            raise GridwrightError(f"blocks: count is more than the case's {len(demand)} hours.")
+        levels = split_into_levels(demand.sum(axis=1).to_numpy(), blocks.count)
+        for number, members in enumerate(levels, 1):
             length = HOURS_PER_YEAR * len(members) / len(demand)
             means = demand.iloc[members].mean(), availability.iloc[members].mean()
             rows[f"block {number}"] = (length, *means)
@@ -42,27 +46,12 @@ def load_blocks(case: Case, blocks: CutBlocks | dict[str, Block]) -> LoadBlocks:
             length = block.hours or HOURS_PER_YEAR * share
             rows[name] = (length, demand[inside].mean(), availability[inside].mean())
     index = pd.Index(rows, name="block")
-    lengths, levels, profiles = zip(*rows.values(), strict=True)
+    lengths, demands, profiles = zip(*rows.values(), strict=True)
     return LoadBlocks(
         pd.Series(lengths, index, dtype=float),
-        pd.DataFrame(levels, index),
+        pd.DataFrame(demands, index),
         pd.DataFrame(profiles, index),
     )
-
-
-def _cut(total: np.ndarray, count: int) -> list[np.ndarray]:
-    """Split the duration curve, highest first, where steps fit it best (Lloyd's method)."""
-    if count > len(total):
-        raise GridwrightError(f"blocks: count is {count}, but the case has {len(total)} hours.")
-    order = np.argsort(-total, kind="stable")
-    curve, edges = total[order], np.arange(1, count) * len(total) // count
-    for _ in range(200):
-        means = np.array([step.mean() for step in np.split(curve, edges)])
-        moved = np.searchsorted(-curve, -(means[:-1] + means[1:]) / 2)
-        if (moved == edges).all() or (np.diff([0, *moved, len(total)]) == 0).any():
-            break
-        edges = moved
-    return np.split(order, edges)
 
 
 def _within_day(time: pd.Index, name: str, first: int, last: int) -> tuple[np.ndarray, float]:

@@ -11,6 +11,7 @@ from gridwright.scenarios.settings import Clustered, Period
 from gridwright.settings import HOURS_PER_YEAR
 
 Stretch = tuple[int, int, float]  # first position in the series, length, weight
+_TIDY = {"demand": ("zone", "demand_mw"), "availability": ("profile", "availability")}
 
 
 def select_periods(case: Case, periods: Clustered | list[Period] | None) -> Result:
@@ -43,6 +44,26 @@ def select_periods(case: Case, periods: Clustered | list[Period] | None) -> Resu
         tables = {name: _rescale(tables[name], series[name], weight, peak) for name in series}
     fit = _fit(case, series, tables, weight)
     return Result({"periods": len(stretches)}, {"hours": modelled, **tables, "fit": fit})
+
+
+def period_tables(periods: Result) -> dict[str, pd.DataFrame]:
+    """The periods as tidy tables, for a study to publish."""
+    when = pd.MultiIndex.from_frame(periods["hours"][["period", "hour"]])
+    tables = {"hours": periods["hours"], "period_fit": periods["fit"]}
+    for name, (key, value) in _TIDY.items():
+        long = periods[name].set_axis(when).rename_axis(columns=key).stack().rename(value)
+        tables[f"period_{name}"] = long.reset_index().astype({key: "str", value: float})
+    return tables
+
+
+def periods_from_tables(result: Result) -> Result:
+    """The reverse of `period_tables`."""
+    when = pd.MultiIndex.from_frame(result["hours"][["period", "hour"]])
+    tables = {"hours": result["hours"]}
+    for name, (key, value) in _TIDY.items():
+        wide = result[f"period_{name}"].pivot(index=["period", "hour"], columns=key, values=value)
+        tables[name] = wide.reindex(when).reset_index(drop=True)
+    return Result({}, tables)
 
 
 def previous_hours(modelled: pd.DataFrame, steps: int = 1) -> np.ndarray:

@@ -1,8 +1,8 @@
-"""Settings for representative periods and load blocks."""
+"""Settings for representative periods, load blocks, hydrology classes and fuel prices."""
 
 from collections.abc import Mapping
 from datetime import date
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
@@ -69,3 +69,18 @@ Blocks = Annotated[
     | Annotated[dict[str, Block], Field(min_length=1), Tag("[named]")],
     Discriminator(_kind_of_blocks),
 ]
+
+
+class Hydrology(Settings):
+    source: Literal["auto", "statistics", "history"] = "auto"
+    """`hydrology_classes`, or `inflow_history`. `auto` takes the history if the case has one."""
+    classes: Count = 10
+    """How many classes to group a history's years into."""
+
+
+class FuelStatistics(Settings):
+    source: Literal["auto", "statistics", "history"] = "auto"
+    """The `fuels` table's own figures, or estimates from `fuel_history`. `auto` takes the history
+    if the case has one."""
+    years: tuple[int, int] | None = None
+    """`[first, last]` of the history to use. The default is all."""

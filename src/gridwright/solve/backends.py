@@ -3,6 +3,7 @@
 from gridwright.errors import GridwrightError
 from gridwright.solve.highs import Highs
 from gridwright.solve.program import Program
+from gridwright.solve.pyomo_solver import PyomoSolver
 from gridwright.solve.settings import SolverSettings
 from gridwright.solve.solver import Solver
 
@@ -11,6 +12,8 @@ def open_solver(program: Program, settings: SolverSettings) -> Solver:
     """A solver holding its own copy of `program`, so that several can share one."""
     if settings.name == "highs":
         return Highs(program, settings)
+    if settings.name != "cplex":
+        return PyomoSolver(program, settings)
     try:
         from gridwright.solve.cplex import Cplex
     except ModuleNotFoundError:

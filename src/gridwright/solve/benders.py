@@ -1,4 +1,4 @@
-"""The Benders loop. It minimises over a decision whose costs are convex functions, known by cuts."""
+"""The Benders loop: minimise over a decision whose costs are convex, and known by their cuts."""
 
 import logging
 import math
@@ -76,11 +76,13 @@ class Benders:
         stabiliser: Stabiliser | None = None,
         bound: float = -math.inf,
         unit: float = 1.0,
+        must_answer: bool = True,
     ) -> Outcome:
         """Add cuts until the best evaluated decision is within `gap` of a true lower bound.
 
         Visit one decision first if the estimates have no lower limit. `bound` is one already
         known. `unit` is the money in one unit of the master's objective, for log and history.
+        With `must_answer`, the time limit waits for a first acceptable decision.
         """
         began, gap = time.perf_counter(), max(gap, SMALLEST_GAP)
         best = min(self.evaluations, key=price, default=None)
@@ -89,10 +91,12 @@ class Benders:
         status: Status = "optimal"
         logged = 0.0
 
+        def time_left() -> float:
+            waiting = must_answer and upper == math.inf
+            return math.inf if waiting else time_limit_s - (time.perf_counter() - began)
+
         def solve_master(to_gap: float) -> Solution:
-            # However late it is, there must be one answer to return.
-            left = time_limit_s - (time.perf_counter() - began) if upper < math.inf else math.inf
-            return self.master.solve(gap=to_gap, time_limit_s=max(left, 1.0))
+            return self.master.solve(gap=to_gap, time_limit_s=max(time_left(), 1.0))
 
         while relative_gap(upper, bound) > gap:
             free = solve_master(gap / 10)  # unstabilised, so that its bound is a true one
@@ -101,7 +105,7 @@ class Benders:
                 break
             bound = max(bound, free.bound)
             if relative_gap(upper, bound) > gap:
-                if upper < math.inf and time.perf_counter() - began > time_limit_s:
+                if time_left() < 0:
                     status = "time_limit"
                     break
                 step = proposed = self._tidy(free.values[self.decision])
@@ -128,7 +132,9 @@ class Benders:
             if seconds - logged >= PROGRESS_EVERY_S or relative_gap(upper, bound) <= gap:
                 logged, what = seconds, f"{name}, round {len(self.evaluations)}"
                 log.info(progress_line(what, upper * unit, bound * unit, seconds))
-        return Outcome(status, best if upper < math.inf else None, upper, min(bound, upper), history)
+        return Outcome(
+            status, best if upper < math.inf else None, upper, min(bound, upper), history
+        )
 
     def _tidy(self, point: np.ndarray) -> np.ndarray:
         master, columns = self.master, self.decision

@@ -39,9 +39,6 @@ class Cplex(Solver):
     def _costs_changed(self, columns: np.ndarray) -> None:
         self.cplex.objective.set_linear(_pairs(columns, self.cost[columns].tolist()))
 
-    def _types_changed(self, columns: np.ndarray) -> None:
-        """Types are passed at the solve, where they also settle the kind of problem."""
-
     def _row_bounds_changed(self, rows: np.ndarray) -> None:
         lower, upper = self.row_lower[rows], self.row_upper[rows]
         senses = np.select([lower == upper, np.isinf(lower), np.isinf(upper)], ["E", "L", "G"], "R")

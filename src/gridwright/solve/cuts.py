@@ -32,7 +32,7 @@ class Evaluation:
 
     point: np.ndarray
     cuts: Cuts
-    values: np.ndarray  # the true value of each estimate there, or no less than it
+    values: np.ndarray  # whatever the caller needs to work out the decision's true cost
 
 
 Evaluate = Callable[[np.ndarray], Evaluation]

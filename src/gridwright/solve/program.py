@@ -90,7 +90,9 @@ def compile_model(model: Any) -> Program:
 
         # The compiler splits a two-sided constraint into two rows; put those together again.
         row_of: dict[int, int] = {}
-        merged = np.array([row_of.setdefault(id(r.constraint), len(row_of)) for r in form.rows], int)
+        merged = np.array(
+            [row_of.setdefault(id(r.constraint), len(row_of)) for r in form.rows], int
+        )
         sense, rhs = np.array([r.bound_type for r in form.rows]), np.asarray(form.rhs, dtype=float)
         row_lower, row_upper = np.full(len(row_of), -np.inf), np.full(len(row_of), np.inf)
         row_lower[merged[sense <= 0]] = rhs[sense <= 0]

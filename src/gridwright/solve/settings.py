@@ -2,13 +2,13 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, StringConstraints
 
 from gridwright.settings import Count, Positive, Settings
 
 
 class SolverSettings(Settings):
-    name: str = "highs"
+    name: Annotated[str, StringConstraints(to_lower=True, pattern=r"^\w+$")] = "highs"
     """`highs`, `cplex`, or another solver that Pyomo knows, such as `gurobi` or `xpress`."""
     mip_gap: Annotated[float, Field(ge=0, lt=1)] = 0.0015
     """Stop when cost and lower bound are this close, as a share of the cost. It also ends a

@@ -161,17 +161,11 @@ class Solver(ABC):
         self, gap: float, time_limit_s: float, start: np.ndarray | None, progress: Progress
     ) -> Solution: ...
 
-    @abstractmethod
-    def _bounds_changed(self, columns: np.ndarray) -> None: ...
-
-    @abstractmethod
-    def _costs_changed(self, columns: np.ndarray) -> None: ...
-
-    @abstractmethod
-    def _types_changed(self, columns: np.ndarray) -> None: ...
-
-    @abstractmethod
-    def _row_bounds_changed(self, rows: np.ndarray) -> None: ...
+    # A back end that keeps its own copy of the program passes these changes on to it.
+    def _bounds_changed(self, columns: np.ndarray) -> None: ...  # noqa: B027
+    def _costs_changed(self, columns: np.ndarray) -> None: ...  # noqa: B027
+    def _types_changed(self, columns: np.ndarray) -> None: ...  # noqa: B027
+    def _row_bounds_changed(self, rows: np.ndarray) -> None: ...  # noqa: B027
 
     @abstractmethod
     def _rows_added(self, matrix: sparse.csr_array, rows: np.ndarray) -> None: ...

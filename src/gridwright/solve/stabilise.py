@@ -49,7 +49,9 @@ class InOut:
         if now.best is None:
             return now.proposed
         if self._upper < math.inf:
-            self.part = min(self.part * 1.4, 1) if now.upper < self._upper else max(self.part / 2, 0.05)
+            self.part = (
+                min(self.part * 1.4, 1) if now.upper < self._upper else max(self.part / 2, 0.05)
+            )
         self._upper, move = now.upper, now.proposed - now.best
         longest = np.abs(move * self.lengths).max(initial=self.reach)
         return now.best + self.part * self.reach / longest * move

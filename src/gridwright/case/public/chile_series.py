@@ -18,7 +18,9 @@ CAPACITY_FACTORS = {
 
 def make_tables(downloads: Path) -> Source:
     shapes = pd.concat(chilean_shapes(downloads), ignore_index=True)
-    loads = {zone: shapes[zone[:-1]] * twh * 1e6 / HOURS_PER_YEAR for zone, twh in DEMAND_TWH.items()}
+    loads = {
+        zone: shapes[zone[:-1]] * twh * 1e6 / HOURS_PER_YEAR for zone, twh in DEMAND_TWH.items()
+    }
     frames = {
         "demand": pd.DataFrame(loads).rename_axis("time").reset_index(),
         "availability": zonal_availability(shapes, CAPACITY_FACTORS),

@@ -112,7 +112,9 @@ STORAGE = Table(
         MAX_CAPACITY,
         amount("hours", "Stored energy over `capacity_mw`", "h", required=True, above_low=True),
         share("charge_efficiency", "Share of the energy drawn that is stored", 1, above_low=True),
-        share("discharge_efficiency", "Share of the energy let out that arrives", 1, above_low=True),
+        share(
+            "discharge_efficiency", "Share of the energy let out that arrives", 1, above_low=True
+        ),
         amount("marginal_cost", "Cost of the energy delivered", "money/MWh", 0),
         *INVESTMENT,
         AGE,

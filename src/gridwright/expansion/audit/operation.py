@@ -34,7 +34,10 @@ def audit_operation(
 ) -> None:
     hours = _Hours(checks, case, periods, tables)
     growth, years = settings.demand_growth, sum(settings.stages[: stage - 1])
-    demand = periods["demand"] * (1 + (pd.Series(growth) if isinstance(growth, dict) else growth)) ** years
+    demand = (
+        periods["demand"]
+        * (1 + (pd.Series(growth) if isinstance(growth, dict) else growth)) ** years
+    )
     unserved = hours.read("zones", "zone", "unserved_mw", case.zones)
     spilled = hours.read("zones", "zone", "spilled_mw", case.zones)
     checks.at_most("lost load within demand", unserved, demand.clip(lower=0), tolerance=MW)
@@ -60,14 +63,25 @@ def audit_operation(
             held, needed = (part.sum(axis=1).to_frame("system") for part in (held, needed))
         shortfall = hours.read("reserve", "area", "shortfall_mw", held.columns)
         checks.at_most("reserve", needed, held + shortfall, tolerance=MW)
-        checks.equal("reserve shortfall", stated["reserve_shortfall_mwh"], weight @ shortfall.sum(axis=1), tolerance=MW)
+        checks.equal(
+            "reserve shortfall",
+            stated["reserve_shortfall_mwh"],
+            weight @ shortfall.sum(axis=1),
+            tolerance=MW,
+        )
         cost += settings.reserve_penalty * shortfall.sum(axis=1)
 
     energy, missed = weight @ output, stated["renewable_shortfall_mwh"]
     green = energy[units["renewable"]].sum()
     checks.at_most("renewable share", settings.share_in(stage) * energy.sum(), green + missed)
-    checks.equal("unserved energy", stated["unserved_mwh"], weight @ unserved.sum(axis=1), tolerance=MW)
-    checks.equal("operating cost", stated["operating_cost"], weight @ cost + settings.renewable_penalty * missed)
+    checks.equal(
+        "unserved energy", stated["unserved_mwh"], weight @ unserved.sum(axis=1), tolerance=MW
+    )
+    checks.equal(
+        "operating cost",
+        stated["operating_cost"],
+        weight @ cost + settings.renewable_penalty * missed,
+    )
 
 
 class _Hours:
@@ -111,12 +125,17 @@ class _Hours:
         cost += online * units["no_load_cost"]
         for name, lines in self.case["cost_curves"].groupby("generator"):
             fixed = lines["no_load_cost"] + lines["no_load_heat"] * price[name]
-            slope = lines["marginal_cost"] + lines["heat_rate"].fillna(units.at[name, "heat_rate"]) * price[name]
+            slope = (
+                lines["marginal_cost"]
+                + lines["heat_rate"].fillna(units.at[name, "heat_rate"]) * price[name]
+            )
             cost[name] = (np.outer(online[name], fixed) + np.outer(output[name], slope)).max(axis=1)
         online.loc[:, free] = 1.0
         return output, online, cost.sum(axis=1) + starts @ units.loc[~free, "startup_cost"]
 
-    def _commitment(self, units: pd.DataFrame, output: pd.DataFrame, on: pd.DataFrame) -> pd.DataFrame:
+    def _commitment(
+        self, units: pd.DataFrame, output: pd.DataFrame, on: pd.DataFrame
+    ) -> pd.DataFrame:
         checks, was_on, earlier = self.checks, self.previous(on), self.previous(output)
         checks.equal("commitments are whole", on, on.round().clip(0, 1))
         checks.at_most("only what is built runs", on.max(), (units["capacity_mw"] > 0) * 1.0)
@@ -125,13 +144,19 @@ class _Hours:
         change = (output - earlier).abs()
         checks.at_most("ramps", (change * on * was_on).max(), units["ramp_mw_per_h"], tolerance=MW)
         switching = (change * (on != was_on)).max()
-        checks.at_most("start-up and shut-down ramps", switching, units["startup_ramp_mw"], tolerance=MW)
+        checks.at_most(
+            "start-up and shut-down ramps", switching, units["startup_ramp_mw"], tolerance=MW
+        )
         for name, unit in units.iterrows():
             for cycle in self.cycles:
                 state = on[name].to_numpy()[cycle]
                 switches = np.flatnonzero(state != np.roll(state, 1))
                 lengths = (np.roll(switches, -1) - switches) % len(cycle)
-                least = np.where(state[switches] > 0.5, math.ceil(unit["min_up_h"]), math.ceil(unit["min_down_h"]))
+                least = np.where(
+                    state[switches] > 0.5,
+                    math.ceil(unit["min_up_h"]),
+                    math.ceil(unit["min_down_h"]),
+                )
                 checks.at_most("minimum up and down times", least, lengths)
         starts = (on - was_on).clip(lower=0)
         checks.equal("starts", self.read("dispatch", "generator", "start", units.index), starts)
@@ -158,10 +183,17 @@ class _Hours:
         lines = self.case["lines"]
         imports: Any = 0.0
         firm: Any = 0.0
-        for way, start, end in (("forward", "from_bus", "to_bus"), ("backward", "to_bus", "from_bus")):
+        for way, start, end in (
+            ("forward", "from_bus", "to_bus"),
+            ("backward", "to_bus", "from_bus"),
+        ):
             sent = self.read("flows", "line", f"{way}_mw", lines.index)
             both = sent + self.read("flows", "line", f"{way}_reserve_mw", lines.index)
             self.checks.at_most("line limits", both.max(), lines["capacity_mw"], tolerance=MW)
-            imports += self.by_zone(sent * lines["efficiency"], "lines", end) - self.by_zone(sent, "lines", start)
-            firm += self.by_zone(both * lines["efficiency"], "lines", end) - self.by_zone(both, "lines", start)
+            imports += self.by_zone(sent * lines["efficiency"], "lines", end) - self.by_zone(
+                sent, "lines", start
+            )
+            firm += self.by_zone(both * lines["efficiency"], "lines", end) - self.by_zone(
+                both, "lines", start
+            )
         return imports, firm

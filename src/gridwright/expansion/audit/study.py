@@ -7,10 +7,12 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.series import zone_demand
-from gridwright.expansion.audit.operation import audit_operation, by_hour
+from gridwright.expansion.audit.operation import audit_operation
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.results.audit import Audit
+from gridwright.results.audit_costs import audited_annual_cost
 from gridwright.results.result import Result
+from gridwright.scenarios.periods import periods_from_tables
 from gridwright.scenarios.settings import Clustered
 
 _TABLES = {"generator": "generators", "storage": "storage", "line": "lines"}
@@ -24,20 +26,30 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
     stage_of_year = np.repeat(settings.stage_numbers, settings.stages)
     worth = pd.Series((1 + settings.discount_rate) ** -years).groupby(stage_of_year).sum()
     for name, summary in result.summary["formulations"].items():
-        own = {t: rows[rows["formulation"] == name] for t, rows in result.tables.items() if "formulation" in rows}
+        own = {
+            t: rows[rows["formulation"] == name]
+            for t, rows in result.tables.items()
+            if "formulation" in rows
+        }
         stages, plan = own["stages"].set_index("stage"), own["plan"]
         _check_plan(checks, case, plan, summary["built"])
-        investment = pd.Series({y: _investment(case, plan[plan["stage"] == y], settings.wacc) for y in worth.index})
+        investment = pd.Series(
+            {y: _investment(case, plan[plan["stage"] == y], settings.wacc) for y in worth.index}
+        )
         checks.equal("investment cost", stages["investment_cost"], investment)
         for stage in worth.index:
             hourly = {table: own[table][own[table]["stage"] == stage] for table in _HOURLY}
             standing = _standing(case, plan[plan["stage"] == stage])
-            audit_operation(checks, standing, settings, periods, stage, hourly, stages.loc[stage].to_dict())
+            audit_operation(
+                checks, standing, settings, periods, stage, hourly, stages.loc[stage].to_dict()
+            )
         planned = worth @ (investment + stages["planned_operating_cost"])
         validated = worth @ (investment + stages["operating_cost"])
         checks.equal("discounted cost", summary["objective"], planned)
         checks.equal("discounted cost", summary["validated_cost"], validated)
-        checks.equal("unserved energy", summary["unserved_mwh"], stages["unserved_mwh"] @ settings.stages)
+        checks.equal(
+            "unserved energy", summary["unserved_mwh"], stages["unserved_mwh"] @ settings.stages
+        )
         for other in result.summary["formulations"].values():
             if other["lower_bound"] is not None:
                 checks.at_most("bounds lie below validated costs", other["lower_bound"], validated)
@@ -45,10 +57,12 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
 
 
 def _periods(checks: Audit, case: Case, settings: ExpansionSettings, result: Result) -> Result:
-    hours = result["hours"]
-    demand = by_hour(result["period_demand"], hours, "zone", "demand_mw", case.zones)
-    profiles = list(case["availability"].columns)
-    availability = by_hour(result["period_availability"], hours, "profile", "availability", profiles)
+    periods = periods_from_tables(result)
+    hours, demand, availability = (
+        periods["hours"],
+        periods["demand"][case.zones],
+        periods["availability"],
+    )
     checks.equal("periods make a year", hours["weight"].sum(), 8760.0)
     whole = {"demand": zone_demand(case), "availability": case["availability"]}
     for picked, series in zip((demand, availability), whole.values(), strict=True):
@@ -79,17 +93,10 @@ def _check_plan(checks: Audit, case: Case, plan: pd.DataFrame, built: dict[str, 
 
 
 def _investment(case: Case, plan: pd.DataFrame, wacc: float) -> float:
-    total = 0.0
-    for row in plan[plan["new_mw"] > 0].itertuples():
-        asset = case[_TABLES[row.kind]].loc[row.name]
-        life, kw = asset["lifetime_years"], 1000 * row.new_mw
-        annuity = life if wacc == 0 else (1 - (1 + wacc) ** -life) / wacc
-        ways = [asset["annual_cost_per_kw"] * kw, asset["capital_cost_per_kw"] * kw / annuity]
-        if row.kind == "line" and asset["capacity_mw"] > 0:
-            part = row.new_mw / asset["capacity_mw"]
-            ways += [asset["annual_cost"] * part, asset["capital_cost"] * part / annuity]
-        total += next(cost for cost in ways if not np.isnan(cost))
-    return total
+    costs = {kind: audited_annual_cost(case[name], wacc) for kind, name in _TABLES.items()}
+    return sum(
+        row.new_mw * costs[row.kind][row.name] for row in plan.itertuples() if row.new_mw > 0
+    )
 
 
 def _standing(case: Case, plan: pd.DataFrame) -> Case:
@@ -97,5 +104,7 @@ def _standing(case: Case, plan: pd.DataFrame) -> Case:
     for kind, name in _TABLES.items():
         new = plan[plan["kind"] == kind].set_index("name")["new_mw"]
         today = case[name]["capacity_mw"].where(case[name]["status"] != "candidate", 0.0)
-        tables[name] = case[name].assign(capacity_mw=today + new.reindex(today.index, fill_value=0.0))
+        tables[name] = case[name].assign(
+            capacity_mw=today + new.reindex(today.index, fill_value=0.0)
+        )
     return replace(case, tables=tables)

@@ -29,7 +29,9 @@ def investment_model(system: System, stages: list[Stage]) -> Any:
         if y > 0:
             m.stays_built.add(m.steps[y - 1, a] <= steps)
     m.investment_cost = pyo.Expression(
-        expr=sum(stages[y].present_worth * assets[a].annual_cost * n for (y, a), n in m.steps.items())
+        expr=sum(
+            stages[y].present_worth * assets[a].annual_cost * n for (y, a), n in m.steps.items()
+        )
     )
     return m
 

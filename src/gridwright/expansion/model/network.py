@@ -23,7 +23,9 @@ def add_network(b: Any, system: System, steps: Any, ledger: Ledger) -> None:
     b.line_limit = pyo.ConstraintList()
     for c, corridor in enumerate(system.corridors):
         capacity = sum(system.capacity_mw(steps, "line", name) for name in corridor.lines)
-        unlimited = any(system.case["lines"].loc[list(corridor.lines), "capacity_mw"] == float("inf"))
+        unlimited = any(
+            system.case["lines"].loc[list(corridor.lines), "capacity_mw"] == float("inf")
+        )
         ends = corridor.from_zone, corridor.to_zone
         for way, (origin, destination) in zip(WAYS, (ends, ends[::-1]), strict=True):
             for t in b.hours:

@@ -22,7 +22,9 @@ from gridwright.solve.program import Program, compile_model
 def add_operation(b: Any, system: System, stage: Stage, steps: Any) -> None:
     """Fill the block `b`. `b.cost` is (1d) for one year, in units of `system.money_unit`."""
     b.hours = pyo.RangeSet(0, len(system.hours) - 1)
-    b.demand_factor = pyo.Param(system.zones, initialize=stage.demand_factor.to_dict(), mutable=True)
+    b.demand_factor = pyo.Param(
+        system.zones, initialize=stage.demand_factor.to_dict(), mutable=True
+    )
     b.renewable_share = pyo.Param(initialize=stage.renewable_share, mutable=True)
     demand = {
         (zone, t): mw * b.demand_factor[zone]
@@ -76,7 +78,9 @@ def _add_balance(b: Any, system: System, ledger: Ledger, demand: dict) -> None:
         ledger.firm[zone, t].append(unserved)  # load that is shed is not also short of reserve
         ledger.cost[t].append(system.settings.lost_load_cost * unserved)
     b.balance = pyo.Constraint(
-        system.zones, b.hours, rule=lambda _, z, t: pyo.quicksum(ledger.supply[z, t]) == demand[z, t]
+        system.zones,
+        b.hours,
+        rule=lambda _, z, t: pyo.quicksum(ledger.supply[z, t]) == demand[z, t],
     )
 
 
@@ -87,7 +91,9 @@ def _add_reserve(b: Any, system: System, ledger: Ledger, demand: dict) -> None:
     b.reserve = pyo.ConstraintList()
     for (area, t), shortfall in b.reserve_shortfall.items():
         firm = pyo.quicksum(term for zone in areas[area] for term in ledger.firm[zone, t])
-        needed = (1 + (system.settings.reserve_margin or 0)) * sum(demand[z, t] for z in areas[area])
+        needed = (1 + (system.settings.reserve_margin or 0)) * sum(
+            demand[z, t] for z in areas[area]
+        )
         b.reserve.add(firm + shortfall >= needed)
         ledger.cost[t].append(system.settings.reserve_penalty * shortfall)
 

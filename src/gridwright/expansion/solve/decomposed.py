@@ -15,6 +15,7 @@ from gridwright.solve.backends import open_solver
 from gridwright.solve.benders import Benders
 from gridwright.solve.cuts import Cuts, Evaluation, Journal
 from gridwright.solve.parallel import parallel_map
+from gridwright.solve.priced_row import PricedRow
 from gridwright.solve.program import compile_model
 from gridwright.solve.settings import SolverSettings
 from gridwright.solve.stabilise import InOut, Nearest
@@ -30,31 +31,39 @@ class StagePrograms:
 
     def __init__(self, system: System, stages: list[Stage], settings: SolverSettings) -> None:
         programs = stage_programs(system, stages)
-        alone = settings.model_copy(update={"threads": 1})
+        m, alone = programs[0].model, settings.model_copy(update={"threads": 1})
+        share = programs[0].rows(m.share), programs[0].columns(m.renewable_shortfall)
         self.system, self.threads = system, settings.threads
-        self.solvers = [open_solver(program, alone) for program in programs]
-        self.columns = programs[0].columns(programs[0].model.steps)
+        self.stages = [PricedRow(open_solver(program, alone), *share) for program in programs]
+        self.columns = programs[0].columns(m.steps)
 
-    def solve(self, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Yearly cost by stage with the steps held in these bounds, and its slope by step."""
+    def solve(
+        self, lower: np.ndarray, upper: np.ndarray, tolerance: float
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """By stage, with the steps held in these bounds: a yearly cost that can be reached, a bound
+        within `tolerance` below it, and that bound's slope by step.
+        """
+        unit = self.system.money_unit
 
-        def solve_stage(y: int) -> tuple[float, np.ndarray]:
-            self.solvers[y].set_bounds(self.columns, lower[y], upper[y])
-            solution = self.solvers[y].solve(time_limit_s=np.inf).require(f"stage {y + 1}")
-            return solution.objective, solution.reduced_costs[self.columns]
+        def solve_stage(y: int) -> tuple[float, float, np.ndarray]:
+            self.stages[y].solver.set_bounds(self.columns, lower[y], upper[y])
+            cost, trial = self.stages[y].solve(tolerance / unit, f"stage {y + 1}")
+            return cost, trial.bound, trial.reduced_costs[self.columns]
 
         # Late stages take longest, so they go first.
         answers = parallel_map(solve_stage, reversed(range(len(lower))), self.threads)[::-1]
-        costs, slopes = (np.array(part) * self.system.money_unit for part in zip(*answers, strict=True))
-        return costs, slopes
+        costs, bounds, slopes = (np.array(part) * unit for part in zip(*answers, strict=True))
+        return costs, bounds, slopes
 
     def floor(self) -> np.ndarray:
         """A yearly cost that no plan can undercut."""
-        assets, count = self.system.assets, len(self.solvers)
-        if (self.solvers[0].cost >= 0).all():
-            return np.zeros(count)
-        most = np.tile([asset.most_steps for asset in assets], (count, 1))
-        return self.solve(np.zeros_like(most), most)[0]
+        program, count = self.stages[0].solver.program, len(self.stages)
+        cheapest = np.where(program.cost < 0, program.upper, program.lower)[program.cost != 0]
+        least = program.cost[program.cost != 0] @ cheapest * self.system.money_unit
+        if np.isfinite(least):
+            return np.full(count, least)
+        most = np.tile([asset.most_steps for asset in self.system.assets], (count, 1))
+        return self.solve(np.zeros_like(most), most, np.inf)[1]
 
 
 def solve_decomposed(
@@ -62,17 +71,23 @@ def solve_decomposed(
 ) -> Found:
     began = time.perf_counter()
     shape = (len(stages), len(system.assets))
-    guess = solve_whole(_rough(system), stages, settings.model_copy(update={"time_limit_s": 1e9}), relaxed=True)
+    guess = solve_whole(
+        _rough(system), stages, settings.model_copy(update={"time_limit_s": 1e9}), relaxed=True
+    )
     operation = StagePrograms(system, stages, settings)
     unit = max(abs(guess.lower_bound), 1.0) / 1000  # the master's objective is then near 1,000
+    # A share of the gap, spread over the years, for finding the price of the renewable share.
+    tolerance = settings.mip_gap / 4 * 1000 * unit / sum(stage.present_worth for stage in stages)
 
     def evaluate(point: np.ndarray) -> Evaluation:
         steps = point.reshape(shape)
-        nudged = np.maximum(steps, NUDGE)
-        costs, slopes = operation.solve(nudged, nudged)
-        values = (costs + (slopes * (steps - nudged)).sum(axis=1)) / unit
+        nudged = np.maximum(steps, min(NUDGE, max(settings.mip_gap / 10, 1e-7)))
+        costs, bounds, slopes = operation.solve(nudged, nudged, tolerance)
+        back = (slopes * (steps - nudged)).sum(axis=1)
         by_stage = np.kron(np.eye(len(stages)), np.ones(shape[1])) * slopes.ravel() / unit
-        return Evaluation(point, Cuts.through(point, values, by_stage), values)
+        return Evaluation(
+            point, Cuts.through(point, (bounds + back) / unit, by_stage), (costs + back) / unit
+        )
 
     m = master_model(system, stages, unit)
     program = compile_model(m)
@@ -83,7 +98,9 @@ def solve_decomposed(
     benders = Benders(master, decision, estimates, evaluate, journal)
 
     def cost(evaluation: Evaluation) -> float:
-        return program.cost[decision] @ evaluation.point + program.cost[estimates] @ evaluation.values
+        return (
+            program.cost[decision] @ evaluation.point + program.cost[estimates] @ evaluation.values
+        )
 
     def cost_if_whole(evaluation: Evaluation) -> float:
         steps = evaluation.point[whole]
@@ -121,8 +138,10 @@ def solve_decomposed(
     )
     assert outcome.best is not None  # every plan can be operated
     steps = outcome.best.point.reshape(shape)
-    costs, _ = operation.solve(steps, steps)
-    return Found(outcome.status, steps, costs, outcome.bound * unit, relaxed.history + outcome.history)
+    costs, _, _ = operation.solve(steps, steps, tolerance / 4)
+    return Found(
+        outcome.status, steps, costs, outcome.bound * unit, relaxed.history + outcome.history
+    )
 
 
 def _rough(system: System) -> System:
@@ -132,5 +151,7 @@ def _rough(system: System) -> System:
     hours = system.hours.loc[kept].reset_index(drop=True)
     hours["hour"] //= every
     hours["weight"] *= system.weight.sum() / hours["weight"].sum()
-    series = {n: system.periods[n].iloc[kept].reset_index(drop=True) for n in ("demand", "availability")}
+    series = {
+        n: system.periods[n].iloc[kept].reset_index(drop=True) for n in ("demand", "availability")
+    }
     return System(system.case, Result({}, {"hours": hours, **series}), system.settings, "dispatch")

@@ -42,7 +42,10 @@ def schedule_tables(
     lanes = 2 * len(system.corridors)
     return {
         "dispatch": pd.concat(
-            [_units(system, read(m.online), read(m.above_min)), *_pools(system, read(m.pool_output))],
+            [
+                _units(system, read(m.online), read(m.above_min)),
+                *_pools(system, read(m.pool_output)),
+            ],
             ignore_index=True,
         ),
         "zones": _by_hour(
@@ -112,7 +115,8 @@ def _pools(system: System, outputs: np.ndarray) -> list[pd.DataFrame]:
 def _flows(system: System, sent: np.ndarray, reserve: np.ndarray) -> pd.DataFrame:
     """Each corridor's flow, shared out among its lines in proportion to their capacity."""
     lines, origin = system.case["lines"], system.case.zone_of("lines", "from_bus")
-    names, shares, forward = [], [], []
+    names: list[str] = []
+    shares, forward = [], []
     for c, corridor in enumerate(system.corridors):
         size = lines.loc[list(corridor.lines), "capacity_mw"]
         size = np.isinf(size) if np.isinf(size).any() else size

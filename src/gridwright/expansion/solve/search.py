@@ -1,8 +1,8 @@
 """Find whole commitments quickly, starting from the relaxed schedule.
 
 Nearly all relaxed commitments are already whole. The rest are fractional because the reserve asks
-for part of a unit, and quick-start units can fill that part. So a small MILP over just those hours
-and units usually lands within the gap of the relaxation, which then proves it.
+for part of a unit, and quick-start units can fill that part. So small MILPs over just those hours
+and units, one period at a time, usually land within the gap of the relaxation, which proves it.
 """
 
 import time
@@ -15,7 +15,9 @@ from gridwright.solve.solver import Solution, Solver, relative_gap
 
 WHOLE = 1e-6  # a commitment this near to 0 or 1 counts as whole
 QUICK_H = 3  # the longest minimum up time of a quick-start unit
-REACHES_H = (0, 2)  # in each pass, how far a start or a stop may move
+REACH_H = 2  # how far the second pass may move a start or a stop
+PRICE_TRIES = 3
+GAP_SHARE = 0.4  # of the gap asked, to be shared among the small MILPs of one pass
 
 
 def find_commitment(
@@ -25,75 +27,125 @@ def find_commitment(
 
     The bound is the relaxation's, or the full MILP's if the small ones leave the gap open.
     """
-    program, gap = solver.program, solver.settings.mip_gap
-    deadline = time.perf_counter() + solver.settings.time_limit_s
-    online = program.columns(program.model.online)
-    relaxed = solver.solve_pinned(online[:0], online[:0]).require(name)
+    search = _Search(system, solver, name)
+    bound = search.relaxed.objective
     if not solver.integer.any():
-        return relaxed, relaxed.objective
-    best = Solution("failed") if known is None else solver.solve_pinned(online, known)
-
-    def open_gap() -> bool:
-        return relative_gap(best.objective, relaxed.objective) > gap and time.perf_counter() < deadline
-
-    search = _Search(system, solver, relaxed)
-    for reach in REACHES_H:
-        if open_gap():
-            around = best if best.found and reach else relaxed
-            found = search.near(around, reach, (deadline - time.perf_counter()) / 2)
-            best = _better(best, solver.solve_pinned(online, found))
+        return search.relaxed, bound
+    best = Solution("failed") if known is None else search.price(known)
+    if search.is_open(best):
+        best = _better(best, search.round_relaxed())
     if not best.found:  # leaving everything off always works, if at the price of lost load
-        best = solver.solve_pinned(online, solver.lower[online])
-    if not open_gap():
-        return best, relaxed.objective
-    left = deadline - time.perf_counter()
-    full = solver.solve(time_limit_s=left, start=best.values, progress=name, unit=system.money_unit)
-    return _better(best, full), max(full.bound, relaxed.objective)
+        best = search.price(solver.lower[search.online])
+    for period in search.periods:
+        if search.is_open(best):
+            best = _better(best, search.improve(best, period))
+    if not search.is_open(best):
+        return best, bound
+    full = solver.solve(
+        time_limit_s=search.time_left(), start=best.values, progress=name, unit=system.money_unit
+    )
+    return _better(best, full), max(full.bound, bound)
 
 
 class _Search:
-    """Small MILPs, one period at a time.
-
-    The renewable share ties all hours together, which slows every simplex step. Here it is
-    replaced by its price in the relaxation; the caller then costs the result with it in force.
-    """
-
-    def __init__(self, system: System, solver: Solver, relaxed: Solution) -> None:
-        program, self.system = solver.program, system
-        self.solver = open_solver(program, solver.settings)
-        share = program.rows(program.model.share)
-        self.solver.set_row_bounds(share, -np.inf, np.inf)
-        priced = program.cost - relaxed.duals[share] @ program.matrix[share]
-        self.solver.set_costs(np.arange(len(priced)), priced)
-        shortfall = program.columns(program.model.renewable_shortfall)
-        self.solver.set_bounds(shortfall, 0, 0)
-
+    def __init__(self, system: System, solver: Solver, name: str) -> None:
+        self.system, self.solver, program = system, solver, solver.program
+        self.deadline = time.perf_counter() + solver.settings.time_limit_s
         self.online = program.columns(program.model.online).reshape(-1, len(system.hours))
-        values = relaxed.values[self.online]
-        fractional = np.abs(values - values.round()) > WHOLE
-        quick = np.array([unit.min_up_h <= QUICK_H for unit in system.units])
-        self.unsettled = fractional | np.outer(quick, fractional.any(axis=0))
+        self.quick = np.array([unit.min_up_h <= QUICK_H for unit in system.units])
+        # Lightest first, so that the heaviest is left to make up any renewable share they miss.
+        order = system.hours.groupby("period")["weight"].sum().sort_values(kind="stable").index
+        self.periods = [(system.hours["period"] == period).to_numpy() for period in order]
+        self.relaxed = solver.solve_pinned(np.empty(0, int), np.empty(0)).require(name)
+        self.small = open_solver(program, solver.settings)
 
-    def near(self, around: Solution, reach_h: int, time_limit_s: float) -> np.ndarray:
-        """Commitments like `around`'s, except where unsettled or near a start or stop."""
-        system, solver, program = self.system, self.solver, self.solver.program
-        values = around.values[self.online]
-        switches = np.abs(values - values[:, system.earlier(1)]) > WHOLE
-        free = self.unsettled.copy()
-        for steps in range(-reach_h, reach_h):
-            free |= switches[:, system.earlier(steps)]
-        periods = system.hours["period"].to_numpy()
-        for period in np.unique(periods):
-            chosen = self.online[free & (periods == period)]
-            solver.set_integer(self.online, False)
-            solver.set_bounds(self.online, values, values)
-            solver.set_integer(chosen[program.integer[chosen]], True)
-            solver.set_bounds(chosen, program.lower[chosen], program.upper[chosen])
-            part = 1 / periods.max()
-            found = solver.solve(gap=0.4 * solver.settings.mip_gap * part, time_limit_s=time_limit_s * part)
-            if found.found:
-                values = found.values[self.online]
-        return values.round().ravel()
+    def time_left(self) -> float:
+        return self.deadline - time.perf_counter()
+
+    def is_open(self, best: Solution) -> bool:
+        gap = relative_gap(best.objective, self.relaxed.objective)
+        return gap > self.solver.settings.mip_gap and self.time_left() > 0
+
+    def price(self, commitments: np.ndarray) -> Solution:
+        return self.solver.solve_pinned(self.online, commitments.round())
+
+    def round_relaxed(self) -> Solution:
+        """Settle the periods in turn, relaxing the rest again after each."""
+        solution, settled = self.relaxed, np.zeros(len(self.system.hours), dtype=bool)
+        for period in self.periods:
+            settled |= period
+            solution = self._settle(solution, period, self.online[:, settled])
+            if not solution.found:
+                break
+        self._price_share(None)
+        return solution
+
+    def _settle(self, around: Solution, period: np.ndarray, pinned: np.ndarray) -> Solution:
+        """Whole units often need a higher price than the relaxation's to meet the share."""
+        row, gap = (
+            self.solver.program.rows(self.solver.program.model.share),
+            self.solver.settings.mip_gap,
+        )
+        price, best = around.duals[row], Solution("failed")
+        for _ in range(PRICE_TRIES):
+            self._price_share(price)
+            found = self._solve(around, self._unsettled(around) & period, None)
+            tried = self.solver.solve_pinned(
+                pinned, (found if found.found else around).values[pinned].round()
+            )
+            best = _better(best, tried)
+            if (
+                not (found.found and tried.found)
+                or relative_gap(best.objective, found.objective) <= gap / 2
+            ):
+                break
+            price = np.sqrt(
+                np.maximum(price, tried.duals[row] / 100).clip(min=0) * np.abs(tried.duals[row])
+            )
+        return best
+
+    def improve(self, best: Solution, period: np.ndarray) -> Solution:
+        """Let one period's starts and stops move a little."""
+        values = best.values[self.online]
+        switches = np.abs(values - values[:, self.system.earlier(1)]) > 0.5
+        free = self._unsettled(self.relaxed) | (
+            np.abs(values - self.relaxed.values[self.online]) > 0.5
+        )
+        for steps in range(-REACH_H, REACH_H):
+            free |= switches[:, self.system.earlier(steps)]
+        return self._solve(best, free & period, best.values)
+
+    def _unsettled(self, solution: Solution) -> np.ndarray:
+        values = solution.values[self.online]
+        fractional = np.abs(values - values.round()) > WHOLE
+        return fractional | np.outer(self.quick, fractional.any(axis=0))
+
+    def _price_share(self, price: np.ndarray | None) -> None:
+        """Put a price on the renewable share in place of its row; None restores the row.
+
+        That row ties all hours together, which slows every simplex step several times over.
+        """
+        program, small = self.solver.program, self.small
+        row = program.rows(program.model.share)
+        costs = program.cost if price is None else program.cost - price @ program.matrix[row]
+        small.set_costs(np.arange(len(costs)), costs)
+        small.set_row_bounds(row, program.row_lower[row] if price is None else -np.inf, np.inf)
+        small.set_bounds(
+            program.columns(program.model.renewable_shortfall), 0, np.inf if price is None else 0
+        )
+
+    def _solve(self, around: Solution, free: np.ndarray, start: np.ndarray | None) -> Solution:
+        program, small, chosen = self.solver.program, self.small, self.online[free]
+        held = around.values[self.online]
+        small.set_integer(self.online, False)
+        small.set_bounds(self.online, held, held)
+        small.set_integer(chosen[program.integer[chosen]], True)
+        small.set_bounds(chosen, program.lower[chosen], program.upper[chosen])
+        return small.solve(
+            gap=GAP_SHARE * small.settings.mip_gap / len(self.periods),
+            time_limit_s=self.time_left() / (len(self.periods) + 1),
+            start=start,
+        )
 
 
 def _better(one: Solution, other: Solution) -> Solution:

@@ -1,5 +1,7 @@
 """Solve investment and operation together, as one MILP."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 import pandas as pd
 
@@ -12,9 +14,14 @@ from gridwright.expansion.system import System
 from gridwright.solve.backends import open_solver
 from gridwright.solve.program import Program, compile_model
 from gridwright.solve.settings import SolverSettings
-from gridwright.solve.solver import Solution, Solver
+from gridwright.solve.solver import Solution, Solver, relative_gap
 
-Start = tuple[pd.DataFrame, pd.DataFrame]  # a plan, and the commitments that operate it
+
+@dataclass
+class Start:
+    plan: pd.DataFrame
+    commitment: pd.DataFrame  # that operates it
+    lower_bound: float  # of the relaxation that it came from
 
 
 def solve_whole(
@@ -31,12 +38,19 @@ def solve_whole(
     solver = open_solver(program, settings)
     if relaxed:
         solver.set_integer(program.columns(m.steps), False)
-    known = None if start is None else _complete(solver, system, *start)
-    solution = solver.solve(
-        start=None if known is None else known.values,
-        progress=f"{system.formulation} plan",
-        unit=system.money_unit,
-    )
+    known = None if start is None else _complete(solver, system, start.plan, start.commitment)
+    if (
+        start
+        and known
+        and relative_gap(known.objective * system.money_unit, start.lower_bound) <= settings.mip_gap
+    ):
+        solution = replace(known, bound=-np.inf)  # the start's own bound already closes the gap
+    else:
+        solution = solver.solve(
+            start=known.values if known and known.found else None,
+            progress=f"{system.formulation} plan",
+            unit=system.money_unit,
+        )
     if known is not None and known.objective < solution.objective:
         solution.objective, solution.values = known.objective, known.values
     values = solution.require(f"the {system.formulation} plan").values

@@ -41,3 +41,7 @@ def listed(items: Iterable[object], most: int = 6) -> str:
     if len(words) > most:
         words = [*words[:most], f"{len(words) - most} more"]
     return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
+
+
+def tonnes(value: float) -> str:
+    return f"{value / 1e6:,.1f} Mt" if abs(value) >= 1e6 else f"{value:,.0f} t"

@@ -1,0 +1,45 @@
+POLICY = WORK + "/policy/{policy}"
+
+
+rule solve_pathway:
+    input:
+        case=case_folder,
+    output:
+        directory(POLICY),
+    params:
+        job=job("solve_pathway", without={"currency"}, extra=one_policy),
+    threads: 1
+    resources:
+        mem_mb=memory(600, 0.1, lambda w: settings_of(w).years),
+        runtime=minutes(10, solver_limit),
+    log:
+        LOGS + "/studies/{study}/policy-{policy}.log",
+    benchmark:
+        TIMES + "/studies/{study}/policy-{policy}.tsv"
+    script:
+        "../scripts/solve_pathway.py"
+
+
+rule collect_pathway:
+    input:
+        case=case_folder,
+        policies=lambda w: expand(POLICY, study=w.study, policy=map(slug, settings_of(w).policies)),
+    output:
+        **PUBLISHED,
+    params:
+        job=job("collect_pathway"),
+        fingerprint=fingerprint,
+    wildcard_constraints:
+        study=studies_of("pathway"),
+    group:
+        "finish"
+    threads: 1
+    resources:
+        mem_mb=memory(800, 0.05, lambda w: settings_of(w).years),
+        runtime=minutes(15),
+    log:
+        LOGS + "/studies/{study}/collect.log",
+    benchmark:
+        TIMES + "/studies/{study}/collect.tsv"
+    script:
+        "../scripts/collect_pathway.py"

@@ -1,0 +1,66 @@
+VALUED = WORK + "/{scan}/{scenario}/{batch}"
+
+
+wildcard_constraints:
+    scan="projects|sites",
+
+
+def one_scenario(wildcards):
+    """Its weight plays no part in its dispatch, and projects do not depend on a siting scan."""
+    settings = settings_of(wildcards)
+    name = named(settings.scenarios, wildcards.scenario)
+    own = {"scenarios": {name: settings.scenarios[name].model_dump(mode="json", exclude={"weight"})}}
+    return own | ({"siting": None} if wildcards.scan == "projects" else {"project_jobs": 1})
+
+
+def valuation_parts(wildcards):
+    settings = settings_of(wildcards)
+    where = {"study": wildcards.study, "scenario": [slug(name) for name in settings.scenarios]}
+    return {
+        "projects": expand(VALUED, scan="projects", **where, batch=settings.project_batches),
+        "sites": expand(VALUED, scan="sites", **where, batch=settings.siting_batches),
+    }
+
+
+rule value_projects:
+    input:
+        case=case_folder,
+    output:
+        directory(VALUED),
+    params:
+        job=job("value_projects", without={"currency", "wacc"}, extra=one_scenario),
+    threads: 1
+    resources:
+        mem_mb=memory(800, 0.2),
+        runtime=minutes(30, solver_limit),
+    log:
+        LOGS + "/studies/{study}/{scan}-{scenario}-{batch}.log",
+    benchmark:
+        TIMES + "/studies/{study}/{scan}-{scenario}-{batch}.tsv"
+    script:
+        "../scripts/value_projects.py"
+
+
+rule collect_valuation:
+    input:
+        unpack(valuation_parts),
+        case=case_folder,
+    output:
+        **PUBLISHED,
+    params:
+        job=job("collect_valuation"),
+        fingerprint=fingerprint,
+    wildcard_constraints:
+        study=studies_of("valuation"),
+    group:
+        "finish"
+    threads: 1
+    resources:
+        mem_mb=memory(800, 0.2),
+        runtime=minutes(15),
+    log:
+        LOGS + "/studies/{study}/collect.log",
+    benchmark:
+        TIMES + "/studies/{study}/collect.tsv"
+    script:
+        "../scripts/collect_valuation.py"

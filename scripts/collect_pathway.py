@@ -1,0 +1,9 @@
+from gridwright.pathway.audit import audit
+from gridwright.pathway.collect import collect
+from gridwright.pathway.settings import PathwaySettings
+from job import running
+
+with running(snakemake) as job:
+    settings = PathwaySettings.parse(job.settings)
+    solved = dict(zip(settings.policies, job.results("policies"), strict=True))
+    job.publish(collect(job.case, settings, solved), settings, audit)

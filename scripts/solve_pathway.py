@@ -1,0 +1,8 @@
+from gridwright.pathway.settings import PathwaySettings
+from gridwright.pathway.solve import solve_policy
+from job import running
+
+with running(snakemake) as job:
+    settings = PathwaySettings.parse(job.settings)
+    (policy,) = settings.policies
+    solve_policy(job.case, settings, job.solver, policy).save(job.output)

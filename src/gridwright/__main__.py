@@ -1,0 +1,3 @@
+from gridwright.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,69 @@
+"""CSV and its kin, in any usual encoding and with any usual separator."""
+
+import csv
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+from gridwright.case.raw import RawTable
+from gridwright.case.reading.grid import HEADER_WITHIN, Row, find_header, table_from_rows
+from gridwright.case.reading.limits import Unreadable, check_size
+from gridwright.case.schema import Table
+from gridwright.text import decode
+
+SEPARATORS = ",;\t|"
+_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+
+
+def read_delimited(path: Path, table: Table) -> RawTable:
+    data = path.read_bytes()
+    if data.startswith(b"PK\x03\x04"):
+        raise Unreadable(
+            "it is a workbook or an archive, not text", "Name it .xlsx, or save it as CSV."
+        )
+    try:
+        text, assumed = decode(data)
+    except UnicodeError:
+        raise Unreadable(
+            "it is not text in UTF-8, UTF-16 or Windows-1252", "Save it as CSV UTF-8."
+        ) from None
+    del data
+    text = text.removesuffix("\x1a")  # DOS's mark for the end of a file
+    check_size(rows=text.count("\n"))
+    separator = max(SEPARATORS, key=lambda mark: _likeness(text, mark, table))
+    raw = table_from_rows(
+        _rows(text, separator),
+        table,
+        str(path),
+        decimal="." if separator == "," else None,
+        cut_short=not text.endswith(("\n", "\r")),
+    )
+    if assumed:
+        raw.warnings.append(
+            f"{path} is not UTF-8, and was read as Windows-1252. Check its accents."
+        )
+    return raw
+
+
+def _likeness(text: str, separator: str, table: Table) -> tuple[int, int]:
+    top: list[Row] = []
+    with suppress(Unreadable):  # judge by the rows before the fault
+        top.extend(islice(_rows(text, separator), HEADER_WITHIN))
+    return find_header(top, table)[1]
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    lines = (line[0] for line in _LINE.finditer(text))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    number = 1
+    try:
+        for cells in reader:
+            yield number, cells
+            number = reader.line_num + 1
+    except csv.Error:
+        remedy = (
+            'Close it just before the separator, and write a quote inside a name twice: "a ""b""".'
+        )
+        raise Unreadable("a quotation mark here is not closed properly", remedy, number) from None

@@ -1,0 +1,94 @@
+"""Warnings for data that is valid, but is likely a slip of unit or spelling."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from gridwright.case.case import Case
+from gridwright.case.reading.names import plain_key
+from gridwright.words import listed, power
+
+# A value above these is not seen in real systems: (table, column, value, the likely slip).
+_CEILINGS = (
+    ("generators", "co2_t_per_mwh", 5, "kg instead of tonnes"),
+    ("generators", "heat_rate", 1000, "Btu/kWh instead of fuel units per MWh"),
+    ("storage", "hours", 5000, "MWh instead of hours"),
+    ("lines", "reactance_pu", 10, "ohms instead of per unit"),
+)
+FAR_APART = 100  # times; a slip between kW and MW is a thousand
+
+
+def likely_slips(case: Case) -> Iterator[str]:
+    def warn(table: str, odd: pd.Series, column: str, problem: str) -> Iterator[str]:
+        if odd.any():
+            place = case.fault(
+                table,
+                odd.index[odd][0],
+                column,
+                f"{listed(odd.index[odd], 3)}: {problem}",
+                "Check it.",
+            )
+            yield str(place)
+
+    for table, column, ceiling, slip in _CEILINGS:
+        yield from warn(
+            table, case[table][column] > ceiling, column, f"above {ceiling:,}, so perhaps in {slip}"
+        )
+
+    units, buses = case["generators"], case["buses"]
+    peak = case["demand"].sum(axis=1).max() if case.has("demand") else buses["demand_mw"].sum()
+    possible = (
+        units["max_capacity_mw"].where(units["status"] == "expandable", units["capacity_mw"]).sum()
+    )
+    if peak > 0:
+        huge = (units["capacity_mw"] > FAR_APART * peak) & (units["capacity_mw"] >= 10_000)
+        yield from warn(
+            "generators",
+            huge,
+            "capacity_mw",
+            f"over {FAR_APART} times the peak demand of {power(peak)}, so perhaps in kW instead "
+            "of MW",
+        )
+    if peak > FAR_APART * possible > 0 or peak > 3e6:
+        table = "demand" if case.has("demand") else "buses"
+        problem = (
+            f"peak demand is {power(peak)} against {power(possible)} of plant, so it is perhaps "
+            "in kW instead of MW"
+        )
+        yield str(case.fault(table, None, None, problem, "Check it."))
+
+    # Judged against running costs, since money may be in any currency.
+    running = max(
+        units["marginal_cost"].max(),
+        case["fuels"]["price"].max(),
+        case["cost_curves"]["marginal_cost"].max(),
+        50,
+        key=lambda v: 0 if pd.isna(v) else v,
+    )
+    for table in ("generators", "storage"):
+        for column, most in (("annual_cost_per_kw", 100), ("capital_cost_per_kw", 1000)):
+            yield from warn(
+                table,
+                case[table][column] > most * running,
+                column,
+                "very dear beside running costs, so perhaps per MW instead of per kW",
+            )
+
+    for what, names in (
+        ("zones", pd.Series(case.zones)),
+        ("technologies", units["technology"].drop_duplicates()),
+    ):
+        alike = names[names.map(plain_key).duplicated(keep=False) & (names.map(plain_key) != "")]
+        if len(alike):
+            yield (
+                f"The {what} {listed(map(repr, alike))} differ only in spelling, and count as "
+                "different ones. Check them."
+            )
+    joined = {
+        *units["bus"],
+        *case["storage"]["bus"],
+        *case["lines"]["from_bus"],
+        *case["lines"]["to_bus"],
+    }
+    alone = ~buses.index.isin(joined) & ~buses["zone"].duplicated(keep=False)
+    yield from warn("buses", alone, "bus", "no line or plant reaches it")

@@ -1,0 +1,119 @@
+"""The `gridwright` command."""
+
+import argparse
+import os
+import shutil
+import sys
+from importlib import metadata
+from pathlib import Path
+from typing import get_args
+
+import gridwright
+from gridwright.case.settings import Format
+from gridwright.errors import GridwrightError
+from gridwright.files import RESOURCES, WORKFLOW, require_empty
+
+
+def main(arguments: list[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments[:1] == ["run"]:  # all that follows is Snakemake's
+        _run(arguments[1:])
+    options = _parser().parse_args(arguments)
+    try:
+        options.action(options)
+    except GridwrightError as error:
+        print(error, file=sys.stderr)
+        return 1
+    except OSError as error:
+        print(f"{error.filename}: {error.strerror}.", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="gridwright", description=gridwright.__doc__)
+    parser.add_argument("--version", action="version", version=metadata.version("gridwright"))
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands.add_parser("run", help="run the workflow in this folder; takes Snakemake's arguments")
+
+    init = commands.add_parser("init", help="make a folder with a config and a small case to edit")
+    init.add_argument("folder", metavar="DIR", type=Path)
+    init.set_defaults(action=_init)
+
+    check = commands.add_parser("check", help="read and check a case, and print what it holds")
+    check.add_argument("source", metavar="CASE_DIR")
+    check.add_argument("--format", choices=get_args(Format), default="tables")
+    check.set_defaults(action=_check)
+
+    convert = commands.add_parser("import", help="write a case in another format as tables to edit")
+    convert.add_argument("format", choices=get_args(Format))
+    convert.add_argument("source", metavar="SOURCE", nargs="?", help="rts-gmlc needs none")
+    convert.add_argument("folder", metavar="DIR", type=Path)
+    convert.set_defaults(action=_import)
+    for command in (check, convert):
+        command.add_argument(
+            "--overlay", metavar="DIR", action="append", default=[], help="tables to lay over it"
+        )
+
+    export = commands.add_parser("export-plan", help="write an expansion plan's stage as a case")
+    export.add_argument("study", metavar="STUDY", help="a finished expansion study")
+    export.add_argument("folder", metavar="DIR", type=Path)
+    export.add_argument("--stage", type=int, help="default: the last")
+    export.add_argument("--formulation", help="default: the one with the least validated cost")
+    export.add_argument("--results", type=Path, default=Path("results"), help="default: results")
+    export.set_defaults(action=_export_plan)
+    return parser
+
+
+def _run(arguments: list[str]) -> None:
+    """Become Snakemake, so that its signals, output and exit code are the command's own."""
+    arguments = [_shipped_profile(arguments, at) for at in range(len(arguments))]
+    sized = ("--cores", "-c", "--jobs", "-j", "--profile", "--executor", "-e")
+    cores = [] if any(word.startswith(sized) for word in arguments) else ["--cores", "all"]
+    snakefile = ["--snakefile", str(WORKFLOW / "Snakefile")]
+    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *snakefile, *arguments, *cores])
+
+
+def _shipped_profile(arguments: list[str], at: int) -> str:
+    """`--profile profiles/slurm` also works away from a clone."""
+    word = arguments[at]
+    shipped = WORKFLOW / "profiles" / Path(word).name
+    wanted = (
+        at > 0
+        and arguments[at - 1] == "--profile"
+        and word in (shipped.name, f"profiles/{shipped.name}")
+    )
+    return str(shipped) if wanted and shipped.is_dir() and not Path(word).is_dir() else word
+
+
+def _init(options: argparse.Namespace) -> None:
+    require_empty(options.folder)
+    shutil.copytree(
+        RESOURCES / "starter", options.folder, dirs_exist_ok=True, copy_function=shutil.copyfile
+    )
+    print(f"Made {options.folder}. Go there and run: gridwright run --cores 2")
+
+
+def _check(options: argparse.Namespace) -> None:
+    from gridwright.case.describe import describe_case
+
+    print(
+        describe_case(
+            gridwright.load_case(options.source, format=options.format, overlay=options.overlay)
+        )
+    )
+
+
+def _import(options: argparse.Namespace) -> None:
+    case = gridwright.load_case(options.source, format=options.format, overlay=options.overlay)
+    gridwright.write_case(case, options.folder)
+    print("\n".join([*(f"Warning: {w}" for w in case.warnings), f"Wrote {options.folder}."]))
+
+
+def _export_plan(options: argparse.Namespace) -> None:
+    result = gridwright.load_result(options.results / "studies" / options.study)
+    case = gridwright.load_case(options.results / "cases" / result.provenance["case"])
+    gridwright.write_case(
+        gridwright.planned_case(case, result, options.stage, options.formulation), options.folder
+    )
+    print(f"Wrote {options.folder}.")

@@ -1,0 +1,208 @@
+"""Solve one policy: year 0 on its own, then the years after it."""
+
+import time
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gridwright.case.case import Case
+from gridwright.pathway.model import MONEY_UNIT, build_model, cap_areas
+from gridwright.pathway.settings import PathwaySettings
+from gridwright.pathway.system import System
+from gridwright.results.result import Result
+from gridwright.results.tidy import tidy
+from gridwright.solve.backends import open_solver
+from gridwright.solve.program import Program, compile_model
+from gridwright.solve.settings import SolverSettings
+from gridwright.solve.solver import Solution
+
+
+def solve_policy(
+    case: Case, settings: PathwaySettings, solver: SolverSettings, policy: str
+) -> Result:
+    system, solved = System(case, settings), _Solved(solver)
+    solved.add(system, policy, None)
+    first = solved.read("output", len(system.units), len(system.blocks))[0] @ system.hours
+    emitted = (system.units["co2_t_per_mwh"] * first).groupby(system.units["zone"]).sum()
+    baseline = emitted.reindex(system.zones, fill_value=0.0)
+    solved.add(system, policy, baseline.to_dict())
+
+    tables = _plant(system, solved) | _network(system, solved)
+    tables["emissions"] = _emissions(system, policy, solved, tables["capacity"], baseline)
+    tables["years"] = years = _years(system, policy, solved, tables)
+    present = years.drop(columns="year").mul(system.discount, axis=0).sum()
+    summary = {
+        "total_cost": solved.objective + _existing_retirement_cost(system),
+        "investment_cost": present["investment_cost"],
+        "undiscounted_investment_cost": years["investment_cost"].sum(),
+        "carbon_tax_paid": present["carbon_tax_paid"],
+        "salvage_value": present["salvage_value"],
+        "emissions_t": years["emissions_t"].tolist(),
+        "capacity_mw": years["capacity_mw"].tolist(),
+        "unserved_mwh": years["unserved_mwh"].sum(),
+        "status": "optimal",
+        "gap": 0.0,
+        "build_s": solved.build_s,
+        "solve_s": solved.solve_s,
+        "variables": sum(len(program.cost) for program, _ in solved.parts),
+    }
+    return Result(summary, tables)
+
+
+class _Solved:
+    """The two LPs, read as one along the years."""
+
+    def __init__(self, solver: SolverSettings) -> None:
+        self.solver, self.objective, self.build_s, self.solve_s = solver, 0.0, 0.0, 0.0
+        self.parts: list[tuple[Program, Solution]] = []
+
+    def add(self, system: System, policy: str, baseline: dict[str, float] | None) -> None:
+        began = time.perf_counter()
+        program = compile_model(build_model(system, policy, baseline))
+        self.build_s += time.perf_counter() - began
+        solution = open_solver(program, self.solver).solve().require(f"the policy '{policy}'")
+        self.solve_s += solution.seconds
+        self.objective += solution.objective * MONEY_UNIT
+        self.parts.append((program, solution))
+
+    def read(self, name: str, *shape: int, what: str = "values") -> np.ndarray:
+        arrays = []
+        for program, solution in self.parts:
+            part = getattr(program.model, name)
+            index = program.rows(part) if what == "duals" else program.columns(part)
+            arrays.append(getattr(solution, what)[index].reshape(len(program.model.years), *shape))
+        return np.concatenate(arrays) + 0.0
+
+    def later(self, name: str, what: str = "values") -> dict[Any, float]:
+        """A component of the years after 0, by its own index."""
+        program, solution = self.parts[1]
+        part = getattr(program.model, name)
+        index = program.rows(part) if what == "duals" else program.columns(part)
+        return dict(zip(part, getattr(solution, what)[index], strict=True))
+
+
+def _plant(system: System, solved: _Solved) -> dict[str, pd.DataFrame]:
+    units = system.units
+    capacity = solved.read("capacity", len(units))
+    output = solved.read("output", len(units), len(system.blocks))
+    added = np.zeros_like(capacity)
+    for key, mw in solved.later("added").items():
+        added[key] = max(mw, 0.0)
+    retired = np.zeros_like(capacity)
+    retired[1:] = (capacity[:-1] + added[:-1] - capacity[1:]).round(7).clip(min=0)
+    energy, most = output @ system.hours, capacity * system.hours.sum()
+    index = {"year": system.years, "generator": units.index}
+    table = tidy(
+        index,
+        capacity_mw=capacity,
+        added_mw=added,
+        retired_mw=retired,
+        energy_mwh=energy,
+        capacity_factor=np.divide(energy, most, out=np.full_like(most, np.nan), where=most > 1e-3),
+        emissions_t=energy * units["co2_t_per_mwh"].to_numpy(),
+    )
+    for place, column in enumerate(("zone", "technology"), 2):
+        table.insert(place, column, table["generator"].map(units[column]))
+    return {"capacity": table, "dispatch": tidy(index | {"block": system.blocks}, output_mw=output)}
+
+
+def _network(system: System, solved: _Solved) -> dict[str, pd.DataFrame]:
+    """Duals are turned into money of their own year."""
+    zones, lines = (len(system.zones), len(system.blocks)), (len(system.lines), len(system.blocks))
+    then = MONEY_UNIT / system.discount[:, None, None]
+    forward, backward = solved.read("forward", *lines), solved.read("backward", *lines)
+    saving = (
+        sum(
+            -solved.read(way, *lines, what="reduced_costs").clip(max=0)
+            for way in ("forward", "backward")
+        )
+        * then
+    )
+    lossless = np.minimum(forward, backward) * (system.lines[["efficiency"]].to_numpy() == 1)
+    forward, backward = forward - lossless, backward - lossless
+    flows = tidy(
+        {"year": system.years, "line": system.lines.index, "block": system.blocks},
+        forward_mw=forward,
+        backward_mw=backward,
+        congested=saving > 1e-3,
+        value_per_mw=saving + 0.0,
+    )
+    worth = (saving * system.discount[:, None, None]).sum(axis=(0, 2))
+    return {
+        "zones": tidy(
+            {"year": system.years, "zone": system.zones, "block": system.blocks},
+            hours=np.broadcast_to(system.hours, system.demand.shape),
+            demand_mw=system.demand,
+            unserved_mw=solved.read("unserved", *zones),
+            price=solved.read("balance", *zones, what="duals") * then / system.hours,
+        ),
+        "flows": flows,
+        "line_values": tidy(
+            {"line": system.lines.index},
+            from_zone=system.lines["from_zone"],
+            to_zone=system.lines["to_zone"],
+            congested_share=((saving > 1e-3) @ system.hours).mean(axis=0) / system.hours.sum(),
+            present_value_per_mw=worth + 0.0,
+        ),
+    }
+
+
+def _emissions(
+    system: System, policy: str, solved: _Solved, plant: pd.DataFrame, baseline: pd.Series
+) -> pd.DataFrame:
+    """By year and capped area; by zone where there is no cap."""
+    cut = system.settings.policies[policy].emission_cut
+    areas = cap_areas(system, policy) or {zone: [zone] for zone in system.zones}
+    by_zone = plant.pivot_table("emissions_t", "year", "zone", "sum").reindex(
+        columns=system.zones, fill_value=0.0
+    )
+    duals, rows = solved.later("cap", "duals"), []
+    for area, zones in areas.items():
+        for t, emitted in by_zone[zones].sum(axis=1).items():
+            capped = cut is not None and t > 0
+            cap = max(baseline[zones].sum(), 0.0) * (1 - (cut or 0)) ** t if capped else np.nan
+            price = abs(duals.get((t, area), 0.0)) * MONEY_UNIT / 1e3 / system.discount[t]
+            rows.append((t, area, emitted, cap, price if capped else np.nan))
+    return pd.DataFrame(rows, columns=["year", "area", "emissions_t", "cap_t", "carbon_price"])
+
+
+def _years(
+    system: System, policy: str, solved: _Solved, tables: dict[str, pd.DataFrame]
+) -> pd.DataFrame:
+    """Totals, and costs in the money of their own year."""
+    settings = system.settings
+
+    def plant(column: str) -> np.ndarray:
+        return tables["capacity"][column].to_numpy().reshape(len(system.years), -1)
+
+    invested, emitted = plant("added_mw") * system.capital_cost, plant("emissions_t").sum(axis=1)
+    unserved = (
+        (tables["zones"]["unserved_mw"] * tables["zones"]["hours"])
+        .groupby(tables["zones"]["year"])
+        .sum()
+    )
+    short = pd.Series(solved.later("reserve_shortfall"), system.years, float).fillna(0.0)
+    retiring = plant("retired_mw") @ (1e3 * system.units["retirement_cost_per_kw"].to_numpy())
+    return pd.DataFrame(
+        {
+            "year": system.years,
+            "peak_demand_mw": system.peak,
+            "capacity_mw": plant("capacity_mw").sum(axis=1),
+            "emissions_t": emitted,
+            "unserved_mwh": unserved,
+            "reserve_shortfall_mw": short,
+            "investment_cost": invested.sum(axis=1),
+            "retirement_cost": np.append(retiring[1:], 0.0),
+            "running_cost": (plant("energy_mwh") * system.running_cost).sum(axis=1),
+            "carbon_tax_paid": emitted * settings.taxes(policy),
+            "shortfall_cost": unserved * settings.lost_load_cost + short * settings.reserve_penalty,
+            "salvage_value": (system.years == settings.years)
+            * (invested * system.salvage_share()).sum(),
+        }
+    )
+
+
+def _existing_retirement_cost(system: System) -> float:
+    leaving = system.existing[:-1] - system.existing[1:]
+    return float(system.discount[:-1] @ leaving @ system.units["retirement_cost_per_kw"] * 1e3)

@@ -1,0 +1,116 @@
+"""A case as the pathway model sees it: zones, load blocks, and each generator year by year."""
+
+import numpy as np
+import pandas as pd
+
+from gridwright.case.case import Case
+from gridwright.case.costs import KW_PER_MW, capital_recovery_factor, full_load_costs
+from gridwright.case.series import require_profiles
+from gridwright.errors import CaseError, suggest
+from gridwright.pathway.settings import PathwaySettings
+from gridwright.scenarios.blocks import load_blocks
+from gridwright.scenarios.growth import growth_rates
+
+
+class System:
+    """Arrays are by year, then generator or zone, then block. Candidates are left out."""
+
+    def __init__(self, case: Case, settings: PathwaySettings) -> None:
+        _check(case)
+        self.settings, self.zones = settings, case.zones
+        self.years = np.arange(settings.years + 1)
+        self.discount = (1 + settings.discount_rate) ** -self.years.astype(float)
+        blocks = load_blocks(case, settings.blocks)
+        self.blocks, self.hours = list(blocks.hours.index), blocks.hours.to_numpy()
+        by_zone = blocks.demand.T.groupby(case["buses"]["zone"]).sum().loc[self.zones].to_numpy()
+        growth = (1 + growth_rates(settings.demand_growth, self.zones).to_numpy()) ** self.years[
+            :, None
+        ]
+        self.demand = growth[:, :, None] * by_zone
+        self.peak = self.demand.sum(axis=1).max(axis=1)
+
+        units = case["generators"].assign(zone=case.zone_of("generators"))
+        self.units = units = units[units["status"] != "candidate"]
+        profile = blocks.availability.reindex(columns=units["profile"]).fillna(1.0).to_numpy().T
+        self.available = profile * (1 - units[["forced_outage_rate"]].to_numpy())
+        self.life = np.ceil(units["lifetime_years"].fillna(np.inf).to_numpy())
+        self.existing = _existing(units, self.years)
+        self.grows = (units["status"] == "expandable").to_numpy()
+        rate = settings.discount_rate if settings.wacc is None else settings.wacc
+        paid_yearly = units["annual_cost_per_kw"] / capital_recovery_factor(
+            rate, units["lifetime_years"]
+        )
+        self.capital_cost = (
+            (units["capital_cost_per_kw"].fillna(paid_yearly) * KW_PER_MW).fillna(0.0).to_numpy()
+        )
+        running = full_load_costs(case).loc[units.index]
+        self.running_cost = running["marginal_cost"].to_numpy() + running[
+            "heat_rate"
+        ].to_numpy() * _fuel_prices(case, units, self.years)
+
+        stores = case["storage"].query("status != 'candidate'")
+        self.storage_firm_mw = _existing(stores, self.years) @ stores["capacity_credit"].to_numpy()
+        lines = case["lines"].assign(
+            from_zone=case.zone_of("lines", "from_bus"), to_zone=case.zone_of("lines", "to_bus")
+        )
+        self.lines = lines.query("status != 'candidate' and from_zone != to_zone")
+
+    def salvage_share(self) -> np.ndarray:
+        """By year paid and generator: the share of an addition's life left after the last year."""
+        if not self.settings.salvage:
+            return np.zeros((len(self.years), len(self.units)))
+        return (1 - (self.years[-1] - self.years)[:, None] / self.life).clip(min=0)
+
+
+def _existing(table: pd.DataFrame, years: np.ndarray) -> np.ndarray:
+    """Today's capacity stands in year 0, and is gone from year `lifetime_years − age_years`."""
+    left = (table["lifetime_years"].fillna(np.inf) - table["age_years"]).clip(lower=1)
+    return (years[:, None] < left.to_numpy()) * table["capacity_mw"].to_numpy()
+
+
+def _fuel_prices(case: Case, units: pd.DataFrame, years: np.ndarray) -> np.ndarray:
+    base = units["fuel"].map(case["fuels"]["price"]).fillna(0.0).to_numpy(dtype=float)
+    prices, rows = np.tile(base, (len(years), 1)), case["fuel_prices"]
+    members = units.reset_index().groupby("fuel").indices
+    zones = units["zone"].to_numpy()
+    for row in rows.assign(own=rows["zone"].notna()).sort_values(["own", "year"]).itertuples():
+        burning = members.get(row.fuel, np.empty(0, dtype=int))
+        prices[int(row.year) :, burning[zones[burning] == row.zone] if row.own else burning] = (
+            row.price
+        )
+    return prices
+
+
+def _check(case: Case) -> None:
+    require_profiles(case)
+    units, prices = case["generators"], case["fuel_prices"]
+    grows, yearly = units["status"] == "expandable", units["annual_cost_per_kw"].notna()
+    faults = case.faults(
+        "generators",
+        grows & ~yearly & units["capital_cost_per_kw"].isna(),
+        "capital_cost_per_kw",
+        "can be built but has no cost",
+        "Give a capital cost with lifetime_years; 0 if it is free.",
+    )
+    faults += case.faults(
+        "generators",
+        grows & yearly & units["lifetime_years"].isna(),
+        "lifetime_years",
+        "has an annual cost, which pathway pays as one sum for the plant's life",
+        "Give a life.",
+    )
+    faults += [
+        case.fault("fuel_prices", row, "zone", f"'{zone}' is not a zone", suggest(zone, case.zones))
+        for row, zone in prices["zone"].dropna().items()
+        if zone not in case.zones
+    ]
+    repeated = prices.duplicated(["fuel", "zone", "year"])
+    faults += case.faults(
+        "fuel_prices",
+        repeated,
+        "year",
+        "an earlier row has the same fuel, zone and year",
+        "Remove one.",
+    )
+    if faults:
+        raise CaseError(faults)

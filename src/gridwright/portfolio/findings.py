@@ -1,0 +1,159 @@
+"""A portfolio result in words: findings, warnings, assumptions and the table of headlines."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from gridwright.portfolio.problem import Problem
+from gridwright.portfolio.settings import PortfolioSettings
+from gridwright.results.result import Result
+from gridwright.words import count, energy, listed, money, power, scale_of
+
+_SLACKS = {
+    "unserved_mwh": "load is shed",
+    "reserve_shortfall_mwh": "operating reserve falls short",
+    "response_shortfall_mwh": "primary response falls short",
+    "renewable_shortfall_mwh": "the renewable target is missed",
+}
+
+
+def describe(problem: Problem, result: Result) -> Result:
+    settings, points = problem.settings, result["frontier"]
+    size, word = scale_of(points["cvar"].abs().max() / 100)
+    unit = f"({f'{word} {settings.currency}'.strip()})"
+    columns = {
+        "Policy": points["policy"],
+        "Point": points["point"],
+        f"Expected cost {unit}": points["expected_cost"] / size,
+        f"CVaR {unit}": points["cvar"] / size,
+    }
+    if "fresh_cvar" in points:
+        columns["CVaR on fresh draws"] = points["fresh_cvar"] / size
+        columns["± (95%)"] = (points["fresh_cvar_high"] - points["fresh_cvar"]) / size
+    columns |= {
+        "Renewable share (%)": 100 * points["renewable_share"],
+        "Gap (%)": 100 * points["gap"],
+    }
+    words = {
+        "findings": [*_frontier_findings(settings, result), *_exercise_findings(settings, result)],
+        "warnings": [*_warnings(result), *problem.hydrology.summary["warnings"]],
+        "assumptions": list(_assumptions(problem)),
+    }
+    return Result(words | result.summary, result.tables | {"overview": pd.DataFrame(columns)})
+
+
+def _frontier_findings(settings: PortfolioSettings, result: Result) -> Iterator[str]:
+    currency, ((name, points), *others) = settings.currency, result.summary["policies"].items()
+    safest, cheapest = points[0], points[-1]
+    yield (
+        f"Under '{name}' the cheapest portfolio costs "
+        f"{money(cheapest['expected_cost'], currency)} a "
+        f"year on average, and {money(cheapest['cvar'], currency)} in the worst "
+        f"{100 * (1 - settings.confidence):g}% of years (its CVaR)."
+    )
+    if cheapest["cvar"] - safest["cvar"] > 1e-6 * abs(cheapest["cvar"]):
+        sizes = (
+            result["capacity"]
+            .query("policy == @name")
+            .pivot_table("capacity_mw", "technology", "point", "sum")
+        )
+        change = (sizes[1] - sizes[len(points)]).sort_values(key=abs, ascending=False)
+        moves = [
+            f"{power(abs(mw))} {'more' if mw > 0 else 'less'} {t}"
+            for t, mw in change.items()
+            if abs(mw) > 0.01 * change.abs().max()
+        ]
+        yield (
+            "The safest portfolio lowers that risk by "
+            f"{money(cheapest['cvar'] - safest['cvar'], currency)} "
+            f"for {money(safest['expected_cost'] - cheapest['expected_cost'], currency)} more a "
+            "year, "
+            f"with {listed(moves, 4)}."
+        )
+    elif len(points) > 1:
+        yield "The cheapest portfolio is also the safest, so the frontier is a single point."
+    if others:
+        effects = [
+            f"'{other}' {own[-1]['expected_cost'] / (cheapest['expected_cost'] or 1) - 1:+.1%} "
+            f"({own[-1]['renewable_share']:.0%} renewable)"
+            for other, own in others
+        ]
+        yield (
+            f"Against '{name}' ({cheapest['renewable_share']:.0%} renewable), the least cost, tax "
+            f"included, changes by: {listed(effects, 8)}."
+        )
+
+
+def _exercise_findings(settings: PortfolioSettings, result: Result) -> Iterator[str]:
+    currency = settings.currency
+    if surprise := result.summary.get("surprise_tax"):
+        yield (
+            f"A surprise tax of {surprise['carbon_tax']:g} {currency}/t costs up to "
+            f"{money(surprise['largest_regret'], currency)} a year more than the same tax "
+            "foreseen, at equal risk."
+        )
+    if target := result.summary.get("target_tax"):
+        share = f"{100 * target['renewable_share']:g}% renewables"
+        if target["carbon_tax"] is None:
+            yield f"No carbon tax was found that leads to {share}. {target['null_reason']}"
+        else:
+            yield (
+                f"The smallest carbon tax that makes the cheapest portfolio reach {share} is "
+                f"{target['carbon_tax']:.3g} {currency}/t."
+            )
+    if bound := result.summary.get("response_bound"):
+        yield (
+            f"Leaving primary response to one technology costs at most {bound['largest_gap']:.2%} "
+            "more than sharing it could."
+        )
+
+
+def _warnings(result: Result) -> Iterator[str]:
+    points = result["frontier"]
+    for name, late in points[points["status"] == "time_limit"].groupby("policy", sort=False):
+        gap = (
+            f"a gap of up to {late['gap'].max():.2%}"
+            if late["gap"].max() < 1
+            else "no useful bound"
+        )
+        yield (
+            f"The frontier of '{name}' stopped at its time limit at point "
+            f"{listed(late['point'])}, with {gap}."
+        )
+    for exercise in ("response_bound", "surprise_tax", "target_tax"):
+        if exercise in result.tables and (result[exercise]["status"] == "time_limit").any():
+            yield f"The {exercise.replace('_', ' ')} exercise stopped at its time limit."
+    costs = result["scenario_costs"]
+    for column, what in _SLACKS.items():
+        if len(short := costs[costs[column] > 1e-2]):
+            worst = points.loc[points[column].idxmax()]
+            yield (
+                f"Under {listed(repr(name) for name in short['policy'].unique())}, {what} in "
+                "hydrology "
+                f"class {listed(short['class'].unique())}: by up to {energy(short[column].max())} "
+                "in one "
+                f"scenario, and {energy(worst[column])} a year on average at point "
+                f"{worst['point']} of '{worst['policy']}'."
+            )
+
+
+def _assumptions(problem: Problem) -> Iterator[str]:
+    settings, hydrology, fuels = problem.settings, problem.hydrology, problem.fuels
+    yield (
+        f"Scenarios are {len(hydrology['classes'])} hydrology classes (from "
+        f"{hydrology.summary['source']}) × "
+        f"{count(settings.fuel_draws, 'fuel draw')} (from {fuels.summary['source']}, seed "
+        f"{settings.seed}, "
+        f"{settings.horizon_years:g} years ahead), each run over "
+        f"{count(len(problem.periods['hours']), 'hour')}."
+    )
+    yield (
+        "The system is one bus. The annual cost is paid on all capacity, existing included, and "
+        "plants run at their full-load cost."
+    )
+    yield (
+        f"Lost load costs {settings.lost_load_cost:,g} {settings.currency}/MWh, and any other "
+        f"shortfall {settings.penalty:,g}."
+    )
+    if settings.replicates:
+        yield "Confidence intervals cover the sampling of fuel prices only, not errors in the data."

@@ -1,0 +1,1 @@
+"""The operating model in Pyomo, one module for each family of constraints."""

@@ -1,0 +1,78 @@
+"""Primary response and the frequency nadir, (25)–(36)."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from gridwright.portfolio.system import System
+
+ENERGY_RANGE = 100  # the chords span kinetic energies from the most plausible down to 1/this of it
+
+
+def responders(system: System, relaxed: bool) -> list[int]:
+    """With one technology responding, the non-convex (27) holds by itself. With all of them, and
+    (27) dropped, the cost is a lower bound.
+    """
+    units = system.units
+    able = (units["governor_ramp_mw_per_s"] > 0) & units["unit_size_mw"].notna()
+    chosen = able & (relaxed | (units["technology"] == system.provider))
+    return np.flatnonzero(chosen).tolist() if system.settings.frequency_response else []
+
+
+def add_frequency_response(b: Any, system: System, relaxed: bool) -> None:
+    """(25): primary reserve ≥ deficit, the loss less demand response, fast response and shortfall.
+
+    (26): governor ramp × kinetic energy left ≥ κ × deficit², κ = f₀ / (4 (f₀ − f_min − f_db)).
+    This is a cone, so a straight cut of it holds for any deficit. Chords lie inside the exact
+    limit; the lower bound uses tangents, which lie outside.
+    """
+    rules = system.settings.frequency_response
+    hours = b.hours if rules else ()
+    for name in ("response_shortfall", "deficit", "governor_ramp", "kinetic_energy"):
+        b.add_component(name, pyo.Var(hours, bounds=(0, None)))
+    b.frequency = pyo.ConstraintList()
+    if rules is None:
+        return
+    units, giving = list(system.units.itertuples()), responders(system, relaxed)
+    loss = rules.contingency_mw - rules.demand_response_mw
+    kappa = rules.nominal_hz / (4 * (rules.nominal_hz - rules.minimum_hz - rules.dead_band_hz))
+    most_energy = max(system.units["inertia_s"].max(), 1.0) * 3 * max(system.demand.max(), loss)
+    z = np.geomspace(
+        most_energy / loss / ENERGY_RANGE, most_energy / loss, rules.chords + 1
+    ).tolist()
+    spans = [(point, point) for point in z] if relaxed else list(pairwise(z))
+
+    for t in hours:
+        ramp, energy, deficit = b.governor_ramp[t], b.kinetic_energy[t], b.deficit[t]
+        shortfall = b.response_shortfall[t]
+        shortfall.setub(loss)
+        fast = sum(
+            b.fast_response[s, t] for s in range(len(system.storage)) if (s, t) in b.fast_response
+        )
+        b.frequency.add(deficit + fast + shortfall >= loss)
+        b.frequency.add(sum(b.primary[g, t] for g in giving) >= deficit)
+        b.frequency.add(
+            ramp
+            <= sum(
+                units[g].governor_ramp_mw_per_s / units[g].unit_size_mw * b.online[g, t]
+                for g in giving
+            )
+        )
+        spinning = sum(
+            unit.inertia_s * (b.online[g, t] if (g, t) in b.online else b.output[g, t])
+            for g, unit in enumerate(units)
+            if unit.inertia_s > 0
+        )
+        b.frequency.add(
+            energy
+            <= spinning - rules.lost_inertia_s * rules.contingency_mw * (1 - shortfall / loss)
+        )
+        for low, high in spans:
+            b.frequency.add(
+                ramp + kappa / (low * high) * energy >= kappa * (1 / low + 1 / high) * deficit
+            )
+        if not relaxed:
+            b.frequency.add(ramp >= kappa / z[-1] * deficit)
+            b.frequency.add(energy >= z[0] * deficit)

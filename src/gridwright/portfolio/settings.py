@@ -1,0 +1,157 @@
+"""The settings of a portfolio study."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from gridwright.errors import suggest
+from gridwright.scenarios.settings import FuelStatistics, Hydrology, Periods
+from gridwright.settings import Count, NonNegative, Positive, Rate, Settings, Share, StudySettings
+
+
+class Policy(Settings):
+    carbon_tax: NonNegative = 0
+    """Per tonne."""
+    renewable_share: Share | None = None
+    """Least output of `renewable` generators, as a share of demand."""
+    renewable_scope: Literal["scenario", "average"] = "scenario"
+    """Meet the share in every scenario, or on average over the hydrology classes."""
+
+
+class DemandShifting(Settings):
+    max_decrease: Share = 0.05
+    """Of each hour's demand. What is moved is made up within the same 24 hours."""
+    max_increase: Share = 0.05
+    """Of each hour's demand."""
+    decrease_cost: NonNegative = 1
+    """Per MWh."""
+    increase_cost: NonNegative = 2
+    """Per MWh."""
+
+
+class FrequencyResponse(Settings):
+    contingency_mw: Positive
+    """The largest sudden loss of generation."""
+    provider: str | None = None
+    """The one technology that gives primary response. Needed if several have a governor ramp."""
+    demand_response_mw: NonNegative = 0
+    """Load that drops at once."""
+    lost_inertia_s: NonNegative = 5
+    """The inertia constant of the unit that is lost."""
+    nominal_hz: Positive = 50
+    """Before the loss."""
+    minimum_hz: Positive = 49.2
+    """The lowest frequency allowed."""
+    dead_band_hz: NonNegative = 0.025
+    """Governors do not act within this."""
+    chords: Count = 16
+    """Straight pieces for the nadir limit. They err on the safe side."""
+
+    @model_validator(mode="after")
+    def _check_room(self) -> Self:
+        if self.nominal_hz - self.minimum_hz <= self.dead_band_hz:
+            raise ValueError("minimum_hz must lie further below nominal_hz than dead_band_hz.")
+        if self.demand_response_mw >= self.contingency_mw:
+            raise ValueError("demand_response_mw covers the whole contingency. Remove this block.")
+        return self
+
+
+class OperatingReserve(Settings):
+    contingency_mw: NonNegative = 0
+    """Held besides the reserve for forecast errors."""
+    demand_response_mw: NonNegative = 0
+    """Load that counts as reserve."""
+    deviations: NonNegative = 3
+    """How many standard deviations of forecast error to cover."""
+    standing_share: Share = 1
+    """The share of idle `fast_start` capacity that counts."""
+    deployment_h: Positive | None = None
+    """Spinning reserve is at most what units can ramp in this time."""
+
+
+class SurpriseTax(Settings):
+    carbon_tax: Positive
+    """Per tonne, added after the portfolios are built."""
+    policy: str | None = None
+    """The policy that they were built for. The default is the first."""
+
+
+class TargetTax(Settings):
+    renewable_share: Share
+    """For the least-cost portfolio to reach, on average, with no target imposed."""
+    max_tax: Positive = 200
+    """The highest tax to try, per tonne."""
+    tolerance: Positive = 0.5
+    """How closely to find the tax."""
+
+
+class PortfolioSettings(StudySettings):
+    confidence: Annotated[float, Field(ge=0, lt=1)] = 0.95
+    """CVaR is the mean cost of the scenarios beyond this share of probability."""
+    frontier_points: Count = 6
+    """From least CVaR to least expected cost, evenly spaced in CVaR. 1 gives the latter alone."""
+    fuel_draws: Count = 100
+    """Each is run in every hydrology class."""
+    horizon_years: NonNegative = 10
+    """Until the target year; fuel prices spread out over this time."""
+    seed: Annotated[int, Field(ge=0)] = 1
+    """For the fuel draws."""
+    replicates: Annotated[int, Field(ge=0)] = 8
+    """Fresh sets of draws on which each point is priced again, for confidence intervals."""
+    wacc: Rate = 0.10
+    """The rate at which a capital cost is spread over its lifetime."""
+    lost_load_cost: Positive = 5000
+    """Per MWh of demand not served."""
+    shortfall_cost: Positive | None = None
+    """Per MWh of missing reserve, response or renewable energy. The default is ten times
+    `lost_load_cost`."""
+    periods: Periods | None = None
+    """As in expansion. The default is the whole series."""
+    hydrology: Hydrology = Hydrology()
+    """Where the hydrology classes come from."""
+    fuel_statistics: FuelStatistics = FuelStatistics()
+    """Where volatility, drift and correlations come from."""
+    policies: Annotated[dict[str, Policy], Field(min_length=1)] = {"none": Policy()}  # noqa: RUF012
+    """By name. Each gets its own frontier."""
+    method: Literal["benders", "extensive"] = "benders"
+    """`extensive` puts all scenarios in one LP, which suits only small cases."""
+    demand_shifting: DemandShifting | None = None
+    """Lets some demand move within the day."""
+    frequency_response: FrequencyResponse | None = None
+    """Keeps the frequency above a minimum after the largest loss."""
+    operating_reserve: OperatingReserve | None = None
+    """Holds reserve for a contingency and for forecast errors."""
+    surprise_tax: SurpriseTax | None = None
+    """What a tax costs when it was not planned for."""
+    target_tax: TargetTax | None = None
+    """Finds the smallest carbon tax that reaches a renewable share."""
+
+    @model_validator(mode="after")
+    def _check_policy(self) -> Self:
+        if self.replicates == 1:
+            raise ValueError("replicates must be 0, for none, or at least 2.")
+        if self.surprise_tax and self.surprised not in self.policies:
+            raise ValueError(
+                f"surprise_tax.policy is not a policy. {suggest(self.surprised, self.policies)}"
+            )
+        return self
+
+    @property
+    def penalty(self) -> float:
+        return self.shortfall_cost or 10 * self.lost_load_cost
+
+    @property
+    def surprised(self) -> str:
+        """The policy whose portfolios meet the surprise tax."""
+        return (self.surprise_tax and self.surprise_tax.policy) or next(iter(self.policies))
+
+    @property
+    def exercises(self) -> dict[str, str | None]:
+        """The side studies that are on, each with the policy whose frontier it starts from."""
+        first = next(iter(self.policies))
+        every = {
+            "response_bound": (self.frequency_response, first),
+            "surprise_tax": (self.surprise_tax, self.surprised),
+            "target_tax": (self.target_tax, None),
+        }
+        return {name: policy for name, (block, policy) in every.items() if block}

@@ -1,0 +1,170 @@
+"""Find the portfolio with the least expected cost, or the least CVaR, under a limit on CVaR."""
+
+import time
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from gridwright.portfolio.model.risk import extensive_model, master_model
+from gridwright.portfolio.risk import cvar, value_at_risk
+from gridwright.portfolio.solve.operation import Operation
+from gridwright.solve.backends import open_solver
+from gridwright.solve.benders import Benders
+from gridwright.solve.cuts import Cuts, Evaluation, Journal
+from gridwright.solve.program import compile_model
+from gridwright.solve.settings import SolverSettings
+from gridwright.solve.solver import Status
+
+Goal = Literal["expected", "cvar"]
+TAIL_MARGIN = 2.5  # cuts are made for this many times the share of scenarios that CVaR averages
+FINEST = 1e-8  # relative; below this the solver's tolerances decide
+
+
+@dataclass
+class Point:
+    decision: np.ndarray
+    expected: float
+    cvar: float
+    gap: float
+    status: Status
+
+
+class Optimiser:
+    """Cuts do not depend on the goal or the limit, so they serve a policy's whole frontier."""
+
+    def __init__(
+        self,
+        operation: Operation,
+        prices: np.ndarray,
+        settings: SolverSettings,
+        journal: Journal | None = None,
+    ) -> None:
+        self.operation, self.system, self.prices = operation, operation.system, prices
+        system, policy, draws = self.system, operation.policy, len(prices)
+        self.deadline = time.perf_counter() + settings.time_limit_s
+        self.gap = max(settings.mip_gap, FINEST)
+        self.history: list[dict[str, Any]] = []
+        self.probability = np.repeat(system.probability / draws, draws)
+
+        # A first guess that sheds no load gives the size of costs, and cuts that bound the master.
+        plant = system.plant.iloc[system.open]
+        most = np.minimum(plant["most_steps"], np.where(plant["whole"], 1, 10)).to_numpy()
+        guess = np.append(most, np.full(len(system.classes), policy.renewable_share or 0.0))
+        typical = operation.price(guess, prices.mean(axis=0, keepdims=True), 0.0).cost.mean()
+        self.unit = max(abs(typical) + system.investment(most), 1.0) / 1000
+
+        self._least_cost = 1000 * self.unit  # seen so far; it sets how closely scenarios are priced
+        self.benders = None
+        if system.settings.method == "extensive":
+            m = extensive_model(system, policy, prices, self.unit, operation.relaxed)
+        else:
+            m = master_model(system, policy, draws, self.unit)
+        program = compile_model(m)
+        self.solver = open_solver(program, settings)
+        self.decision = program.columns([*m.steps.values(), *m.quota.values()])
+        self.goals = program.columns([m.expected, m.cvar])
+        if system.settings.method == "benders":
+            means = program.columns(m.class_cost)
+            self.solver.set_bounds(means, self._floor() / self.unit, np.inf)
+            estimates = np.concatenate([means, program.columns(m.scenario_cost)])
+            self.benders = Benders(self.solver, self.decision, estimates, self._evaluate, journal)
+            self.benders.visit(guess)
+
+    def consider(self, decision: np.ndarray) -> None:
+        """Learn from a portfolio that is likely to be good."""
+        if self.benders is not None:
+            self.benders.visit(decision)
+
+    def best(
+        self, goal: Goal, limit: float = np.inf, *, gap: float | None = None, tight: bool = False
+    ) -> Point:
+        """With `tight`, the point is wanted at the limit, and not just within it."""
+        gap, which = gap or self.gap, ("expected", "cvar").index(goal)
+        self.solver.set_costs(self.goals, np.eye(2)[which])
+        self.solver.set_bounds(self.goals[1], -np.inf, limit / self.unit)
+        if self.benders is None:
+            left = self.deadline - time.perf_counter()
+            found = self.solver.solve(gap=gap, time_limit_s=left).require("the extensive form")
+            point = self._evaluate(found.values[self.decision])
+            return self._point(point, found.gap, found.status)
+
+        # The master nears the limit from outside, so a small part of the gap is allowed there.
+        near = self.gap / 5 * abs(limit) if np.isfinite(limit) else 0.0
+        for lowest in (limit - near, -np.inf) if tight else (-np.inf,):
+
+            def price(evaluation: Evaluation, lowest: float = lowest) -> float:
+                measures = evaluation.values
+                return (
+                    measures[which] if lowest <= measures[1] * self.unit <= limit + near else np.inf
+                )
+
+            name = (
+                "least CVaR"
+                if which
+                else "least cost" + (f" for a CVaR of {limit:,.0f}" if near else "")
+            )
+            outcome = self.benders.run(
+                price,
+                gap,
+                self.deadline - time.perf_counter(),
+                name,
+                unit=self.unit,
+                must_answer=not near,
+            )
+            self.history += [step | {"search": name} for step in outcome.history]
+            if outcome.best is not None:
+                return self._point(outcome.best, outcome.gap, outcome.status)
+        return self.best("cvar")  # nothing meets the limit, so come as near as can be
+
+    def _point(self, evaluation: Evaluation, gap: float, status: Status) -> Point:
+        expected, risk = evaluation.values * self.unit
+        return Point(evaluation.point, expected, risk, gap, status)
+
+    def _floor(self) -> float:
+        """No operation costs less than the cheapest generator serving all demand several times."""
+        system, units = self.system, self.system.units
+        prices = (
+            units["fuel"]
+            .map(dict(zip(system.fuels, self.prices.min(axis=0), strict=True)))
+            .fillna(0.0)
+            .astype(float)
+        )
+        cost = (
+            units["marginal_cost"]
+            + units["heat_rate"] * prices
+            + self.operation.policy.carbon_tax * units["co2_t_per_mwh"]
+        )
+        cheapest = min(0.0, cost.min())
+        return 10 * cheapest * float(system.weight @ np.abs(system.demand))
+
+    def _evaluate(self, decision: np.ndarray) -> Evaluation:
+        """Its `values` are the expected cost and the CVaR."""
+        system, count = self.system, len(self.system.open)
+        priced = self.operation.price(decision, self.prices, self.gap / 10 * self._least_cost)
+        classes, draws = priced.cost.shape
+        costs, confidence = priced.cost.ravel() / self.unit, system.settings.confidence
+        threshold = value_at_risk(
+            costs, self.probability, max(1 - TAIL_MARGIN * (1 - confidence), 0)
+        )
+        tail = np.flatnonzero(costs >= threshold)
+
+        values = np.concatenate([priced.lower.mean(axis=1), priced.lower.ravel()[tail]]) / self.unit
+        own = (
+            np.vstack(
+                [priced.slopes.mean(axis=1), priced.slopes.reshape(classes * draws, -1)[tail]]
+            )
+            / self.unit
+        )
+        slopes = np.zeros((len(values), len(decision)))
+        slopes[:, :count] = own[:, :count]
+        slopes[np.arange(len(values)), count + np.append(np.arange(classes), tail // draws)] = own[
+            :, count
+        ]
+        cuts = Cuts(
+            np.append(np.arange(classes), classes + tail), values - slopes @ decision, slopes
+        )
+        measures = np.array([self.probability @ costs, cvar(costs, self.probability, confidence)])
+        measures += system.investment(decision) / self.unit
+        self._least_cost = min(self._least_cost, abs(measures[0]) * self.unit)
+        return Evaluation(decision, cuts, measures)

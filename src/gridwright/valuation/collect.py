@@ -1,0 +1,193 @@
+"""From the runs of every scenario to LACE and net benefit, equations (7)–(11)."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gridwright.case.case import Case
+from gridwright.case.costs import annual_cost_per_mw
+from gridwright.results.result import Result
+from gridwright.valuation.findings import describe
+from gridwright.valuation.settings import ValuationSettings
+from gridwright.valuation.siting import bus_of
+from gridwright.valuation.solve import BASE, IDLE_MWH
+
+Jobs = dict[str, list[Result]]  # by scenario
+_RUN = ["scenario", "project"]
+
+
+def collect(case: Case, settings: ValuationSettings, valued: Jobs, sited: Jobs) -> Result:
+    tables = _merge(valued)
+    units = case["generators"].query("status == 'candidate'")
+    split = _split(settings, tables)
+    projects = _lace(settings, tables, split).reindex(units.index.rename("project"))
+    projects = _net_benefit(projects, units, settings.wacc)
+    split["lace_part"] = split["saving"] / split["project"].map(
+        projects["energy_mwh"].where(projects["lace"].notna())
+    )
+    tables |= {
+        "projects": units[["technology", "bus", "capacity_mw"]]
+        .join(projects)
+        .rename_axis("project")
+        .reset_index(),
+        "lace_split": split,
+        "displaced": _displaced(case, settings, tables),
+        "congestion_relieved": _relieved(settings, tables["binding"], list(units.index)),
+    }
+    if settings.siting:
+        scan = _merge(sited)
+        sites = _lace(settings, scan, _split(settings, scan))
+        sites = _net_benefit(
+            sites,
+            units.loc[[settings.siting.project] * len(sites)].set_axis(sites.index),
+            settings.wacc,
+        )
+        sites = sites.sort_values("saving", ascending=False, kind="stable").reset_index()
+        sites.insert(0, "bus", bus_of(sites.pop("project")))
+        sites.insert(0, "rank", range(1, len(sites) + 1))
+        tables |= {"siting": sites} | {
+            f"siting_{name}": scan[name] for name in ("runs", "dispatch", "shed", "links")
+        }
+
+    base = tables["runs"].query("project == @BASE").set_index("scenario")
+    weights, jobs = (
+        pd.Series(settings.weights),
+        [job for own in (*valued.values(), *sited.values()) for job in own],
+    )
+    shed = tables["blocks"].query("project == @BASE").groupby("scenario")["shed_mwh"].sum()
+    runs = pd.concat(job["runs"] for job in jobs)
+    summary: dict[str, Any] = {
+        "base_cost": weights @ base["cost"],
+        "base_shed_mwh": weights @ shed,
+        "status": "time_limit" if (runs["status"] == "time_limit").any() else "optimal",
+        "gap": ((runs["cost"] - runs["bound"]) / runs["cost"].abs().clip(lower=1)).max(),
+        "solve_s": sum(job.summary["solve_s"] for job in jobs),
+        "projects": {name: _plain(row) for name, row in projects.iterrows()},
+        "network": {key: value for key, value in jobs[0].summary.items() if key != "solve_s"},
+    }
+    return describe(case, settings, Result(summary, tables))
+
+
+def _merge(jobs: Jobs) -> dict[str, pd.DataFrame]:
+    """Every job solves the base. The cheapest is kept, with the highest of their bounds."""
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for scenario, own in jobs.items():
+        bases = pd.DataFrame([job["runs"].iloc[0] for job in own]).reset_index()
+        for number, job in enumerate(own):
+            for name, table in job.tables.items():
+                rows = table[(table["project"] != BASE) | (number == bases["cost"].idxmin())]
+                if name == "runs":
+                    rows = rows.assign(
+                        bound=rows["bound"].mask(
+                            rows["project"] == BASE, min(bases["bound"].max(), bases["cost"].min())
+                        )
+                    )
+                parts.setdefault(name, []).append(rows.assign(scenario=scenario))
+    merged = {
+        name: pd.concat(frames, ignore_index=True).astype({"scenario": "str"})
+        for name, frames in parts.items()
+    }
+    return {
+        name: table[_RUN + [c for c in table if c not in _RUN]] for name, table in merged.items()
+    }
+
+
+def _split(settings: ValuationSettings, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Each project's expected saving and energy, by scenario and block."""
+    blocks = tables["blocks"]
+    base = blocks.query("project == @BASE")[["scenario", "block", "running_cost", "shed_mwh"]]
+    both = blocks.query("project != @BASE").merge(
+        base, on=["scenario", "block"], suffixes=("", "_base")
+    )
+    weight = both["scenario"].map(settings.weights).astype(float)
+    shedding = weight * settings.lost_load_cost * (both["shed_mwh_base"] - both["shed_mwh"])
+    return both[["project", "scenario", "block"]].assign(
+        saving=weight * (both["running_cost_base"] - both["running_cost"]) + shedding,
+        shedding_saving=shedding,
+        own_cost=weight * both["own_cost"],
+        energy_mwh=weight * both["energy_mwh"],
+    )
+
+
+def _lace(
+    settings: ValuationSettings, tables: dict[str, pd.DataFrame], split: pd.DataFrame
+) -> pd.DataFrame:
+    """(10). Either run could be cheaper by its gap, so the larger gap bounds the error."""
+    totals = split.groupby("project", sort=False)[
+        ["saving", "shedding_saving", "own_cost", "energy_mwh"]
+    ].sum()
+    runs = tables["runs"]
+    slack = (
+        (runs["scenario"].map(settings.weights) * (runs["cost"] - runs["bound"]))
+        .groupby(runs["project"])
+        .sum()
+    )
+    energy = totals["energy_mwh"].where(totals["energy_mwh"] > IDLE_MWH)
+    return totals.assign(
+        lace=totals["saving"] / energy,
+        lace_error=slack.reindex(totals.index).clip(lower=slack[BASE]) / energy,
+        gross_lace=(totals["saving"] + totals["own_cost"]) / energy,
+        lace_from_shedding=totals["shedding_saving"] / energy,
+    )
+
+
+def _net_benefit(projects: pd.DataFrame, units: pd.DataFrame, wacc: float) -> pd.DataFrame:
+    """(11), as the paper has it, and with the project's own running cost counted only once."""
+    energy = projects["energy_mwh"].where(projects["lace"].notna())
+    yearly = annual_cost_per_mw(units, wacc) * units["capacity_mw"] + projects["own_cost"]
+    lcoe = units["lcoe"].fillna(yearly / energy)
+    return projects.assign(
+        lcoe=lcoe,
+        net_benefit=projects["lace"] - lcoe,
+        gross_net_benefit=projects["gross_lace"] - lcoe,
+    )
+
+
+def _plain(row: pd.Series) -> dict[str, Any]:
+    figures = {key: None if np.isnan(value) else float(value) for key, value in row.items()}
+    if figures["lace"] is None:
+        return figures | {"null_reason": "The project is never dispatched, so it has no LACE."}
+    if figures["lcoe"] is None:
+        return figures | {"null_reason": "The project has neither an lcoe nor an investment cost."}
+    return figures
+
+
+def _change(
+    rows: pd.DataFrame, keys: list[str], value: pd.Series, projects: list[str]
+) -> pd.DataFrame:
+    """A sum by `keys`: `before`, in the base, and `after`, with each project."""
+    sums = value.groupby([rows[key] for key in (*keys, "project")], dropna=False).sum()
+    wide = sums.unstack("project").reindex(columns=[BASE, *projects]).fillna(0.0)
+    long = wide.rename(columns=str).reset_index().melt([*keys, BASE], projects, "project", "after")
+    return long.rename(columns={BASE: "before"})[["project", *keys, "before", "after"]].astype(
+        {"project": "str", "after": float}
+    )
+
+
+def _displaced(
+    case: Case, settings: ValuationSettings, tables: dict[str, pd.DataFrame]
+) -> pd.DataFrame:
+    rows = tables["dispatch"].merge(tables["blocks"][[*_RUN, "block", "hours"]])
+    rows = rows[rows["generator"] != rows["project"]]
+    energy = (
+        rows["output_mw"] * rows["hours"] * rows["scenario"].map(settings.weights).astype(float)
+    )
+    change = _change(
+        rows, ["generator"], energy, [p for p in tables["runs"]["project"].unique() if p != BASE]
+    )
+    change["technology"] = change["generator"].map(case["generators"]["technology"])
+    change["displaced_mwh"] = change.pop("before") - change.pop("after")
+    return change[change["displaced_mwh"].abs() > IDLE_MWH].sort_values(
+        ["project", "displaced_mwh"], ascending=[True, False]
+    )
+
+
+def _relieved(
+    settings: ValuationSettings, binding: pd.DataFrame, projects: list[str]
+) -> pd.DataFrame:
+    """The pairs whose shadow price, the yearly worth of 1 MW more rating, a project lowers."""
+    value = binding["value_per_mw"] * binding["scenario"].map(settings.weights).astype(float)
+    change = _change(binding, ["line", "outage"], value, projects)
+    eased = change[change["after"] < change["before"] * (1 - 1e-6)]
+    return eased.rename(columns={"before": "value_per_mw_before", "after": "value_per_mw_after"})

@@ -1,0 +1,153 @@
+"""A valuation result in words: findings, warnings, assumptions and the table of headlines."""
+
+from collections.abc import Iterator
+
+from gridwright.case.case import Case
+from gridwright.results.result import Result
+from gridwright.valuation.settings import ValuationSettings
+from gridwright.words import count, energy, listed, money
+
+
+def describe(case: Case, settings: ValuationSettings, result: Result) -> Result:
+    per_mwh = f"({settings.currency}/MWh)"
+    headings = {
+        "project": "Project",
+        "bus": "Bus",
+        "lace": f"LACE {per_mwh}",
+        "lace_error": "± error",
+        "lace_from_shedding": "of which avoided shedding",
+        "lcoe": f"LCOE {per_mwh}",
+        "net_benefit": "Net benefit, as in the paper",
+        "gross_net_benefit": "Net benefit, to decide by",
+    }
+    ranked = result["projects"].sort_values(["gross_net_benefit", "lace"], ascending=False)
+    words = {
+        "findings": list(_findings(settings, result)),
+        "warnings": list(_warnings(settings, result)),
+        "assumptions": list(_assumptions(case, settings, result)),
+    }
+    return Result(
+        words | result.summary,
+        result.tables | {"overview": ranked[list(headings)].rename(columns=headings)},
+    )
+
+
+def _findings(settings: ValuationSettings, result: Result) -> Iterator[str]:
+    currency, outages = settings.currency, result.summary["network"]["outages"]
+    secure = f", secure against {count(outages, 'line outage')}" if outages else ""
+    yield (
+        "With no project, a year's dispatch costs "
+        f"{money(result.summary['base_cost'], currency)}{secure}."
+    )
+    projects = result["projects"].set_index("project")
+    if projects.empty:
+        yield "The case has no candidate generator, so there is no project to value."
+    if projects["lace"].notna().any():
+        top = projects.loc[projects["lace"].idxmax()]
+        displaced = result["displaced"][result["displaced"]["project"] == top.name]
+        by_technology = displaced.groupby("technology")["displaced_mwh"].sum()
+        mostly = (
+            f", mostly by displacing {by_technology.idxmax()}"
+            if by_technology.max() > 0 and by_technology.idxmax() != "other"
+            else ""
+        )
+        yield (
+            f"{top.name} avoids the most cost for each MWh, {top['lace']:,.2f} {currency}{mostly}."
+        )
+    if len(costed := projects["gross_net_benefit"].dropna().sort_values(ascending=False)):
+        paying = [
+            f"{name} ({value:+,.1f} {currency}/MWh)" for name, value in costed[costed > 0].items()
+        ]
+        if paying:
+            yield (
+                f"Worth more than they cost: {len(paying)} of {len(projects)} projects, led by "
+                f"{listed(paying[:3])}."
+            )
+        else:
+            yield (
+                f"No project is worth its cost. {costed.index[0]} comes nearest, "
+                f"{-costed.iloc[0]:,.1f} {currency}/MWh short."
+            )
+    if len(idle := projects.index[projects["lace"].isna()]):
+        yield f"Never dispatched, and so with no LACE: {listed(idle)}."
+    if settings.siting:
+        sites = result["siting"]
+        yield (
+            f"Of {len(sites):,} buses, {settings.siting.project} saves most at "
+            f"{sites['bus'].iloc[0]}: "
+            f"{money(sites['saving'].iloc[0], currency)} a year, against "
+            f"{money(sites['saving'].median(), currency)} at the median bus."
+        )
+
+
+def _warnings(settings: ValuationSettings, result: Result) -> Iterator[str]:
+    summary, projects, currency = (
+        result.summary,
+        result["projects"].set_index("project"),
+        settings.currency,
+    )
+    if summary["status"] == "time_limit":
+        yield f"A dispatch stopped at its time limit, with a gap of up to {summary['gap']:.3%}."
+    if len(vague := projects.index[projects["lace_error"] > settings.lace_tolerance * 1.001]):
+        yield (
+            f"The LACE of {listed(vague)} is known only to within "
+            f"{projects['lace_error'].max():,.2f} {currency}/MWh."
+        )
+    if summary["base_shed_mwh"] > 1e-3:
+        shed = (
+            result["shed"]
+            .query("project == ''")
+            .groupby("bus")["shed_mw"]
+            .max()
+            .sort_values(ascending=False)
+        )
+        yield (
+            f"With no project, {energy(summary['base_shed_mwh'])} a year of load is shed, or of "
+            f"negative load cut back, to stay secure. Most is at bus {listed(shed.index, 4)}."
+        )
+    if len(
+        leaning := projects.index[
+            projects["lace_from_shedding"].abs() > 0.05 * projects["lace"].abs() + 1e-6
+        ]
+    ):
+        yield (
+            f"Over 5% of the LACE of {listed(leaning)} is avoided shedding, which is only as good "
+            "as lost_load_cost."
+        )
+
+
+def _assumptions(case: Case, settings: ValuationSettings, result: Result) -> Iterator[str]:
+    network = result.summary["network"]
+    commitment = {
+        "shared": "Each unit is on in all blocks of a scenario or in none.",
+        "per_block": "Each unit is on or off block by block.",
+        "relaxed": "Commitment is relaxed, so minimum outputs do not bind.",
+    }
+    yield (
+        f"Each project is valued on its own, over {count(len(settings.scenarios), 'scenario')}. "
+        f"{commitment[settings.commitment]} Lost load costs "
+        f"{money(settings.lost_load_cost, settings.currency)}/MWh."
+    )
+    if settings.security == "n-1":
+        yield (
+            "After an outage, with no redispatch, a line may carry "
+            f"{settings.overload_factor:.0%} of its rating."
+        )
+        if bridges := network["bridges"]:
+            yield (
+                "No dispatch survives an outage that splits the network, so "
+                f"{count(len(bridges), 'such line')} cannot be secured: {listed(bridges)}."
+            )
+    else:
+        yield "No outage is considered."
+    if network["islands"] > 1:
+        yield f"The AC network has {network['islands']} islands, each balanced on its own."
+    if links := network["dc_links"]:
+        yield (
+            "Lines with no reactance are DC links, whose flow is chosen and which never fail: "
+            f"{listed(links)}."
+        )
+    if (case["lines"]["status"] == "candidate").any():
+        yield "Candidate lines are left out."
+    if case.has("storage"):
+        yield "Storage is left out: load blocks have no chronology."

@@ -1,0 +1,137 @@
+"""The DC network, factored once: flows for any injection, and for any single outage."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from gridwright.case.case import Case
+from gridwright.errors import CaseError, GridwrightError
+
+BASE_MVA = 100.0
+CHUNK_VALUES = 4_000_000  # distribution factors worked on at once
+KEEP_VALUES = 25_000_000  # and kept between screenings; the rest are worked out again each time
+NO_OUTAGE = -1
+
+
+class Network:
+    """Lines with a reactance are `lines`, numbered from 0. Those without are `links`."""
+
+    def __init__(self, case: Case) -> None:
+        standing = case["lines"].query("status != 'candidate' and capacity_mw > 0")
+        _check(case, standing["reactance_pu"] == 0)
+        self.buses = case["buses"].index
+        self.lines = standing[standing["reactance_pu"].notna()]
+        self.links = standing[standing["reactance_pu"].isna()]
+        self.rating = self.lines["capacity_mw"].to_numpy()
+        start, end = (self.buses.get_indexer(self.lines[side]) for side in ("from_bus", "to_bus"))
+        count, each = len(self.lines), np.arange(len(self.lines))
+        self.incidence = sparse.csr_array(
+            (np.repeat([1.0, -1.0], count), (np.tile(each, 2), np.concatenate([start, end]))),
+            (count, len(self.buses)),
+        )
+        susceptance = BASE_MVA / self.lines["reactance_pu"].to_numpy()
+        _, self.island = connected_components(abs(self.incidence.T) @ abs(self.incidence))
+        self.is_bridge = _bridges(len(self.buses), start, end)
+
+        # Each island's first bus is its reference: its angle is 0, and it takes up any imbalance.
+        self._free = np.ones(len(self.buses), dtype=bool)
+        self._free[np.unique(self.island, return_index=True)[1]] = False
+        reduced = self.incidence[:, self._free]
+        self._to_flow = sparse.diags_array(susceptance) @ reduced
+        try:
+            self._factors = splu(sparse.csc_array(reduced.T @ self._to_flow)) if count else None
+        except RuntimeError:
+            raise GridwrightError(
+                "The network's reactances cancel out, so it has no DC power flow. Check the "
+                "negative values of reactance_pu in the lines table."
+            ) from None
+        shifted = -susceptance * np.radians(self.lines["phase_shift_deg"].to_numpy())
+        self._shifter_flow = shifted - self._spread(self.incidence.T @ shifted)
+        self._kept: dict[int, np.ndarray] = {}
+
+    def _spread(self, injection: np.ndarray) -> np.ndarray:
+        if self._factors is None:
+            return np.zeros((0, *injection.shape[1:]))
+        return self._to_flow @ self._factors.solve(injection[self._free])
+
+    def flows(self, injection: np.ndarray) -> np.ndarray:
+        """MW by block and line, from MW by block and bus."""
+        return self._spread(injection.T).T + self._shifter_flow
+
+    def outage_factors(self, outages: np.ndarray) -> np.ndarray:
+        """By line and outage: the share of the lost line's flow that moves onto the line."""
+        moved = self._spread(self.incidence[outages].T.toarray())
+        own = (outages, np.arange(len(outages)))
+        moved /= 1 - moved[own]
+        moved[own] = -1
+        return moved
+
+    def outage_chunks(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The outages that split nothing, with their factors, in pieces of bounded size."""
+        outages, size = (
+            np.flatnonzero(~self.is_bridge),
+            max(CHUNK_VALUES // max(len(self.lines), 1), 1),
+        )
+        for first in range(0, len(outages), size):
+            chunk = outages[first : first + size]
+            factors = self._kept.get(first)
+            if factors is None:
+                factors = self.outage_factors(chunk)
+                if (first + len(chunk)) * len(self.lines) <= KEEP_VALUES:
+                    self._kept[first] = factors
+            yield chunk, factors
+
+    def sensitivities(
+        self, lines: np.ndarray, outages: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """For each line with its outage: flow = first · injections by bus + second."""
+        assert self._factors is not None
+        pairs, lost = np.arange(len(lines)), outages != NO_OUTAGE
+        mix = np.zeros((len(self.lines), len(lines)))
+        mix[outages[lost], pairs[lost]] = self.outage_factors(outages[lost])[
+            lines[lost], np.arange(lost.sum())
+        ]
+        mix[lines, pairs] += 1
+        by_bus = np.zeros((len(lines), len(self.buses)))
+        by_bus[:, self._free] = self._factors.solve(self._to_flow.T @ mix).T
+        return by_bus, self._shifter_flow @ mix
+
+
+def _check(case: Case, shorted: pd.Series) -> None:
+    remedy = "Give a small reactance, or leave it blank for a DC link."
+    if faults := case.faults("lines", shorted, "reactance_pu", "has a reactance of zero", remedy):
+        raise CaseError(faults)
+
+
+def _bridges(buses: int, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """The lines whose loss splits an island, by Tarjan's depth-first search.
+
+    It walks lines, not pairs of buses, so that parallel circuits are no bridge.
+    """
+    around: list[list[tuple[int, int]]] = [[] for _ in range(buses)]
+    for line, (a, b) in enumerate(zip(start.tolist(), end.tolist(), strict=True)):
+        around[a].append((b, line))
+        around[b].append((a, line))
+    depth, reach, is_bridge = [-1] * buses, [0] * buses, np.zeros(len(start), dtype=bool)
+    for root in range(buses):
+        path = [(root, -1, iter(around[root]))] if depth[root] < 0 else []
+        depth[root] = max(depth[root], 0)
+        while path:
+            bus, came_by, onward = path[-1]
+            for other, line in onward:
+                if depth[other] < 0:
+                    depth[other] = reach[other] = len(path)
+                    path.append((other, line, iter(around[other])))
+                    break
+                if line != came_by:
+                    reach[bus] = min(reach[bus], depth[other])
+            else:
+                path.pop()
+                if path:
+                    is_bridge[came_by] = reach[bus] == depth[bus]
+                    reach[path[-1][0]] = min(reach[path[-1][0]], reach[bus])
+    return is_bridge

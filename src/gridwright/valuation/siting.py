@@ -1,0 +1,49 @@
+"""A siting scan is a valuation whose projects are copies of one, each at another bus."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from gridwright.case.case import Case
+from gridwright.errors import GridwrightError, suggest
+from gridwright.valuation.settings import ValuationSettings
+
+# Names in a case are trimmed, so one with a leading space can clash with none.
+_MARK = " at "
+
+
+def siting_buses(case: Case, settings: ValuationSettings) -> list[str]:
+    assert settings.siting is not None
+    project, known = settings.siting.project, case["buses"].index
+    projects = case["generators"].query("status == 'candidate'").index
+    if project not in projects:
+        raise GridwrightError(
+            f"siting.project: '{project}' is not a candidate generator. "
+            f"{suggest(project, projects)}"
+        )
+    for bus in settings.siting.buses or ():
+        if bus not in known:
+            raise GridwrightError(f"siting.buses: '{bus}' is not a bus. {suggest(bus, known)}")
+    return list(dict.fromkeys(settings.siting.buses or known))
+
+
+def copy_name(bus: str) -> str:
+    return _MARK + bus
+
+
+def bus_of(copies: pd.Series) -> pd.Series:
+    return copies.str.removeprefix(_MARK)
+
+
+def with_copies(case: Case, project: str, buses: list[str]) -> Case:
+    units, curves = case["generators"], case["cost_curves"]
+    names = pd.Index(map(copy_name, buses), dtype="str", name="generator")
+    copies = units.loc[[project] * len(buses)].set_axis(names).assign(bus=pd.array(buses, "str"))
+    curve = curves[curves["generator"] == project]
+    tables = {
+        "generators": pd.concat([units, copies]),
+        "cost_curves": pd.concat(
+            [curves, *(curve.assign(generator=n) for n in names)], ignore_index=True
+        ),
+    }
+    return replace(case, tables=case.tables | tables)

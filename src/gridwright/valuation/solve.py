@@ -1,0 +1,143 @@
+"""Value a batch of projects, or one project at a batch of buses, in one scenario."""
+
+import logging
+import time
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gridwright.case.case import Case
+from gridwright.results.result import Result
+from gridwright.results.tidy import tidy
+from gridwright.solve.settings import SolverSettings
+from gridwright.valuation.dispatch import Dispatch, SecureDispatch
+from gridwright.valuation.network import Network
+from gridwright.valuation.settings import ValuationSettings
+from gridwright.valuation.siting import copy_name, siting_buses, with_copies
+from gridwright.valuation.system import System
+
+log = logging.getLogger(__name__)
+
+BASE = ""  # the run with no project, as `project` names it
+IDLE_MWH = 1e-3  # a project with less energy than this was never dispatched
+FINEST_GAP = 1e-9
+
+
+def value_projects(
+    case: Case, settings: ValuationSettings, solver: SolverSettings, scenario: str, job: int
+) -> Result:
+    """Jobs count from 1. Each solves the base too, since its limits warm up all the rest."""
+    units = case["generators"]
+    projects = list(units.index[units["status"] == "candidate"])
+    return _value(case, settings, solver, scenario, projects[job - 1 :: settings.project_jobs])
+
+
+def scan_sites(
+    case: Case, settings: ValuationSettings, solver: SolverSettings, scenario: str, job: int
+) -> Result:
+    """As `value_projects`, for copies of one project; each copy is named after its bus."""
+    assert settings.siting is not None
+    buses = siting_buses(case, settings)[job - 1 :: settings.siting.jobs]
+    sited = with_copies(case, settings.siting.project, buses)
+    return _value(sited, settings, solver, scenario, [copy_name(bus) for bus in buses])
+
+
+def _value(
+    case: Case,
+    settings: ValuationSettings,
+    solver: SolverSettings,
+    scenario: str,
+    projects: list[str],
+) -> Result:
+    began = time.perf_counter()
+    system, network = System(case, settings, scenario), Network(case)
+    dispatch = SecureDispatch(system, network, solver)
+    numbers = {name: system.units.index.get_loc(name) for name in projects}
+
+    def gap_for(energy_mwh: float, cost: float) -> float:
+        """The gap at which one of a saving's two optima uses half of the tolerance."""
+        wanted = settings.lace_tolerance * energy_mwh / 2 / max(abs(cost), 1.0)
+        return float(np.clip(wanted, FINEST_GAP, solver.mip_gap)) if solver.mip_gap else 0.0
+
+    base = dispatch.solve(None, solver.mip_gap)
+    runs, gaps = {}, []
+    for count, (name, g) in enumerate(numbers.items(), 1):
+        # The first guess at its energy is all that it could give; then what it does give.
+        gap = gap_for(system.hours @ system.most[:, g], base.cost)
+        run = dispatch.solve(g, gap, base)
+        while (energy := system.hours @ run.output[:, g]) > IDLE_MWH and gap_for(
+            energy, base.cost
+        ) < gap:
+            gap = gap_for(energy, base.cost)
+            if run.status == "optimal" and run.cost - run.bound > gap * abs(run.cost):
+                run = dispatch.solve(g, gap, run)
+        runs[name] = run
+        gaps.append(gap)
+        if count % 20 == 0 or count == len(numbers):
+            log.info(
+                "%s: %d of %d valued, %.0f s",
+                scenario,
+                count,
+                len(numbers),
+                time.perf_counter() - began,
+            )
+    if gaps and base.status == "optimal" and base.cost - base.bound > min(gaps) * abs(base.cost):
+        base = dispatch.solve(None, min(gaps), base)
+    # The base is one way to run the system with a project, so no project can cost more.
+    runs = {
+        name: run
+        if run.cost <= base.cost
+        else replace(base, bound=min(run.bound, base.cost), status=run.status)
+        for name, run in runs.items()
+    }
+
+    parts = [_tables(system, network, name, run) for name, run in {BASE: base, **runs}.items()]
+    tables = {
+        table: pd.concat([part[table] for part in parts], ignore_index=True) for table in parts[0]
+    }
+    summary = {
+        "solve_s": time.perf_counter() - began,
+        "islands": int(network.island.max()) + 1,
+        "outages": int((~network.is_bridge).sum()) if settings.security == "n-1" else 0,
+        "bridges": list(network.lines.index[network.is_bridge]),
+        "dc_links": list(network.links.index),
+    }
+    return Result(summary, tables)
+
+
+def _tables(
+    system: System, network: Network, project: str, run: Dispatch
+) -> dict[str, pd.DataFrame]:
+    """Rows where nothing happens are left out, as a siting scan would have millions."""
+    blocks, own = {"block": system.blocks}, system.units.index == project
+    cost = system.running_cost(run.output, run.online)
+    names = [*network.lines.index, None]  # no outage, numbered −1, picks the last
+    binding = [
+        (system.blocks[b], names[line], names[lost], value) for b, line, lost, value in run.binding
+    ]
+    tables = {
+        "runs": pd.DataFrame({"cost": [run.cost], "bound": run.bound, "status": run.status}),
+        "blocks": tidy(
+            blocks,
+            hours=system.hours,
+            running_cost=cost.sum(axis=1) * system.hours,
+            shed_mwh=run.shed.sum(axis=1) * system.hours,
+            own_cost=cost[:, own].sum(axis=1) * system.hours,
+            energy_mwh=run.output[:, own].sum(axis=1) * system.hours,
+        ),
+        "dispatch": tidy(
+            blocks | {"generator": system.units.index}, output_mw=run.output, online=run.online
+        ).query("output_mw > 0 or online > 0"),
+        "shed": tidy(blocks | {"bus": network.buses}, shed_mw=run.shed).query("shed_mw > 0"),
+        "links": tidy(
+            blocks | {"line": network.links.index}, forward_mw=run.forward, backward_mw=run.backward
+        ),
+        "binding": pd.DataFrame(
+            binding, columns=["block", "line", "outage", "value_per_mw"]
+        ).astype({"block": "str", "line": "str", "outage": "str", "value_per_mw": float}),
+    }
+    return {
+        name: table.assign(project=project).astype({"project": "str"})
+        for name, table in tables.items()
+    }
