@@ -22,4 +22,5 @@ rule all:
     localrule: True
     input:
         expand(STUDY + "/summary.json", study=CONFIG.run),
-        "results/report.html",
+        expand(COMPARISON, study=[name for name in CONFIG.run if name in PAPERS]),
+        REPORT,

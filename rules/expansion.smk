@@ -111,8 +111,6 @@ rule collect_expansion:
         fingerprint=fingerprint,
     wildcard_constraints:
         study=studies_of("expansion"),
-    group:
-        "finish"
     threads: 1
     resources:
         mem_mb=memory(800, 0.2, lambda w: modelled_days(w) * len(settings_of(w).stages)),

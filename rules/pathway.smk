@@ -31,8 +31,6 @@ rule collect_pathway:
         fingerprint=fingerprint,
     wildcard_constraints:
         study=studies_of("pathway"),
-    group:
-        "finish"
     threads: 1
     resources:
         mem_mb=memory(800, 0.05, lambda w: settings_of(w).years),

@@ -77,8 +77,6 @@ rule collect_portfolio:
         fingerprint=fingerprint,
     wildcard_constraints:
         study=studies_of("portfolio"),
-    group:
-        "finish"
     threads: 1
     resources:
         mem_mb=memory(1000, 10, modelled_days),

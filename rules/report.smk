@@ -1,4 +1,6 @@
 REPORT = "results/report.html"
+COMPARISON = STUDY + "/paper_comparison.md"
+PAPERS = read_config(WORKFLOW / "resources" / "published.yaml")
 
 
 def figure_job(wildcards):
@@ -13,6 +15,7 @@ def figure_job(wildcards):
 
 
 rule draw_figures:
+    localrule: True
     input:
         summary=STUDY + "/summary.json",
         tables=STUDY + "/tables",
@@ -20,8 +23,6 @@ rule draw_figures:
         directory(STUDY + "/figures"),
     params:
         job=figure_job,
-    group:
-        "finish"
     threads: 1
     resources:
         mem_mb=memory(800),
@@ -32,6 +33,27 @@ rule draw_figures:
         TIMES + "/studies/{study}/figures.tsv"
     script:
         "../scripts/draw_figures.py"
+
+
+rule compare_with_paper:
+    localrule: True
+    input:
+        STUDY + "/summary.json",
+    output:
+        COMPARISON,
+    params:
+        tables=lambda wildcards: json.dumps(PAPERS[wildcards.study]),
+        code=code_of("compare_with_paper"),
+    threads: 1
+    resources:
+        mem_mb=memory(400),
+        runtime=minutes(2),
+    log:
+        LOGS + "/studies/{study}/comparison.log",
+    benchmark:
+        TIMES + "/studies/{study}/comparison.tsv"
+    script:
+        "../scripts/compare_with_paper.py"
 
 
 def report_contents():

@@ -2,14 +2,13 @@ PERIODS = WORK + "/periods"
 
 
 rule select_periods:
+    localrule: True
     input:
         case=case_folder,
     output:
         directory(PERIODS),
     params:
         job=job("select_periods", only={"periods"}, solves=False),
-    group:
-        "prepare"
     threads: 1
     resources:
         mem_mb=memory(600),
@@ -28,14 +27,13 @@ FUEL_SETTINGS = {"fuel_statistics", "fuel_draws", "horizon_years", "seed", "repl
 
 
 rule classify_hydrology:
+    localrule: True
     input:
         case=case_folder,
     output:
         directory(HYDROLOGY),
     params:
         job=job("classify_hydrology", only={"hydrology"}, solves=False),
-    group:
-        "prepare"
     threads: 1
     resources:
         mem_mb=memory(600),
@@ -49,14 +47,13 @@ rule classify_hydrology:
 
 
 rule draw_fuel_prices:
+    localrule: True
     input:
         case=case_folder,
     output:
         directory(FUELS),
     params:
         job=job("draw_fuel_prices", only=FUEL_SETTINGS, solves=False),
-    group:
-        "prepare"
     threads: 1
     resources:
         mem_mb=memory(600),

@@ -52,8 +52,6 @@ rule collect_valuation:
         fingerprint=fingerprint,
     wildcard_constraints:
         study=studies_of("valuation"),
-    group:
-        "finish"
     threads: 1
     resources:
         mem_mb=memory(800, 0.2),

@@ -32,6 +32,7 @@ def solve_policy(
     tables["emissions"] = _emissions(system, policy, solved, tables["capacity"], baseline)
     tables["years"] = years = _years(system, policy, solved, tables)
     present = years.drop(columns="year").mul(system.discount, axis=0).sum()
+    final = tables["capacity"][tables["capacity"]["year"] == settings.years]
     summary = {
         "total_cost": solved.objective + _existing_retirement_cost(system),
         "investment_cost": present["investment_cost"],
@@ -40,6 +41,7 @@ def solve_policy(
         "salvage_value": present["salvage_value"],
         "emissions_t": years["emissions_t"].tolist(),
         "capacity_mw": years["capacity_mw"].tolist(),
+        "final_capacity_mw": final.groupby("technology")["capacity_mw"].sum().to_dict(),
         "unserved_mwh": years["unserved_mwh"].sum(),
         "status": "optimal",
         "gap": 0.0,

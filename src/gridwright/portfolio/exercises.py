@@ -97,6 +97,7 @@ def surprise_tax(problem: Problem, frontier: Result) -> Result:
         "policy": settings.surprised,
         "carbon_tax": settings.surprise_tax.carbon_tax,
         "largest_regret": table["regret"].max(),
+        "points": rows,
     }
     return Result(summary, {"surprise_tax": table})
 
