@@ -21,11 +21,11 @@ studies:
     stages: [5, 5, 5]
     discount_rate: 0.05
     wacc: 0.10
-    demand_growth: 0.03
-    renewable_share: [0.40, 0.50, 0.60]
+    demand_growth: 0.04
+    renewable_share: [0.30, 0.35, 0.40]
     reserve_margin: 0.15
     periods: {count: 3, hours: 24, keep_peak: true}
-    lost_load_cost: 5000
+    lost_load_cost: 20000
     # Its units are large for its size, so whole commitments cost up to 2% more than relaxed ones.
     validation: {mip_gap: 0.025, time_limit_s: 60}
 

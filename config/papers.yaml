@@ -114,9 +114,10 @@ studies:
     analysis: expansion
     case: rts
     stages: [5, 5, 5]
-    demand_growth: 0.03
-    renewable_share: [0.40, 0.50, 0.60]
+    demand_growth: 0.04
+    renewable_share: [0.30, 0.35, 0.40]
     reserve_margin: 0.15
     periods: {count: 3, hours: 24, keep_peak: true}
+    lost_load_cost: 20000
     validation: {mip_gap: 0.025, time_limit_s: 60}
     stress_test: {hours: 24, jobs: 8, mip_gap: 0.1, time_limit_s: 10}

@@ -3,17 +3,19 @@
 from collections.abc import Iterable
 
 
-def scale_of(largest: float) -> tuple[float, str]:
-    """A divisor that suits numbers up to `largest`, and its word."""
-    for size, word in ((1e10, "billion"), (1e7, "million")):
-        if abs(largest) >= size:
-            return size / 10, word
-    return 1.0, ""
-
-
 def money(value: float, currency: str = "$") -> str:
-    size, word = scale_of(value)
-    return " ".join(filter(None, [f"{value / size:,.{2 if word else 0}f}", word, currency]))
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(value) >= size:
+            return f"{value / size:,.{1 if abs(value) >= 100 * size else 2}f} {word} {currency}"
+    return f"{value:,.0f} {currency}"
+
+
+def money_unit(largest: float, currency: str) -> tuple[float, str]:
+    """A divisor that suits a column or an axis of money up to `largest`, and its label."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(largest) >= 10 * size:
+            return size, f"{word} {currency}"
+    return 1.0, currency
 
 
 def power(mw: float) -> str:

@@ -69,7 +69,8 @@ def assemble(layers: Sequence[Source]) -> Case:
 
 def case_from_frames(**frames: pd.DataFrame | dict | list) -> Case:
     """A case from tables in memory, each a frame or what `pandas.DataFrame` takes."""
-    return assemble([Source.of({name: pd.DataFrame(frame) for name, frame in frames.items()})])
+    given = {name: pd.DataFrame(frame) for name, frame in frames.items()}
+    return assemble([Source.of({name: f for name, f in given.items() if len(f.columns)})])
 
 
 def _on_one_clock(

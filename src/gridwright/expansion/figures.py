@@ -21,7 +21,7 @@ from gridwright.report.colours import colour, series_colour
 from gridwright.report.convergence import convergence_chart
 from gridwright.results.result import Result
 from gridwright.scenarios.period_figures import period_fit_chart
-from gridwright.words import scale_of
+from gridwright.words import money_unit
 
 MOST_HOURS_DRAWN = 336
 
@@ -43,18 +43,16 @@ def draw(result: Result, currency: str) -> Iterator[Chart]:
 
 def _costs(result: Result, currency: str) -> Chart:
     plans = pd.DataFrame(result.summary["formulations"]).T
-    size, word = scale_of(plans["validated_cost"].abs().max())
+    size, unit = money_unit(plans["validated_cost"].abs().max(), currency)
     figure, (axes,) = panels(height_in=2.8)
     for shift, column, name in (
         (-0.2, "objective", "as planned"),
         (0.2, "validated_cost", "validated"),
     ):
         bars = axes.bar(np.arange(len(plans)) + shift, plans[column] / size, 0.38, label=name)
-        axes.bar_label(bars, fmt="{:,.2f}" if word else "{:,.0f}", padding=2)
+        axes.bar_label(bars, fmt="{:,.2f}" if size > 1 else "{:,.0f}", padding=2)
     category_ticks(axes, [f"{name} plan" for name in plans.index])
-    axes.set(
-        ylabel=f"Discounted cost ({f'{word} {currency}'.strip()})", xlim=(-0.8, len(plans) - 0.2)
-    )
+    axes.set(ylabel=f"Discounted cost ({unit})", xlim=(-0.8, len(plans) - 0.2))
     axes.margins(y=0.12)
     legend(figure)
     caption = "What each plan expects to cost, and what it costs when run with whole units."
@@ -166,14 +164,14 @@ def _band(axes: Axes, low: np.ndarray, high: np.ndarray, name: str) -> None:
 
 def _stress(result: Result, currency: str) -> Chart:
     windows, test = result["stress"], result.summary["stress_test"]
-    size, word = scale_of(windows["operating_cost"].abs().max())
+    size, unit = money_unit(windows["operating_cost"].abs().max(), currency)
     figure, (top, bottom) = panels(2, columns=1, height_in=2.1, sharex=True)
     for seen, name in ((False, "not planned on"), (True, "holds hours planned on")):
         if len(rows := windows[windows["planned_on"] == seen]):
             style: Any = {"color": series_colour(seen), "label": name}
             top.bar(rows.index + 1, rows["operating_cost"] / size, **style)
             bottom.bar(rows.index + 1, rows["unserved_mwh"] / 1e3, **style)
-    top.set_ylabel(f"Operating cost\n({f'{word} {currency}'.strip()} a year)")
+    top.set_ylabel(f"Operating cost\n({unit} a year)")
     bottom.set(
         ylabel="Unserved energy\n(GWh a year)", xlabel="Window, in order of time", ylim=(0, None)
     )

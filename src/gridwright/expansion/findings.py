@@ -9,13 +9,14 @@ from gridwright.case.case import Case
 from gridwright.expansion.fleet import is_committed
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.results.result import Result
-from gridwright.words import count, energy, listed, money, power, scale_of
+from gridwright.words import count, energy, listed, money, money_unit, power
 
 
 def describe(case: Case, settings: ExpansionSettings, result: Result) -> Result:
     plans = result.summary["formulations"]
-    size, word = scale_of(max(plan["validated_cost"] for plan in plans.values()) / 100)
-    unit = f"{word} {settings.currency}".strip()
+    size, unit = money_unit(
+        max(plan["validated_cost"] for plan in plans.values()) / 100, settings.currency
+    )
     overview = pd.DataFrame(
         {
             "Plan": name,
@@ -52,7 +53,7 @@ def _findings(settings: ExpansionSettings, result: Result) -> Iterator[str]:
         f"The {best} plan costs {money(cost, currency)} over "
         f"{count(sum(settings.stages), 'year')}, "
         "discounted, when run hour by hour with whole units."
-        + (f" No plan can cost over {certified:.2%} less." if certified < 1 else "")
+        + (f" No plan can be more than {certified:.2%} cheaper." if certified < 1 else "")
     )
     plan = result["plan"].query("formulation == @best and new_mw > 1e-3")
     final = plan[plan["stage"] == len(settings.stages)]

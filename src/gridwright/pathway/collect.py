@@ -8,7 +8,7 @@ import pandas as pd
 from gridwright.case.case import Case
 from gridwright.pathway.settings import PathwaySettings
 from gridwright.results.result import Result, stack
-from gridwright.words import energy, listed, money, power, scale_of, tonnes
+from gridwright.words import energy, listed, money, money_unit, power, tonnes
 
 
 def collect(case: Case, settings: PathwaySettings, solved: dict[str, Result]) -> Result:
@@ -40,8 +40,9 @@ def _against(first: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
 
 
 def _overview(policies: dict[str, dict[str, Any]], settings: PathwaySettings) -> pd.DataFrame:
-    size, word = scale_of(max(abs(policy["total_cost"]) for policy in policies.values()))
-    unit = f"{word} {settings.currency}".strip()
+    size, unit = money_unit(
+        max(abs(policy["total_cost"]) for policy in policies.values()), settings.currency
+    )
     return pd.DataFrame(
         {
             "Policy": name,

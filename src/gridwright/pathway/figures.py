@@ -76,7 +76,9 @@ def _emissions(result: Result, currency: str) -> Chart:
         years, own = rows.groupby("year"), series_colour(number)
         axes[0].plot(years["emissions_t"].sum() / 1e6, color=own, label=label(name))
         if rows["cap_t"].notna().any():
-            axes[0].plot(years["cap_t"].sum(min_count=1) / 1e6, "k:", linewidth=1, label="cap")
+            axes[0].plot(
+                years["cap_t"].sum(min_count=1) / 1e6, "k:", linewidth=1, label="limit set by a cap"
+            )
             axes[1].plot(years["carbon_price"].max(), color=own, marker=".")
     axes[0].set(ylabel="Emissions (Mt a year)", ylim=(min(0, axes[0].get_ylim()[0]), None))
     if priced:

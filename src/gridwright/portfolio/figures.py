@@ -10,12 +10,12 @@ from gridwright.report.colours import series_colour
 from gridwright.results.result import Result
 from gridwright.scenarios.period_figures import period_fit_chart
 from gridwright.scenarios.uncertainty_figures import fuel_price_chart, hydrology_chart
-from gridwright.words import scale_of
+from gridwright.words import money_unit
 
 
 def draw(result: Result, currency: str) -> Iterator[Chart]:
-    size, word = scale_of(result["frontier"]["cvar"].abs().max() / 100)
-    unit = f"({f'{word} {currency}'.strip()} a year)"
+    size, unit = money_unit(result["frontier"]["cvar"].abs().max() / 100, currency)
+    unit = f"({unit} a year)"
     yield _frontiers(result["frontier"], size, unit)
     yield _mix(result["capacity"])
     yield _distributions(result, size, unit)

@@ -7,7 +7,7 @@ import pandas as pd
 from gridwright.portfolio.problem import Problem
 from gridwright.portfolio.settings import PortfolioSettings
 from gridwright.results.result import Result
-from gridwright.words import count, energy, listed, money, power, scale_of
+from gridwright.words import count, energy, listed, money, money_unit, power
 
 _SLACKS = {
     "unserved_mwh": "load is shed",
@@ -19,8 +19,8 @@ _SLACKS = {
 
 def describe(problem: Problem, result: Result) -> Result:
     settings, points = problem.settings, result["frontier"]
-    size, word = scale_of(points["cvar"].abs().max() / 100)
-    unit = f"({f'{word} {settings.currency}'.strip()})"
+    size, unit = money_unit(points["cvar"].abs().max() / 100, settings.currency)
+    unit = f"({unit})"
     columns = {
         "Policy": points["policy"],
         "Point": points["point"],

@@ -67,6 +67,15 @@ class Highs(Solver):
         highs.setOptionValue("mip_rel_gap", gap)
         # The simplex clock runs on from one solve to the next; branch and bound starts its own.
         highs.setOptionValue("time_limit", time_limit_s + (0 if is_mip else highs.getRunTime()))
+        if is_mip:
+            highs.clearSolver()  # or it would take the last LP's solution for a start, and repair it
+            for search in (
+                "heuristic_run_rins",
+                "heuristic_run_rens",
+                "heuristic_run_root_reduced_cost",
+                "allow_restart",
+            ):
+                highs.setOptionValue(f"mip_{search}", not self.just_branch)
         if start is not None and is_mip:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         if progress.name and is_mip:

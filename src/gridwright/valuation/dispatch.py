@@ -47,6 +47,7 @@ class SecureDispatch:
         m = build_model(system, network)
         self.program = program = compile_model(m)
         self.solver = open_solver(program, settings)
+        self.solver.just_branch = True
         blocks = len(system.blocks)
         self._output = program.columns(m.output).reshape(blocks, -1)
         self._online = np.array(

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from gridwright.report.charts import Chart, label, legend, panels
 from gridwright.report.colours import series_colour
 from gridwright.results.result import Result
-from gridwright.words import scale_of
+from gridwright.words import money_unit
 
 MOST_BARS = 30
 
@@ -110,8 +110,8 @@ def _split(split: pd.DataFrame, projects: pd.Index, currency: str) -> Chart:
 
 
 def _siting(sites: pd.DataFrame, currency: str) -> Chart:
-    size, word = scale_of(sites["saving"].abs().max() * 10)
-    unit = f"Saving ({f'{word} {currency}'.strip()} a year)"
+    size, unit = money_unit(sites["saving"].abs().max() * 10, currency)
+    unit = f"Saving ({unit} a year)"
     figure, (best, every) = panels(2, height_in=3.6)
     top = sites.head(15)
     best.barh(range(len(top)), top["saving"] / size, 0.7)

@@ -1,0 +1,96 @@
+"""python -m benchmarks.expansion [against_one_milp] [three_periods] [against_pypsa]"""
+
+import time
+from functools import cache, partial
+
+from benchmarks.measure import Measured, measure, processes, run_parts, shipped
+from gridwright import GridwrightError
+from gridwright.expansion.plan import make_plan
+from gridwright.expansion.stages import stages_of
+from gridwright.expansion.validate import validate_stage
+from gridwright.results.result import Result
+from gridwright.scenarios.periods import select_periods
+from gridwright.solve.settings import SolverSettings
+
+SOLVER = SolverSettings(mip_gap=0.0015, threads=2)
+RIVAL_LIMIT_S = 300
+
+
+@cache
+def inputs(name: str) -> tuple:
+    case, study = shipped(name)
+    return case, select_periods(case, study.settings.periods), study.settings
+
+
+def plan(name: str, method: str, solver: SolverSettings) -> Measured:
+    case, periods, settings = inputs(name)
+    settings = settings.model_copy(update={"method": method})
+    return measure(try_plan, case, periods, settings, solver)
+
+
+def try_plan(*arguments: object) -> Result | None:
+    try:
+        return make_plan(*arguments, "convex")
+    except GridwrightError:  # no plan within the time limit
+        return None
+
+
+def validate(name: str, found: Result) -> tuple[float, str]:
+    """Seconds for all four stages on two cores, and what they show."""
+    case, _, settings = inputs(name)
+    began = time.perf_counter()
+    with processes(2) as pool:
+        work = partial(validate_stage, *inputs(name), SOLVER, found)
+        results = list(pool.map(work, reversed(settings.stage_numbers)))[::-1]
+    seconds, cost = time.perf_counter() - began, 0.0
+    for stage, result in zip(stages_of(settings, case.zones), results, strict=True):
+        invested = found["plan"].query("stage == @stage.number")["annual_cost"].sum()
+        cost += stage.present_worth * (invested + result.summary["operating_cost"])
+    gaps = ", ".join(f"{result.summary['gap']:.2%}" for result in results)
+    return seconds, f"validated in {seconds:.0f} s to gaps of {gaps}: {cost / 1e6:,.0f} M$"
+
+
+def words(run: Measured) -> str:
+    if run.value is None:
+        return f"{run}: no plan within the time limit"
+    found = run.value.summary
+    return f"{run}: {found['objective'] / 1e6:,.0f} M$, gap {found['gap']:.3%}, {found['status']}"
+
+
+@cache
+def ours(name: str) -> tuple[Measured, float]:
+    run = plan(name, "benders", SOLVER)
+    seconds, validated = validate(name, run.value)
+    print(f"{name} by decomposition: {words(run)}; {validated}", flush=True)
+    return run, seconds
+
+
+def against_one_milp() -> None:
+    parts = ours("isone_high")[0]
+    whole = plan("isone_high", "milp", SOLVER.model_copy(update={"time_limit_s": RIVAL_LIMIT_S}))
+    print(f"as one MILP: {words(whole)}; ratio {whole.seconds / parts.seconds:.1f}")
+
+
+def three_periods() -> None:
+    (one, one_s), (three, three_s) = ours("isone_high"), ours("isone_high_3")
+    print(
+        f"three periods over one: plan {three.seconds / one.seconds:.1f}, validation "
+        f"{three_s / one_s:.1f}"
+    )
+
+
+def against_pypsa() -> None:
+    from benchmarks.pypsa_models import pypsa_plan
+
+    parts = ours("isone_high")[0]
+    rival = measure(pypsa_plan, *inputs("isone_high"), SOLVER.mip_gap, RIVAL_LIMIT_S)
+    print(
+        f"PyPSA: {rival}, ratio {rival.seconds / parts.seconds:.1f}: {rival.value.summary}",
+        flush=True,
+    )
+    if rival.value.tables:
+        print(f"its plan {validate('isone_high', rival.value)[1]}")
+
+
+if __name__ == "__main__":
+    run_parts(against_one_milp, three_periods, against_pypsa)

@@ -1,0 +1,171 @@
+"""The nearest models that PyPSA can state. They need `pip install pypsa`."""
+
+import logging
+import time
+
+import numpy as np
+import pandas as pd
+import pypsa
+
+from gridwright.case.case import Case
+from gridwright.case.costs import annual_cost_per_mw, full_load_costs
+from gridwright.expansion.settings import ExpansionSettings
+from gridwright.expansion.stages import stages_of
+from gridwright.results.result import Result
+
+logging.disable(logging.WARNING)
+
+
+def pypsa_secure_cost(
+    case: Case, blocks: dict, outages: list[str], lost_load: float
+) -> tuple[float, float]:
+    """A year's cost with every outage written out, and the seconds that the optimisation took."""
+    n, units, lines = pypsa.Network(), case["generators"], case["lines"]
+    n.set_snapshots(list(blocks))
+    n.snapshot_weightings.loc[:, "objective"] = [block["hours"] for block in blocks.values()]
+    factors = pd.Series({name: block["demand_factor"] for name, block in blocks.items()})
+    load = case["buses"]["demand_mw"].loc[lambda mw: mw != 0]
+    n.add("Bus", case["buses"].index)
+    n.add(
+        "Line",
+        lines.index,
+        bus0=lines["from_bus"],
+        bus1=lines["to_bus"],
+        x=lines["reactance_pu"],
+        s_nom=lines["capacity_mw"],
+    )
+    n.add(
+        "Generator",
+        units.index,
+        bus=units["bus"],
+        p_nom=units["capacity_mw"],
+        marginal_cost=units["marginal_cost"],
+    )
+    n.add(
+        "Load",
+        load.index,
+        bus=load.index,
+        p_set=pd.DataFrame(np.outer(factors, load), factors.index, load.index),
+    )
+    most = pd.DataFrame(np.outer(factors, np.ones(len(load))), factors.index, load.index)
+    n.add(
+        "Generator",
+        load.index,
+        suffix=" shed",
+        bus=load.index,
+        p_nom=load.abs(),
+        sign=np.sign(load),
+        p_max_pu=most,
+        marginal_cost=lost_load,
+    )
+    began = time.perf_counter()
+    n.optimize.optimize_security_constrained(
+        branch_outages=pd.Index(outages), solver_options={"output_flag": False}
+    )
+    return n.objective, time.perf_counter() - began
+
+
+def pypsa_plan(
+    case: Case, periods: Result, settings: ExpansionSettings, gap: float, limit_s: float
+) -> Result:
+    """Multi-period investment with whole candidates and a dispatch-only operation.
+
+    docs/benchmarks.md lists how it differs from the convex formulation.
+    """
+    n, stages = pypsa.Network(), stages_of(settings, case.zones)
+    years, hours = [stage.first_year for stage in stages], range(len(periods["hours"]))
+    n.set_snapshots(pd.MultiIndex.from_product([years, hours]))
+    n.investment_periods = years
+    n.investment_period_weightings["objective"] = [stage.present_worth for stage in stages]
+    n.snapshot_weightings.loc[:, :] = 8760 / len(hours)
+    n.add("Bus", case.zones)
+    demand = pd.concat([periods["demand"] * stage.demand_factor for stage in stages]).set_axis(
+        n.snapshots
+    )
+    n.add("Load", case.zones, bus=case.zones, p_set=demand[case.zones])
+    n.add(
+        "Generator",
+        case.zones,
+        suffix=" shed",
+        bus=case.zones,
+        p_nom=1e5,
+        marginal_cost=settings.lost_load_cost,
+    )
+
+    tables = {
+        "generator": case["generators"].assign(**full_load_costs(case)),
+        "line": case["lines"],
+    }
+    costs = {kind: annual_cost_per_mw(table, settings.wacc) for kind, table in tables.items()}
+    vintages: dict[tuple[str, str], list[str]] = {}
+    for kind, table in tables.items():
+        for name, row in table.iterrows():
+            if kind == "line":
+                common = {"bus0": row["from_bus"], "bus1": row["to_bus"], "p_min_pu": -1}
+            else:
+                shape = (
+                    1.0
+                    if pd.isna(row["profile"])
+                    else np.tile(periods["availability"][row["profile"]], len(years))
+                )
+                common = {
+                    "bus": row["bus"],
+                    "marginal_cost": row["marginal_cost"],
+                    "p_max_pu": shape,
+                    "carrier": "green" if row["renewable"] else "firm",
+                }
+            component = "Link" if kind == "line" else "Generator"
+            if row["status"] == "existing":
+                n.add(component, name, p_nom=row["capacity_mw"], **common)
+                continue
+            size = row["capacity_mw"] if row["status"] == "candidate" else 0
+            vintages[kind, name] = [f"{name}@{year}" for year in years]
+            for year, vintage in zip(years, vintages[kind, name], strict=True):
+                n.add(
+                    component,
+                    vintage,
+                    p_nom_extendable=True,
+                    p_nom_mod=size,
+                    p_nom_max=size or np.inf,
+                    build_year=year,
+                    capital_cost=costs[kind][name],
+                    **common,
+                )
+
+    def add_rules(n: pypsa.Network, _: object) -> None:
+        m, units = n.model, n.generators
+        for (kind, name), names in vintages.items():
+            if tables[kind].at[name, "status"] == "candidate":
+                built = m["Link-p_nom" if kind == "line" else "Generator-p_nom"].loc[names].sum()
+                m.add_constraints(built <= tables[kind].at[name, "capacity_mw"])
+        margin = settings.reserve_margin or 0
+        for stage in stages:
+            total, active = (
+                demand.loc[stage.first_year].sum(axis=1),
+                units[units["build_year"] <= stage.first_year],
+            )
+            green = m["Generator-p"].sel(
+                period=stage.first_year, name=active.index[active["carrier"] == "green"]
+            )
+            m.add_constraints(green.sum() >= stage.renewable_share * total.sum())
+            firm = active[active["carrier"] == "firm"]
+            new = m["Generator-p_nom"].loc[firm.index[firm["p_nom_extendable"]]].sum()
+            needed = (1 + margin) * total - firm["p_nom"].sum()
+            m.add_constraints(
+                (1 - margin) * green.sum("name") + new >= needed.rename_axis("timestep").to_xarray()
+            )
+
+    options = {"mip_rel_gap": gap, "time_limit": float(limit_s), "output_flag": False}
+    _, condition = n.optimize(
+        multi_investment_periods=True, extra_functionality=add_rules, solver_options=options
+    )
+    if n.objective is None or not np.isfinite(n.objective):
+        return Result({"status": condition})
+    rows = []
+    for (kind, name), names in vintages.items():
+        sizes = (
+            (n.links if kind == "line" else n.generators).loc[names, "p_nom_opt"].cumsum().round(3)
+        )
+        rows += [(y, kind, name, mw, mw * costs[kind][name]) for y, mw in enumerate(sizes, 1)]
+    plan = pd.DataFrame(rows, columns=["stage", "kind", "name", "new_mw", "annual_cost"])
+    return Result({"status": condition, "objective": n.objective}, {"plan": plan})

@@ -1,0 +1,165 @@
+"""An edit reruns what depends on it, and nothing else."""
+
+import copy
+import os
+import shutil
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+import gridwright
+from gridwright.files import PACKAGE, WORKFLOW
+from tests.helpers import write_tables
+from tests.workflow.project import STUDIES, Project
+from tests.workflow.slurm import one_node_slurm
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("finished"))
+    project.run()
+    return project
+
+
+@pytest.fixture
+def project(finished, tmp_path):
+    own = copy.deepcopy(finished)
+    own.folder = shutil.copytree(finished.folder, tmp_path / "project")
+    return own
+
+
+def studies_in(jobs):
+    return {job.split("/")[0] for job in jobs} - {"cases", "report"}
+
+
+def test_every_job_leaves_a_log_and_a_benchmark(finished):
+    results = finished.folder / "results"
+    logs, times = (
+        {f.relative_to(results / k).with_suffix("") for f in (results / k).rglob("*.*")}
+        for k in ("logs", "benchmarks")
+    )
+    assert logs == times
+    assert len(logs) == 2 + 5 + 6 + 3 + 3 + 1
+    for study in STUDIES:
+        assert finished.summary(study)["audit"]["passed"]
+
+
+def test_notebook_gives_what_the_workflow_gives(finished):
+    settings = {k: v for k, v in STUDIES["risk"].items() if k != "case"}
+    ours = gridwright.run_study(gridwright.load_case(finished.folder / "main"), **settings)
+    stored = gridwright.load_result(finished.folder / "results/studies/risk")
+    pd.testing.assert_frame_equal(ours["frontier"], stored["frontier"])
+
+
+def test_nothing_changed_runs_nothing(project):
+    os.utime(project.folder / "main/demand.csv")
+    project.config["solver"] = {"threads": 1}
+    assert project.would_run() == set()
+
+
+def test_figure_setting_solves_nothing(project):
+    project.config["figures"] = {"dpi": 60}
+    assert project.would_run() == {f"{study}/figures" for study in STUDIES} | {"report"}
+
+
+@pytest.mark.parametrize(
+    ("study", "first", "job"), [("risk", "none", "frontier-tax"), ("carbon", "base", "policy-tax")]
+)
+def test_added_policy_runs_alone(project, study, first, job):
+    project.config["studies"][study]["policies"] = {first: {}, "tax": {"carbon_tax": 9}}
+    assert project.would_run() == {f"{study}/{step}" for step in (job, "collect", "figures")} | {
+        "report"
+    }
+
+
+def test_volatility_reruns_the_portfolio_study_only(project):
+    before = project.headlines()
+    project.edit("main/fuels.csv", "coal,30,0.1", "coal,30,0.3")
+    assert studies_in(project.would_run()) == {"risk"}
+    assert "study=plan" not in project.run()
+    assert [old == new for old, new in zip(before, project.headlines(), strict=True)] == [
+        True,
+        False,
+        False,
+        True,
+        True,
+    ]
+    assert project.would_run() == set()
+
+
+def test_demand_reruns_that_cases_studies_only(project):
+    project.edit("main/demand.csv", "30,120", "30,125")
+    os.utime(project.folder / "main/demand.csv", (0, 0))  # as when an old copy is put back
+    assert studies_in(project.would_run()) == {"plan", "risk", "carbon"}
+
+
+def test_table_added_or_removed(project):
+    write_tables(project.folder / "main", fuel_prices="fuel,year,price\ncoal,1,40\n")
+    (project.folder / "other/lines.csv").unlink()
+    assert studies_in(project.would_run()) == {"carbon", "worth"}
+
+
+def test_change_to_the_library_reruns_the_jobs_that_use_it(project, tmp_path):
+    package = shutil.copytree(PACKAGE, tmp_path / "library/gridwright")
+    for part in ("rules", "scripts", "config", "resources", "profiles"):
+        shutil.copytree(WORKFLOW / part, package / "_workflow" / part, dirs_exist_ok=True)
+    shutil.copy2(WORKFLOW / "Snakefile", package / "_workflow")
+    project.environment["PYTHONPATH"] = str(package.parent)
+    for module in ("pathway/model.py", "valuation/figures.py"):
+        project.edit(package / module, "import numpy", "import os\nimport numpy")
+    assert project.would_run() == {
+        "carbon/policy-base",
+        "carbon/collect",
+        "carbon/figures",
+        "worth/figures",
+        "report",
+    }
+
+
+def test_one_failed_study_costs_the_others_nothing_and_is_not_shown_as_new(project):
+    project.edit("other/generators.csv", "coal,north", "coal,nort")
+    project.config["studies"]["carbon"]["years"] = 3
+    output = project.run(succeeds=False)
+    assert "generators.csv, row 2, column 'bus': 'nort' is not in the buses table" in output
+    assert len(project.summary("carbon")["policies"]["base"]["emissions_t"]) == 4
+    assert project.summary("worth")  # the earlier result is not lost
+    page = (project.folder / "results/report.html").read_text()
+    assert "left out: <strong>worth</strong>" in page
+    assert page.count("<section") == 3
+
+
+def test_faulty_config_stops_before_any_job(project):
+    project.config["studies"]["plan"]["stage"] = [5]
+    output = project.run(succeeds=False)
+    assert "Did you mean 'stages'" in output
+    assert "rule " not in output
+
+
+def test_slurm_run_from_scratch_agrees_with_the_local_one(finished, tmp_path):
+    cluster = Project(tmp_path / "project")
+    with one_node_slurm() as accounting_free:
+        output = cluster.run("--profile", "profiles/slurm", *accounting_free)
+    assert output.count("has been submitted with SLURM jobid") >= 9
+    assert cluster.headlines() == approx(finished.headlines(), rel=1e-9)
+
+
+def test_second_run_from_scratch_gives_the_same_scenarios_and_results(finished, tmp_path):
+    again = Project(tmp_path, {"risk": STUDIES["risk"]})
+    again.run("results/studies/risk/summary.json")
+    first, second = (
+        gridwright.load_result(p.folder / "results/studies/risk") for p in (finished, again)
+    )
+    for table in ("fuel_prices", "hydrology_classes", "hours", "frontier"):
+        pd.testing.assert_frame_equal(first[table], second[table])
+
+
+def test_lint_has_only_the_documented_exceptions(project):
+    found = {
+        line.strip(" *:")
+        for line in project.run("--lint", succeeds=False).splitlines()
+        if line.startswith("    * ")
+    }
+    documented = (WORKFLOW / "docs/running.md").read_text()
+    assert found
+    assert {lint for lint in found if f"`{lint}`" not in documented} == set()
