@@ -43,6 +43,11 @@ class Settings(BaseModel):
                 raise ValueError(
                     " ".join(f"unknown key '{k}'. {suggest(k, cls.model_fields)}" for k in unknown)
                 )
+            for key, value in given.items():  # or YAML's yes and no would pass as 1 and 0
+                if isinstance(value, bool) and cls.model_fields[key].annotation is not bool:
+                    raise ValueError(
+                        f"{key}: this is not a yes-or-no setting; it is {value}. Give a value."
+                    )
         return given
 
     @classmethod

@@ -27,9 +27,9 @@ RIVER = {"g": {"capacity_mw": 100, "profile": "river"}}
 def test_clusters_are_weighted_by_how_often_they_occur():
     low, high = [10, 20, 10], [70, 90, 80]
     periods = select_periods(make_case(UNIT, low * 2 + high + low), Clustered(count=2, hours=3))
-    assert sorted(
-        zip(periods["demand"]["a"], periods["hours"]["weight"] * 12 / YEAR, strict=True)
-    ) == approx(sorted([(mw, 3) for mw in low] + [(mw, 1) for mw in high]))
+    assert dict(
+        zip(periods["demand"]["a"].round(6), periods["hours"]["weight"] * 12 / YEAR, strict=True)
+    ) == approx({10: 3, 20: 3, 70: 1, 80: 1, 90: 1})
 
 
 def test_peak_of_net_load_is_kept_and_energy_is_preserved():

@@ -59,4 +59,4 @@ def test_sweep_equals_solving_every_price(fuels):
     assert (sweep.upper >= exact - 1e-9).all()
     sweep.tighten(1e-9)
     assert (sweep.lower, sweep.upper) == (approx(exact), approx(exact))
-    assert len(solves) < 200 or fuels > 4
+    assert len(solves) < 0.6 * len(prices) or fuels > 4

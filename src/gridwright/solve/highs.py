@@ -68,7 +68,7 @@ class Highs(Solver):
         # The simplex clock runs on from one solve to the next; branch and bound starts its own.
         highs.setOptionValue("time_limit", time_limit_s + (0 if is_mip else highs.getRunTime()))
         if is_mip:
-            highs.clearSolver()  # or it would take the last LP's solution for a start, and repair it
+            highs.clearSolver()  # or it would try to repair the last LP's solution as a start
             for search in (
                 "heuristic_run_rins",
                 "heuristic_run_rens",

@@ -106,7 +106,7 @@ def _stamps(dates: pd.Series, hours: pd.Series | None, day_first: bool) -> pd.Da
                 if stamp.clock:
                     raise ValueError(text)
                 if 0 <= numbers[row] <= 25 and numbers[row] % 1 == 0:
-                    stamp = stamp._replace(clock=timedelta(hours=numbers[row]))
+                    stamp = stamp._replace(clock=timedelta(hours=int(numbers[row])))
                 else:
                     rest, clock, offset = parse_clock(hours[row])
                     stamp = Stamp(stamp.day, clock, offset)
