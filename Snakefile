@@ -21,6 +21,6 @@ rule all:
     default_target: True
     localrule: True
     input:
-        expand(STUDY + "/summary.json", study=CONFIG.run),
+        expand("results/studies/{study}/summary.json", study=CONFIG.run),
         expand(COMPARISON, study=[name for name in CONFIG.run if name in PAPERS]),
         REPORT,

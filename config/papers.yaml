@@ -36,8 +36,8 @@ studies:
     periods: [{start: 0, hours: 96}]
     lost_load_cost: 5000
     reserve_shortfall_cost: 2000
-    binary_time_limit_s: 60  # the paper allowed four hours
-    validation: {mip_gap: 0.005, time_limit_s: 60}
+    binary_time_limit_s: 30  # the paper allowed four hours
+    validation: {mip_gap: 0.005, time_limit_s: 40}
 
   isone_high:
     <<: *isone
@@ -49,7 +49,7 @@ studies:
     renewable_share: *high
     periods: [{start: 0, hours: 96}, {start: 96, hours: 96}, {start: 192, hours: 96}]
     solver: {mip_gap: 0.005}
-    validation: {mip_gap: 0.005, time_limit_s: 180}
+    validation: {mip_gap: 0.005, time_limit_s: 90}
 
   chile_expansion:
     <<: *isone

@@ -22,8 +22,8 @@ rule clean_case:
         mem_mb=memory(600),
         runtime=minutes(5),
     log:
-        LOGS + "/cases/{case}.log",
+        "results/logs/cases/{case}.log",
     benchmark:
-        TIMES + "/cases/{case}.tsv"
+        "results/benchmarks/cases/{case}.tsv"
     script:
         "../scripts/clean_case.py"

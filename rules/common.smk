@@ -1,4 +1,4 @@
-"""The checked config, the layout of results/, and the `params` that decide what reruns."""
+"""The checked config, and the `params` that decide what reruns."""
 
 import json
 import re
@@ -14,15 +14,11 @@ from gridwright.files import PACKAGE, WORKFLOW, digest, slug
 from gridwright.fingerprints import code_digest, content_digest, source_digest
 
 CASE = "results/cases/{case}"
-STUDY = "results/studies/{study}"
-WORK = "results/work/{study}"
 PUBLISHED = {
-    "summary": STUDY + "/summary.json",
-    "provenance": STUDY + "/provenance.json",
-    "tables": directory(STUDY + "/tables"),
+    "summary": "results/studies/{study}/summary.json",
+    "provenance": "results/studies/{study}/provenance.json",
+    "tables": directory("results/studies/{study}/tables"),
 }
-LOGS = "results/logs"
-TIMES = "results/benchmarks"
 SCRIPTS = Path(workflow.basedir) / "scripts"
 
 

@@ -1,6 +1,6 @@
-PLAN = WORK + "/plan/{formulation}"
-VALIDATION = WORK + "/validation/{formulation}-{stage}"
-STRESS = WORK + "/stress/{batch}"
+PLAN = "results/work/{study}/plan/{formulation}"
+VALIDATION = "results/work/{study}/validation/{formulation}-{stage}"
+STRESS = "results/work/{study}/stress/{batch}"
 NOT_FOR_SOLVING = {"currency", "formulations", "stress_test", "binary_time_limit_s"}
 
 
@@ -36,9 +36,9 @@ rule plan_expansion:
         mem_mb=memory(800, 1, lambda w: modelled_days(w) * len(settings_of(w).stages)),
         runtime=minutes(20, solver_limit),
     log:
-        LOGS + "/studies/{study}/plan-{formulation}.log",
+        "results/logs/studies/{study}/plan-{formulation}.log",
     benchmark:
-        TIMES + "/studies/{study}/plan-{formulation}.tsv"
+        "results/benchmarks/studies/{study}/plan-{formulation}.tsv"
     script:
         "../scripts/plan_expansion.py"
 
@@ -57,9 +57,9 @@ rule validate_stage:
         mem_mb=memory(800, 1.5, modelled_days),
         runtime=minutes(10, lambda w: settings_of(w).validation.time_limit_s or solver_limit(w)),
     log:
-        LOGS + "/studies/{study}/validate-{formulation}-{stage}.log",
+        "results/logs/studies/{study}/validate-{formulation}-{stage}.log",
     benchmark:
-        TIMES + "/studies/{study}/validate-{formulation}-{stage}.tsv"
+        "results/benchmarks/studies/{study}/validate-{formulation}-{stage}.tsv"
     script:
         "../scripts/validate_stage.py"
 
@@ -82,9 +82,9 @@ rule stress_plan:
         mem_mb=memory(800, 1.5, lambda w: settings_of(w).stress_test.hours / 24),
         runtime=minutes(10, stress_limit),
     log:
-        LOGS + "/studies/{study}/stress-{batch}.log",
+        "results/logs/studies/{study}/stress-{batch}.log",
     benchmark:
-        TIMES + "/studies/{study}/stress-{batch}.tsv"
+        "results/benchmarks/studies/{study}/stress-{batch}.tsv"
     script:
         "../scripts/stress_plan.py"
 
@@ -116,8 +116,8 @@ rule collect_expansion:
         mem_mb=memory(800, 0.2, lambda w: modelled_days(w) * len(settings_of(w).stages)),
         runtime=minutes(10),
     log:
-        LOGS + "/studies/{study}/collect.log",
+        "results/logs/studies/{study}/collect.log",
     benchmark:
-        TIMES + "/studies/{study}/collect.tsv"
+        "results/benchmarks/studies/{study}/collect.tsv"
     script:
         "../scripts/collect_expansion.py"

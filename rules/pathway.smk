@@ -1,4 +1,4 @@
-POLICY = WORK + "/policy/{policy}"
+POLICY = "results/work/{study}/policy/{policy}"
 
 
 rule solve_pathway:
@@ -13,9 +13,9 @@ rule solve_pathway:
         mem_mb=memory(600, 0.1, lambda w: settings_of(w).years),
         runtime=minutes(10, solver_limit),
     log:
-        LOGS + "/studies/{study}/policy-{policy}.log",
+        "results/logs/studies/{study}/policy-{policy}.log",
     benchmark:
-        TIMES + "/studies/{study}/policy-{policy}.tsv"
+        "results/benchmarks/studies/{study}/policy-{policy}.tsv"
     script:
         "../scripts/solve_pathway.py"
 
@@ -36,8 +36,8 @@ rule collect_pathway:
         mem_mb=memory(800, 0.05, lambda w: settings_of(w).years),
         runtime=minutes(15),
     log:
-        LOGS + "/studies/{study}/collect.log",
+        "results/logs/studies/{study}/collect.log",
     benchmark:
-        TIMES + "/studies/{study}/collect.tsv"
+        "results/benchmarks/studies/{study}/collect.tsv"
     script:
         "../scripts/collect_pathway.py"

@@ -1,5 +1,5 @@
-FRONTIER = WORK + "/frontier/{policy}"
-EXERCISE = WORK + "/exercise/{exercise}"
+FRONTIER = "results/work/{study}/frontier/{policy}"
+EXERCISE = "results/work/{study}/exercise/{exercise}"
 SCENARIOS = {"case": case_folder, "periods": PERIODS, "hydrology": HYDROLOGY, "fuels": FUELS}
 NOT_FOR_FRONTIERS = {"currency", "surprise_tax", "target_tax"}
 
@@ -38,9 +38,9 @@ rule trace_frontier:
         mem_mb=memory(1000, 3, portfolio_size),
         runtime=minutes(30, solver_limit),
     log:
-        LOGS + "/studies/{study}/frontier-{policy}.log",
+        "results/logs/studies/{study}/frontier-{policy}.log",
     benchmark:
-        TIMES + "/studies/{study}/frontier-{policy}.tsv"
+        "results/benchmarks/studies/{study}/frontier-{policy}.tsv"
     script:
         "../scripts/trace_frontier.py"
 
@@ -58,9 +58,9 @@ rule portfolio_exercise:
         mem_mb=memory(1000, 3, portfolio_size),
         runtime=minutes(30, solver_limit),
     log:
-        LOGS + "/studies/{study}/{exercise}.log",
+        "results/logs/studies/{study}/{exercise}.log",
     benchmark:
-        TIMES + "/studies/{study}/{exercise}.tsv"
+        "results/benchmarks/studies/{study}/{exercise}.tsv"
     script:
         "../scripts/portfolio_exercise.py"
 
@@ -82,8 +82,8 @@ rule collect_portfolio:
         mem_mb=memory(1000, 10, modelled_days),
         runtime=minutes(15),
     log:
-        LOGS + "/studies/{study}/collect.log",
+        "results/logs/studies/{study}/collect.log",
     benchmark:
-        TIMES + "/studies/{study}/collect.tsv"
+        "results/benchmarks/studies/{study}/collect.tsv"
     script:
         "../scripts/collect_portfolio.py"

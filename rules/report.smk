@@ -1,5 +1,5 @@
 REPORT = "results/report.html"
-COMPARISON = STUDY + "/paper_comparison.md"
+COMPARISON = "results/studies/{study}/paper_comparison.md"
 PAPERS = read_config(WORKFLOW / "resources" / "published.yaml")
 
 
@@ -17,10 +17,10 @@ def figure_job(wildcards):
 rule draw_figures:
     localrule: True
     input:
-        summary=STUDY + "/summary.json",
-        tables=STUDY + "/tables",
+        summary="results/studies/{study}/summary.json",
+        tables="results/studies/{study}/tables",
     output:
-        directory(STUDY + "/figures"),
+        directory("results/studies/{study}/figures"),
     params:
         job=figure_job,
     threads: 1
@@ -28,9 +28,9 @@ rule draw_figures:
         mem_mb=memory(800),
         runtime=minutes(10),
     log:
-        LOGS + "/studies/{study}/figures.log",
+        "results/logs/studies/{study}/figures.log",
     benchmark:
-        TIMES + "/studies/{study}/figures.tsv"
+        "results/benchmarks/studies/{study}/figures.tsv"
     script:
         "../scripts/draw_figures.py"
 
@@ -38,7 +38,7 @@ rule draw_figures:
 rule compare_with_paper:
     localrule: True
     input:
-        STUDY + "/summary.json",
+        "results/studies/{study}/summary.json",
     output:
         COMPARISON,
     params:
@@ -49,9 +49,9 @@ rule compare_with_paper:
         mem_mb=memory(400),
         runtime=minutes(2),
     log:
-        LOGS + "/studies/{study}/comparison.log",
+        "results/logs/studies/{study}/comparison.log",
     benchmark:
-        TIMES + "/studies/{study}/comparison.tsv"
+        "results/benchmarks/studies/{study}/comparison.tsv"
     script:
         "../scripts/compare_with_paper.py"
 
@@ -66,7 +66,7 @@ def report_contents():
 rule report:
     localrule: True
     input:
-        expand(STUDY + "/{part}", study=CONFIG.run, part=["summary.json", "figures"]),
+        expand("results/studies/{study}/{part}", study=CONFIG.run, part=["summary.json", "figures"]),
         expand(CASE, case={CONFIG.studies[name].case: None for name in CONFIG.run}.keys()),
     output:
         REPORT,
@@ -78,9 +78,9 @@ rule report:
         mem_mb=memory(800),
         runtime=minutes(5),
     log:
-        LOGS + "/report.log",
+        "results/logs/report.log",
     benchmark:
-        TIMES + "/report.tsv"
+        "results/benchmarks/report.tsv"
     script:
         "../scripts/report.py"
 

@@ -19,8 +19,8 @@ rule retrieve:
         mem_mb=memory(300),
         runtime=minutes(10),
     log:
-        LOGS + "/retrieve/{file}.log",
+        "results/logs/retrieve/{file}.log",
     benchmark:
-        TIMES + "/retrieve/{file}.tsv"
+        "results/benchmarks/retrieve/{file}.tsv"
     script:
         "../scripts/retrieve.py"

@@ -1,4 +1,4 @@
-PERIODS = WORK + "/periods"
+PERIODS = "results/work/{study}/periods"
 
 
 rule select_periods:
@@ -14,15 +14,15 @@ rule select_periods:
         mem_mb=memory(600),
         runtime=minutes(5),
     log:
-        LOGS + "/studies/{study}/periods.log",
+        "results/logs/studies/{study}/periods.log",
     benchmark:
-        TIMES + "/studies/{study}/periods.tsv"
+        "results/benchmarks/studies/{study}/periods.tsv"
     script:
         "../scripts/select_periods.py"
 
 
-HYDROLOGY = WORK + "/hydrology"
-FUELS = WORK + "/fuels"
+HYDROLOGY = "results/work/{study}/hydrology"
+FUELS = "results/work/{study}/fuels"
 FUEL_SETTINGS = {"fuel_statistics", "fuel_draws", "horizon_years", "seed", "replicates"}
 
 
@@ -39,9 +39,9 @@ rule classify_hydrology:
         mem_mb=memory(600),
         runtime=minutes(5),
     log:
-        LOGS + "/studies/{study}/hydrology.log",
+        "results/logs/studies/{study}/hydrology.log",
     benchmark:
-        TIMES + "/studies/{study}/hydrology.tsv"
+        "results/benchmarks/studies/{study}/hydrology.tsv"
     script:
         "../scripts/classify_hydrology.py"
 
@@ -59,8 +59,8 @@ rule draw_fuel_prices:
         mem_mb=memory(600),
         runtime=minutes(5),
     log:
-        LOGS + "/studies/{study}/fuels.log",
+        "results/logs/studies/{study}/fuels.log",
     benchmark:
-        TIMES + "/studies/{study}/fuels.tsv"
+        "results/benchmarks/studies/{study}/fuels.tsv"
     script:
         "../scripts/draw_fuel_prices.py"

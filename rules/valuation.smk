@@ -1,4 +1,4 @@
-VALUED = WORK + "/{scan}/{scenario}/{batch}"
+VALUED = "results/work/{study}/{scan}/{scenario}/{batch}"
 
 
 wildcard_constraints:
@@ -34,9 +34,9 @@ rule value_projects:
         mem_mb=memory(800, 0.2),
         runtime=minutes(30, solver_limit),
     log:
-        LOGS + "/studies/{study}/{scan}-{scenario}-{batch}.log",
+        "results/logs/studies/{study}/{scan}-{scenario}-{batch}.log",
     benchmark:
-        TIMES + "/studies/{study}/{scan}-{scenario}-{batch}.tsv"
+        "results/benchmarks/studies/{study}/{scan}-{scenario}-{batch}.tsv"
     script:
         "../scripts/value_projects.py"
 
@@ -57,8 +57,8 @@ rule collect_valuation:
         mem_mb=memory(800, 0.2),
         runtime=minutes(15),
     log:
-        LOGS + "/studies/{study}/collect.log",
+        "results/logs/studies/{study}/collect.log",
     benchmark:
-        TIMES + "/studies/{study}/collect.tsv"
+        "results/benchmarks/studies/{study}/collect.tsv"
     script:
         "../scripts/collect_valuation.py"

@@ -48,6 +48,12 @@ class Unit:
         return timed or self.startup_cost > 0 or self.ramp_binds or self.startup_ramp_binds
 
     @property
+    def standby_cost_per_mw(self) -> float:
+        """Roughly, of having it online for an hour at its minimum output."""
+        running = max(no_load + rate * self.min_output_mw for no_load, rate in self.cost_lines)
+        return (running + self.startup_cost / 4) / self.capacity_mw
+
+    @property
     def always_on(self) -> bool:
         """Being online costs nothing and forces nothing, so there is no choice to make."""
         free = all(no_load == 0 for no_load, _ in self.cost_lines)

@@ -71,7 +71,8 @@ def add_distance(m: Any, decision: Any, objective: Any) -> None:
 class Nearest:
     """The decision nearest to `anchor` that promises to close the gap (the level method).
 
-    It suits integer decisions, with the relaxed optimum as the anchor.
+    It suits integer decisions, with the relaxed optimum as the anchor. After a step that gains
+    nothing it lets the master's own proposal through once, since that is what raises the bound.
     """
 
     ROUGHLY = 0.2  # the gap to which "nearest" is solved
@@ -84,9 +85,13 @@ class Nearest:
             self._distance[program.columns(moves)] = lengths
         self._centre, self._level = program.rows(m.step), program.rows([m.level])
         master.set_row_bounds(self._level, -np.inf, np.inf)
+        self._upper_at_last_step = math.nan
 
     def step(self, now: Round) -> np.ndarray:
-        master = self.master
+        if now.upper == self._upper_at_last_step:
+            self._upper_at_last_step = math.nan
+            return now.proposed
+        master, self._upper_at_last_step = self.master, now.upper
         costs, columns = master.cost.copy(), np.arange(len(master.cost))
         master.set_costs(columns, self._distance)
         master.set_row_bounds(self._centre, self.anchor, self.anchor)

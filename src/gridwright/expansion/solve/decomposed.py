@@ -92,6 +92,7 @@ def solve_decomposed(
     m = master_model(system, stages, unit)
     program = compile_model(m)
     master = open_solver(program, settings)
+    master.just_branch = True
     decision, estimates = program.columns(m.steps), program.columns(m.estimate)
     whole = program.integer[decision]
     master.set_bounds(estimates, operation.floor() / unit, np.inf)

@@ -6,6 +6,7 @@ and units, one period at a time, usually land within the gap of the relaxation, 
 """
 
 import time
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -15,8 +16,12 @@ from gridwright.solve.solver import Solution, Solver, relative_gap
 
 WHOLE = 1e-6  # a commitment this near to 0 or 1 counts as whole
 QUICK_H = 3  # the longest minimum up time of a quick-start unit
+MARGINAL_OFF, MARGINAL_ON = 12, 6  # how many of them may switch in one hour
 REACH_H = 2  # how far the second pass may move a start or a stop
+WINDOW_H = 24  # the second pass takes this many hours at a time
+MOST_FREE = 2000  # commitments; a MILP with more is no longer small
 PRICE_TRIES = 3
+POOR_GAP = 0.03  # beyond this, the small MILPs were too large, or ran out of time
 GAP_SHARE = 0.4  # of the gap asked, to be shared among the small MILPs of one pass
 
 
@@ -34,11 +39,13 @@ def find_commitment(
     best = Solution("failed") if known is None else search.price(known)
     if search.is_open(best):
         best = _better(best, search.round_relaxed())
+    if search.is_poor(best):
+        best = _better(best, search.round_up())
     if not best.found:  # leaving everything off always works, if at the price of lost load
         best = search.price(solver.lower[search.online])
-    for period in search.periods:
+    for done, window in enumerate(search.windows):
         if search.is_open(best):
-            best = _better(best, search.improve(best, period))
+            best = _better(best, search.improve(best, window, len(search.windows) - done))
     if not search.is_open(best):
         return best, bound
     full = solver.solve(
@@ -52,10 +59,15 @@ class _Search:
         self.system, self.solver, program = system, solver, solver.program
         self.deadline = time.perf_counter() + solver.settings.time_limit_s
         self.online = program.columns(program.model.online).reshape(-1, len(system.hours))
-        self.quick = np.array([unit.min_up_h <= QUICK_H for unit in system.units])
+        quick = [g for g, unit in enumerate(system.units) if unit.min_up_h <= QUICK_H]
+        self.quick = sorted(quick, key=lambda g: system.units[g].standby_cost_per_mw)
         # Lightest first, so that the heaviest is left to make up any renewable share they miss.
         order = system.hours.groupby("period")["weight"].sum().sort_values(kind="stable").index
         self.periods = [(system.hours["period"] == period).to_numpy() for period in order]
+        days = (
+            system.hours.groupby(["period", system.hours["hour"] // WINDOW_H]).ngroup().to_numpy()
+        )
+        self.windows = [days == day for day in range(days.max() + 1)]
         self.relaxed = solver.solve_pinned(np.empty(0, int), np.empty(0)).require(name)
         self.small = open_solver(program, solver.settings)
 
@@ -65,6 +77,23 @@ class _Search:
     def is_open(self, best: Solution) -> bool:
         gap = relative_gap(best.objective, self.relaxed.objective)
         return gap > self.solver.settings.mip_gap and self.time_left() > 0
+
+    def is_poor(self, best: Solution) -> bool:
+        gap = relative_gap(best.objective, self.relaxed.objective)
+        return gap > max(POOR_GAP, self.solver.settings.mip_gap)
+
+    def round_up(self) -> Solution:
+        """A few LPs, each with more units held on. It needs no search, so it needs little time."""
+        solution, held = self.relaxed, np.zeros(self.online.shape, dtype=bool)
+        for threshold in chain((0.7, 0.5, 0.3, 0.1), repeat(0.0)):
+            values = solution.values[self.online]
+            if (np.abs(values - values.round()) <= WHOLE).all():
+                return self.price(values)
+            held |= (values > threshold + WHOLE) & (values < 1 - WHOLE)
+            solution = self.solver.solve_pinned(self.online[held], np.ones(held.sum()))
+            if not solution.found:  # too much minimum output
+                break
+        return solution
 
     def price(self, commitments: np.ndarray) -> Solution:
         return self.solver.solve_pinned(self.online, commitments.round())
@@ -86,10 +115,12 @@ class _Search:
             self.solver.program.rows(self.solver.program.model.share),
             self.solver.settings.mip_gap,
         )
-        price, best = around.duals[row], Solution("failed")
+        price, best, free = around.duals[row], Solution("failed"), self._unsettled(around) & period
+        if free.sum() > MOST_FREE:
+            return best
         for _ in range(PRICE_TRIES):
             self._price_share(price)
-            found = self._solve(around, self._unsettled(around) & period, None)
+            found = self._solve(around, free, None, len(self.periods))
             tried = self.solver.solve_pinned(
                 pinned, (found if found.found else around).values[pinned].round()
             )
@@ -104,8 +135,8 @@ class _Search:
             )
         return best
 
-    def improve(self, best: Solution, period: np.ndarray) -> Solution:
-        """Let one period's starts and stops move a little."""
+    def improve(self, best: Solution, window: np.ndarray, to_go: int) -> Solution:
+        """Let the starts and stops in some hours move a little."""
         values = best.values[self.online]
         switches = np.abs(values - values[:, self.system.earlier(1)]) > 0.5
         free = self._unsettled(self.relaxed) | (
@@ -113,12 +144,17 @@ class _Search:
         )
         for steps in range(-REACH_H, REACH_H):
             free |= switches[:, self.system.earlier(steps)]
-        return self._solve(best, free & period, best.values)
+        return self._solve(best, free & window, best.values, to_go)
 
     def _unsettled(self, solution: Solution) -> np.ndarray:
         values = solution.values[self.online]
         fractional = np.abs(values - values.round()) > WHOLE
-        return fractional | np.outer(self.quick, fractional.any(axis=0))
+        # Of the quick units, only those near the margin: the cheapest off, and the dearest on.
+        on, marginal = values[self.quick] > 0.5, np.zeros_like(fractional)
+        cheap_off = ~on & (np.cumsum(~on, axis=0) <= MARGINAL_OFF)
+        dear_on = on & (np.cumsum(on[::-1], axis=0)[::-1] <= MARGINAL_ON)
+        marginal[self.quick] = cheap_off | dear_on
+        return fractional | (marginal & fractional.any(axis=0))
 
     def _price_share(self, price: np.ndarray | None) -> None:
         """Put a price on the renewable share in place of its row; None restores the row.
@@ -134,7 +170,10 @@ class _Search:
             program.columns(program.model.renewable_shortfall), 0, np.inf if price is None else 0
         )
 
-    def _solve(self, around: Solution, free: np.ndarray, start: np.ndarray | None) -> Solution:
+    def _solve(
+        self, around: Solution, free: np.ndarray, start: np.ndarray | None, to_go: int
+    ) -> Solution:
+        """One of `to_go` small MILPs, which share the gap and the time that is left."""
         program, small, chosen = self.solver.program, self.small, self.online[free]
         held = around.values[self.online]
         small.set_integer(self.online, False)
@@ -142,8 +181,8 @@ class _Search:
         small.set_integer(chosen[program.integer[chosen]], True)
         small.set_bounds(chosen, program.lower[chosen], program.upper[chosen])
         return small.solve(
-            gap=GAP_SHARE * small.settings.mip_gap / len(self.periods),
-            time_limit_s=self.time_left() / (len(self.periods) + 1),
+            gap=GAP_SHARE * small.settings.mip_gap / max(to_go, len(self.periods)),
+            time_limit_s=self.time_left() / (to_go + 1),
             start=start,
         )
 
