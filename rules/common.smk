@@ -7,13 +7,14 @@ from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from gridwright.config import FOLDER_NAME, merged, parse_config
+from gridwright.config import ANALYSES, FOLDER_NAME, merged, parse_config
 from gridwright.config_file import read_config
 from gridwright.errors import GridwrightError
 from gridwright.files import PACKAGE, WORKFLOW, digest, slug
 from gridwright.fingerprints import code_digest, content_digest, source_digest
 
 CASE = "results/cases/{case}"
+VIEW = "results/views/{case}/{analysis}"
 PUBLISHED = {
     "summary": "results/studies/{study}/summary.json",
     "provenance": "results/studies/{study}/provenance.json",
@@ -42,6 +43,7 @@ CONFIG = load_config()
 wildcard_constraints:
     case=FOLDER_NAME,
     study=FOLDER_NAME,
+    analysis="|".join(ANALYSES),
     stage=r"\d+",
     batch=r"\d+",
     policy=r"[a-z0-9_-]+",
@@ -77,8 +79,8 @@ def one_policy(wildcards):
 
 
 def case_folder(wildcards):
-    """Its date does not count: `job` hashes what the study reads of it, which is more exact."""
-    return ancient(CASE.format(case=study_of(wildcards).case))
+    study = study_of(wildcards)
+    return VIEW.format(case=study.case, analysis=study.analysis)
 
 
 @cache
@@ -109,7 +111,7 @@ def job(script, *, only=None, without=(), extra=None, solves=True):
             "analysis": study.analysis,
             "settings": settings | (extra(wildcards) if extra else {}),
             "solver": study.solver.model_dump(exclude={"threads"}) if solves else {},
-            "case": [study.case, case_content(study.case, study.analysis)],
+            "case": case_content(study.case, study.analysis),
             "code": code_of(script),
         }
         return json.dumps(parts)

@@ -66,7 +66,7 @@ rule validate_stage:
 
 def stress_limit(wildcards):
     test = settings_of(wildcards).stress_test
-    return math.ceil((test.count or 8784 / test.hours) / test.jobs) * (test.time_limit_s + 30)
+    return math.ceil((test.count or case_size(wildcards)[2] / test.hours) / test.jobs) * (test.time_limit_s + 30)
 
 
 rule stress_plan:

@@ -4,18 +4,19 @@ import math
 
 
 def case_size(wildcards):
-    """Components, and millions of values in series. Until the case is cleaned, a middling guess.
+    """Components, millions of values in series, and hours. Until the case is read, a guess.
 
     Snakemake asks again just before it submits a job, and by then the case is there.
     """
     case = wildcards.get("case") or study_of(wildcards).case
-    about = Path(CASE.format(case=case)) / "case.json"
+    about = Path(case_folder(wildcards) if wildcards.get("study") else CASE.format(case=case), "case.json")
     if not about.is_file():
         megabytes = sum(file.stat().st_size for file in CONFIG.cases[case].local_files()) / 1e6
-        return 500, max(megabytes / 4, 2)
+        return 500, max(megabytes / 4, 2), 24
     rows = json.loads(about.read_text(encoding="utf-8"))["rows"]
     components = sum(rows[table] for table in ("buses", "lines", "generators", "storage"))
-    return components, rows["demand"] * (rows["buses"] + rows["generators"]) / 1e6
+    hours = max(rows["demand"], rows["availability"], 1)
+    return components, hours * (rows["buses"] + rows["generators"]) / 1e6, hours
 
 
 def memory(base_mb, per_component_mb=0, times=None):
@@ -24,7 +25,7 @@ def memory(base_mb, per_component_mb=0, times=None):
     def megabytes(wildcards, attempt):
         needed = base_mb
         if wildcards.get("case") or wildcards.get("study"):
-            components, values = case_size(wildcards)
+            components, values, _ = case_size(wildcards)
             needed += 150 * values + per_component_mb * components * (times(wildcards) if times else 1)
         return math.ceil(needed * 2 ** (attempt - 1))
 
@@ -37,7 +38,7 @@ def minutes(base, limit_s=None):
     def runtime(wildcards, attempt):
         needed = base + (limit_s(wildcards) / 60 if limit_s else 0)
         if wildcards.get("case") or wildcards.get("study"):
-            components, values = case_size(wildcards)
+            components, values, _ = case_size(wildcards)
             needed += components / 1000 + values / 5
         return math.ceil(needed * 2 ** (attempt - 1))
 
@@ -49,8 +50,9 @@ def solver_limit(wildcards):
 
 
 def modelled_days(wildcards):
-    """With no `periods` it is the whole series, taken here as a year."""
     periods = settings_of(wildcards).periods
     if isinstance(periods, list):
         return sum(period.hours for period in periods) / 24
-    return 365 if periods is None else (periods.count + periods.keep_peak) * periods.hours / 24
+    if periods is None:
+        return case_size(wildcards)[2] / 24
+    return (periods.count + periods.keep_peak) * periods.hours / 24

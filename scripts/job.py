@@ -26,7 +26,7 @@ class Job:
 
     @cached_property
     def case(self) -> Case:
-        return Case.load(self.snakemake.input.case).view(self.given["analysis"])
+        return Case.load(self.snakemake.input.case)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -58,7 +58,7 @@ class Job:
 
     def publish(self, result: Result, settings: Any, audit: Callable[..., Audit]) -> None:
         made_by = provenance_of(self.case, settings, self.solver)
-        made_by["case"] = Path(self.snakemake.input.case).name
+        made_by["case"] = Path(self.snakemake.input.case).parent.name
         made_by["fingerprint"] = self.snakemake.params.fingerprint
         summary = {"analysis": self.given["analysis"], **result.summary}
         whole = Result(summary, result.tables, made_by)

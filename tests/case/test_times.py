@@ -107,6 +107,7 @@ class TestDaylightSaving:
 @pytest.mark.parametrize(
     ("times", "values", "message"),
     [
+        ([], None, "headings but no hours"),
         ([0, 1, 3], None, "row 4, column 'time': the series jumps from hour 1 to hour 3"),
         ([0, 1, 1], None, "row 4, column 'time': hour 1 is given twice"),
         ([0, 1, "Total"], None, "row 4, column 'time': 'Total' is not an hour number"),

@@ -40,7 +40,7 @@ def test_every_job_leaves_a_log_and_a_benchmark(finished):
         for k in ("logs", "benchmarks")
     )
     assert logs == times
-    assert len(logs) == 2 + 5 + 6 + 3 + 3 + 1
+    assert len(logs) == 2 + 4 + 5 + 6 + 3 + 3 + 1
     for study in STUDIES:
         assert finished.summary(study)["audit"]["passed"]
 
@@ -92,6 +92,12 @@ def test_demand_reruns_that_cases_studies_only(project):
     project.edit("main/demand.csv", "30,120", "30,125")
     os.utime(project.folder / "main/demand.csv", (0, 0))  # as when an old copy is put back
     assert studies_in(project.would_run()) == {"plan", "risk", "carbon"}
+
+
+def test_setting_changed_along_with_an_unrelated_edit_is_not_missed(project):
+    project.edit("main/fuels.csv", "coal,30,0.1", "coal,30,0.3")
+    project.config["studies"]["plan"]["lost_load_cost"] = 99
+    assert studies_in(project.would_run()) == {"plan", "risk"}
 
 
 def test_table_added_or_removed(project):

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.errors import CaseError
 
 KW_PER_MW = 1000.0
 
@@ -20,6 +21,18 @@ def annual_cost_per_mw(table: pd.DataFrame, wacc: float) -> pd.Series:
         whole = table["annual_cost"].fillna(table["capital_cost"] * recovery)
         cost = cost.fillna(whole / table["capacity_mw"].where(table["capacity_mw"] > 0))
     return cost
+
+
+def require_investment_costs(case: Case, *tables: str) -> None:
+    """Refuse what can be built but has no cost: taken as free, it would always be built."""
+    faults = []
+    for name in tables:
+        unpriced = annual_cost_per_mw(case[name], 0).isna() & (case[name]["status"] != "existing")
+        column = "annual_cost" if name == "lines" else "annual_cost_per_kw"
+        remedy = "Give an annual cost, or a capital cost with lifetime_years; 0 if it is free."
+        faults += case.faults(name, unpriced, column, "can be built but has no cost", remedy)
+    if faults:
+        raise CaseError(faults)
 
 
 def fuel_price(case: Case) -> pd.Series:

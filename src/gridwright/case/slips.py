@@ -40,6 +40,8 @@ def likely_slips(case: Case) -> Iterator[str]:
     possible = (
         units["max_capacity_mw"].where(units["status"] == "expandable", units["capacity_mw"]).sum()
     )
+    if peak == 0:
+        yield "The case has no demand. Give buses a demand_mw, or add a demand table."
     if peak > 0:
         huge = (units["capacity_mw"] > FAR_APART * peak) & (units["capacity_mw"] >= 10_000)
         yield from warn(

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.costs import annual_cost_per_mw
-from gridwright.errors import CaseError
+from gridwright.case.costs import annual_cost_per_mw, require_investment_costs
 
 TABLE_OF = {"generator": "generators", "storage": "storage", "line": "lines"}
 
@@ -30,13 +29,10 @@ class Asset:
 def investment_options(case: Case, wacc: float, step_mw: float, merge: bool) -> list[Asset]:
     """`step_mw` is the unit in which expandable capacity is counted, to keep the model scaled."""
     assets: dict[object, Asset] = {}
-    faults = []
+    require_investment_costs(case, *TABLE_OF.values())
     for kind, name in TABLE_OF.items():
         table = case[name].query("status != 'existing'")
         cost = annual_cost_per_mw(table, wacc)
-        column = "annual_cost" if kind == "line" else "annual_cost_per_kw"
-        remedy = "Give an annual cost, or a capital cost with lifetime_years; 0 if it is free."
-        faults += case.faults(name, cost.isna(), column, "can be built but has no cost", remedy)
         curved = set(case["cost_curves"]["generator"]) if kind == "generator" else set()
         curves = case["cost_curves"].set_index("generator")
         for label, row in table.iterrows():
@@ -53,8 +49,6 @@ def investment_options(case: Case, wacc: float, step_mw: float, merge: bool) -> 
                 assets[key] = replace(
                     twin, names=(*twin.names, label), most_steps=twin.most_steps + 1
                 )
-    if faults:
-        raise CaseError(faults)
     return list(assets.values())
 
 

@@ -49,7 +49,7 @@ def response_bound(problem: Problem, frontier: Result) -> Result:
                 "cvar" if by_risk else "expected_cost",
                 feasible,
                 bound,
-                (feasible - bound) / abs(feasible),
+                (feasible - bound) / max(abs(feasible), 1.0),
                 found.status,
             )
         )

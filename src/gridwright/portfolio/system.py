@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.costs import annual_cost_per_mw, full_load_costs
+from gridwright.case.costs import annual_cost_per_mw, full_load_costs, require_investment_costs
 from gridwright.errors import CaseError, GridwrightError, suggest
 from gridwright.portfolio.settings import PortfolioSettings
 from gridwright.results.result import Result
@@ -65,7 +65,8 @@ class System:
 
 
 def _plant(case: Case, wacc: float, step_mw: float) -> pd.DataFrame:
-    parts, faults = [], []
+    require_investment_costs(case, "generators", "storage")
+    parts = []
     for kind, name in (("generator", "generators"), ("storage", "storage")):
         table = case[name]
         whole, grows, size = (
@@ -74,14 +75,6 @@ def _plant(case: Case, wacc: float, step_mw: float) -> pd.DataFrame:
             table["capacity_mw"],
         )
         cost = annual_cost_per_mw(table, wacc)
-        remedy = "Give an annual cost, or a capital cost with lifetime_years; 0 if it is free."
-        faults += case.faults(
-            name,
-            cost.isna() & (whole | grows),
-            "annual_cost_per_kw",
-            "can be built but has no cost",
-            remedy,
-        )
         columns = {
             "kind": kind,
             "technology": table["technology"],
@@ -92,8 +85,6 @@ def _plant(case: Case, wacc: float, step_mw: float) -> pd.DataFrame:
             "annual_cost": cost.fillna(0.0),
         }
         parts.append(pd.DataFrame(columns).rename_axis("name").reset_index())
-    if faults:
-        raise CaseError(faults)
     return pd.concat(parts, ignore_index=True)
 
 

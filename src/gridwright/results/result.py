@@ -39,7 +39,8 @@ class Result:
         with whole(folder / "tables") as draft:
             draft.mkdir()
             for name, table in self.tables.items():
-                table.to_parquet(draft / f"{name}.parquet", index=False)
+                # A table with no columns keeps its length only through its index.
+                table.to_parquet(draft / f"{name}.parquet", index=table.columns.empty)
                 if csv:
                     write_csv(table, draft / f"{name}.csv")
 

@@ -27,7 +27,7 @@ def hourly(
     All are indexed by the file's rows. `parts` holds the columns that give the time, as text.
     """
     if not len(values.index):
-        return values.assign(time=pd.Series(dtype=int))
+        raise Unreadable("it has headings but no hours", "Fill it in, or remove the table.")
     texts = {name: cells.fillna("").map(tidy_name) for name, cells in parts.items()}
     for cells in texts.values():
         if (cells == "").any():

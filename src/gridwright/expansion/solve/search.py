@@ -96,7 +96,9 @@ class _Search:
         return solution
 
     def price(self, commitments: np.ndarray) -> Solution:
-        return self.solver.solve_pinned(self.online, commitments.round())
+        columns = self.online.ravel()
+        whole = np.maximum(commitments.ravel().round(), self.solver.lower[columns])
+        return self.solver.solve_pinned(columns, whole)
 
     def round_relaxed(self) -> Solution:
         """Settle the periods in turn, relaxing the rest again after each."""

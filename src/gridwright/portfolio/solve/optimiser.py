@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 
 from gridwright.portfolio.model.risk import extensive_model, master_model
 from gridwright.portfolio.risk import cvar, value_at_risk
-from gridwright.portfolio.solve.operation import Operation
+from gridwright.portfolio.solve.operation import Operation, Priced
 from gridwright.solve.backends import open_solver
 from gridwright.solve.benders import Benders
 from gridwright.solve.cuts import Cuts, Evaluation, Journal
@@ -17,6 +18,7 @@ from gridwright.solve.settings import SolverSettings
 from gridwright.solve.solver import Status
 
 Goal = Literal["expected", "cvar"]
+NAMES = {"expected": "least cost", "cvar": "least CVaR"}
 TAIL_MARGIN = 2.5  # cuts are made for this many times the share of scenarios that CVaR averages
 FINEST = 1e-8  # relative; below this the solver's tolerances decide
 
@@ -91,27 +93,15 @@ class Optimiser:
 
         # The master nears the limit from outside, so a small part of the gap is allowed there.
         near = self.gap / 5 * abs(limit) if np.isfinite(limit) else 0.0
+        name = f"least cost for a CVaR of {limit:,.0f}" if near else NAMES[goal]
         for lowest in (limit - near, -np.inf) if tight else (-np.inf,):
 
             def price(evaluation: Evaluation, lowest: float = lowest) -> float:
-                measures = evaluation.values
-                return (
-                    measures[which] if lowest <= measures[1] * self.unit <= limit + near else np.inf
-                )
+                within = lowest <= evaluation.values[1] * self.unit <= limit + near
+                return evaluation.values[which] if within else np.inf
 
-            name = (
-                "least CVaR"
-                if which
-                else "least cost" + (f" for a CVaR of {limit:,.0f}" if near else "")
-            )
-            outcome = self.benders.run(
-                price,
-                gap,
-                self.deadline - time.perf_counter(),
-                name,
-                unit=self.unit,
-                must_answer=not near,
-            )
+            left = self.deadline - time.perf_counter()
+            outcome = self.benders.run(price, gap, left, name, unit=self.unit, must_answer=not near)
             self.history += [step | {"search": name} for step in outcome.history]
             if outcome.best is not None:
                 return self._point(outcome.best, outcome.gap, outcome.status)
@@ -122,49 +112,35 @@ class Optimiser:
         return Point(evaluation.point, expected, risk, gap, status)
 
     def _floor(self) -> float:
-        """No operation costs less than the cheapest generator serving all demand several times."""
+        """Below any operating cost. It is 0 unless some plant is paid to run; then it allows for
+        storage losing nine times the demand.
+        """
         system, units = self.system, self.system.units
-        prices = (
-            units["fuel"]
-            .map(dict(zip(system.fuels, self.prices.min(axis=0), strict=True)))
-            .fillna(0.0)
-            .astype(float)
-        )
-        cost = (
-            units["marginal_cost"]
-            + units["heat_rate"] * prices
-            + self.operation.policy.carbon_tax * units["co2_t_per_mwh"]
-        )
-        cheapest = min(0.0, cost.min())
+        lowest = pd.Series(self.prices.min(axis=0), system.fuels)
+        fuel = units["heat_rate"] * lowest.reindex(units["fuel"]).fillna(0.0).to_numpy()
+        tax = self.operation.policy.carbon_tax * units["co2_t_per_mwh"]
+        cheapest = min(0.0, (units["marginal_cost"] + fuel + tax).min())
         return 10 * cheapest * float(system.weight @ np.abs(system.demand))
 
     def _evaluate(self, decision: np.ndarray) -> Evaluation:
         """Its `values` are the expected cost and the CVaR."""
-        system, count = self.system, len(self.system.open)
         priced = self.operation.price(decision, self.prices, self.gap / 10 * self._least_cost)
-        classes, draws = priced.cost.shape
-        costs, confidence = priced.cost.ravel() / self.unit, system.settings.confidence
-        threshold = value_at_risk(
-            costs, self.probability, max(1 - TAIL_MARGIN * (1 - confidence), 0)
-        )
-        tail = np.flatnonzero(costs >= threshold)
-
-        values = np.concatenate([priced.lower.mean(axis=1), priced.lower.ravel()[tail]]) / self.unit
-        own = (
-            np.vstack(
-                [priced.slopes.mean(axis=1), priced.slopes.reshape(classes * draws, -1)[tail]]
-            )
-            / self.unit
-        )
-        slopes = np.zeros((len(values), len(decision)))
-        slopes[:, :count] = own[:, :count]
-        slopes[np.arange(len(values)), count + np.append(np.arange(classes), tail // draws)] = own[
-            :, count
-        ]
-        cuts = Cuts(
-            np.append(np.arange(classes), classes + tail), values - slopes @ decision, slopes
-        )
+        costs, confidence = priced.cost.ravel(), self.system.settings.confidence
         measures = np.array([self.probability @ costs, cvar(costs, self.probability, confidence)])
-        measures += system.investment(decision) / self.unit
-        self._least_cost = min(self._least_cost, abs(measures[0]) * self.unit)
-        return Evaluation(decision, cuts, measures)
+        measures += self.system.investment(decision)
+        self._least_cost = min(self._least_cost, abs(measures[0]))
+        margin = max(1 - TAIL_MARGIN * (1 - confidence), 0)
+        tail = np.flatnonzero(costs >= value_at_risk(costs, self.probability, margin))
+        return Evaluation(decision, self._cuts(decision, priced, tail), measures / self.unit)
+
+    def _cuts(self, decision: np.ndarray, priced: Priced, tail: np.ndarray) -> Cuts:
+        """One for each class's mean, and one for each scenario in `tail`."""
+        (classes, draws), count = priced.cost.shape, len(self.system.open)
+        values = np.concatenate([priced.lower.mean(axis=1), priced.lower.ravel()[tail]])
+        by_scenario = priced.slopes.reshape(classes * draws, -1)
+        own = np.vstack([priced.slopes.mean(axis=1), by_scenario[tail]])
+        # A cut's last slope is on the quota of its own class.
+        quota = np.eye(classes)[np.append(np.arange(classes), tail // draws)] * own[:, count:]
+        slopes = np.hstack([own[:, :count], quota]) / self.unit
+        which = np.append(np.arange(classes), classes + tail)
+        return Cuts(which, values / self.unit - slopes @ decision, slopes)

@@ -1,0 +1,130 @@
+"""A pathway result in words: findings, warnings, assumptions and the table of headlines."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from gridwright.case.case import Case
+from gridwright.pathway.settings import PathwaySettings
+from gridwright.results.result import Result
+from gridwright.words import energy, listed, money, money_unit, power, tonnes
+
+
+def describe(
+    case: Case, settings: PathwaySettings, solved: dict[str, Result], result: Result
+) -> Result:
+    policies = result.summary["policies"]
+    words = {
+        "findings": list(_findings(settings, policies, solved)),
+        "warnings": [warning for name, own in solved.items() for warning in _warnings(name, own)],
+        "assumptions": list(_assumptions(case, settings)),
+    }
+    return Result(
+        words | result.summary, result.tables | {"overview": _overview(policies, settings)}
+    )
+
+
+def _overview(policies: dict[str, dict[str, Any]], settings: PathwaySettings) -> pd.DataFrame:
+    size, unit = money_unit(
+        max(abs(policy["total_cost"]) for policy in policies.values()), settings.currency
+    )
+    return pd.DataFrame(
+        {
+            "Policy": name,
+            f"Total cost ({unit})": policy["total_cost"] / size,
+            f"Of which investment ({unit})": policy["investment_cost"] / size,
+            f"Of which tax ({unit})": policy["carbon_tax_paid"] / size,
+            "Final capacity (MW)": policy["capacity_mw"][-1],
+            "Final emissions (Mt)": policy["emissions_t"][-1] / 1e6,
+            f"Cost of a tonne avoided ({settings.currency})": policy["cost_per_t_avoided"],
+        }
+        for name, policy in policies.items()
+    ).apply(lambda column: column if column.name == "Policy" else column.astype(float))
+
+
+def _findings(
+    settings: PathwaySettings, policies: dict[str, dict[str, Any]], solved: dict[str, Result]
+) -> Iterator[str]:
+    (base, first), currency = next(iter(policies.items())), settings.currency
+    yield (
+        f"Under '{base}' the system costs {money(first['total_cost'], currency)} over years 0 to "
+        f"{settings.years}, discounted, and yearly emissions go from "
+        f"{tonnes(first['emissions_t'][0])} "
+        f"to {tonnes(first['emissions_t'][-1])}. {_additions(solved[base])}"
+    )
+    for name, policy in list(policies.items())[1:]:
+        if policy["cost_per_t_avoided"] is None:
+            yield (
+                f"'{name}' avoids no emissions, and changes the cost by "
+                f"{money(policy['extra_cost'], currency)}."
+            )
+            continue
+        prices = solved[name]["emissions"]["carbon_price"]
+        cap = (
+            f" Its caps imply a carbon price of up to {money(prices.max(), currency)}/t."
+            if prices.max() > 0.5
+            else ""
+        )
+        yield (
+            f"'{name}' avoids {tonnes(policy['avoided_t'])} for "
+            f"{money(policy['extra_cost_without_tax'], currency)} more, tax payments aside: "
+            f"{policy['cost_per_t_avoided']:,.1f} {currency} a tonne. "
+            f"{_additions(solved[name])}{cap}"
+        )
+    lines = solved[base]["line_values"]
+    if lines["present_value_per_mw"].max() > 1:
+        top = lines.loc[lines["present_value_per_mw"].idxmax()]
+        yield (
+            f"The line most worth enlarging under '{base}' is {top['line']}: one more MW would "
+            "save "
+            f"{money(top['present_value_per_mw'], currency)}."
+        )
+
+
+def _additions(result: Result) -> str:
+    added = result["capacity"].groupby("technology")["added_mw"].sum().sort_values(ascending=False)
+    parts = [f"{power(mw)} of {name}" for name, mw in added[added > 1e-3].items()]
+    return f"It builds {listed(parts) or 'nothing'}."
+
+
+def _warnings(name: str, result: Result) -> Iterator[str]:
+    for zone, rows in result["zones"].query("unserved_mw > 1e-4").groupby("zone", sort=False):
+        yield (
+            f"Under '{name}', zone {zone} sheds {energy(rows['unserved_mw'] @ rows['hours'])} of "
+            "load, "
+            f"up to {power(rows['unserved_mw'].max())}, in year {listed(rows['year'].unique())}."
+        )
+    if len(short := result["years"].query("reserve_shortfall_mw > 1e-4")):
+        yield (
+            f"Under '{name}', firm capacity is short of the reserve by up to "
+            f"{power(short['reserve_shortfall_mw'].max())} in year {listed(short['year'])}."
+        )
+    if len(clean := result["emissions"].query("year == 1 and cap_t < 1e-6")):
+        yield (
+            f"Under '{name}', the cap of {listed(clean['area'])} is zero for good, since it starts "
+            "from year 0's emissions. With cap_scope: system the zones share one cap."
+        )
+
+
+def _assumptions(case: Case, settings: PathwaySettings) -> Iterator[str]:
+    yield (
+        f"Costs are discounted at {100 * settings.discount_rate:g}% a year, and tonnes are not. An "
+        "addition is paid whole in one year and runs from the next; life left after year "
+        f"{settings.years} is {'credited' if settings.salvage else 'not credited'}."
+    )
+    yield (
+        f"Lost load costs {money(settings.lost_load_cost, settings.currency)}/MWh. Load blocks "
+        "have "
+        "no chronology, so starts and ramps are not seen, and plants run at their full-load cost."
+    )
+    if case.has("storage"):
+        yield (
+            "Existing storage counts as firm capacity in the reserve, at its capacity_credit. It "
+            "shifts no energy, and none is built."
+        )
+    idle = [
+        case[table].index[case[table]["status"] == "candidate"] for table in ("generators", "lines")
+    ]
+    if names := [*idle[0], *idle[1]]:
+        yield f"Only expandable generators grow. These candidates are left out: {listed(names)}."
