@@ -26,4 +26,4 @@ def test_stored_case_and_config_still_give_the_stored_result():
 def test_stored_plan_can_still_be_written_as_a_case():
     case = gridwright.load_case(STORED / "results/cases/main")
     planned = gridwright.planned_case(case, gridwright.load_result(STORED / "results/studies/plan"))
-    assert planned["generators"].at["gas", "status"] == "existing"
+    assert list(planned["generators"].index) == ["coal", "firm"]  # the gas candidate was not built

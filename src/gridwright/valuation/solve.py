@@ -52,47 +52,8 @@ def _value(
 ) -> Result:
     began = time.perf_counter()
     system, network = System(case, settings, scenario), Network(case)
-    dispatch = SecureDispatch(system, network, solver)
-    numbers = {name: system.units.index.get_loc(name) for name in projects}
-
-    def gap_for(energy_mwh: float, cost: float) -> float:
-        """The gap at which one of a saving's two optima uses half of the tolerance."""
-        wanted = settings.lace_tolerance * energy_mwh / 2 / max(abs(cost), 1.0)
-        return float(np.clip(wanted, FINEST_GAP, solver.mip_gap)) if solver.mip_gap else 0.0
-
-    base = dispatch.solve(None, solver.mip_gap)
-    runs, gaps = {}, []
-    for count, (name, g) in enumerate(numbers.items(), 1):
-        # The first guess at its energy is all that it could give; then what it does give.
-        gap = gap_for(system.hours @ system.most[:, g], base.cost)
-        run = dispatch.solve(g, gap, base)
-        while (energy := system.hours @ run.output[:, g]) > IDLE_MWH and gap_for(
-            energy, base.cost
-        ) < gap:
-            gap = gap_for(energy, base.cost)
-            if run.status == "optimal" and run.cost - run.bound > gap * abs(run.cost):
-                run = dispatch.solve(g, gap, run)
-        runs[name] = run
-        gaps.append(gap)
-        if count % 20 == 0 or count == len(numbers):
-            log.info(
-                "%s: %d of %d valued, %.0f s",
-                scenario,
-                count,
-                len(numbers),
-                time.perf_counter() - began,
-            )
-    if gaps and base.status == "optimal" and base.cost - base.bound > min(gaps) * abs(base.cost):
-        base = dispatch.solve(None, min(gaps), base)
-    # The base is one way to run the system with a project, so no project can cost more.
-    runs = {
-        name: run
-        if run.cost <= base.cost
-        else replace(base, bound=min(run.bound, base.cost), status=run.status)
-        for name, run in runs.items()
-    }
-
-    parts = [_tables(system, network, name, run) for name, run in {BASE: base, **runs}.items()]
+    runs = _dispatch_all(SecureDispatch(system, network, solver), projects, scenario)
+    parts = [_tables(system, network, name, run) for name, run in runs.items()]
     tables = {
         table: pd.concat([part[table] for part in parts], ignore_index=True) for table in parts[0]
     }
@@ -104,6 +65,42 @@ def _value(
         "dc_links": list(network.links.index),
     }
     return Result(summary, tables)
+
+
+def _dispatch_all(
+    dispatch: SecureDispatch, projects: list[str], scenario: str
+) -> dict[str, Dispatch]:
+    """The base and each project, to the gap that the tolerance on LACE calls for."""
+    system, loosest, began = dispatch.system, dispatch.solver.settings.mip_gap, time.perf_counter()
+    base = dispatch.solve(None, loosest)
+
+    def gap_for(output: np.ndarray) -> float:
+        """At this gap, either of a saving's two optima uses half of the tolerance."""
+        energy = system.hours @ output
+        wanted = system.settings.lace_tolerance * energy / 2 / max(abs(base.cost), 1.0)
+        return min(max(wanted, FINEST_GAP), loosest) if energy > IDLE_MWH else loosest
+
+    def tightened(run: Dispatch, project: int | None, gap: float) -> Dispatch:
+        enough = run.status != "optimal" or run.cost - run.bound <= gap * abs(run.cost)
+        return run if enough else dispatch.solve(project, gap, run)
+
+    runs, finest = {}, loosest
+    for count, name in enumerate(projects, 1):
+        g = system.units.index.get_loc(name)
+        gap = gap_for(system.most[:, g])  # first by all that it could give, then by what it does
+        run = dispatch.solve(g, gap, base)
+        while gap_for(run.output[:, g]) < gap:
+            gap = gap_for(run.output[:, g])
+            run = tightened(run, g, gap)
+        runs[name], finest = run, min(finest, gap)
+        if count % 20 == 0 or count == len(projects):
+            seconds = time.perf_counter() - began
+            log.info("%s: %d of %d valued, %.0f s", scenario, count, len(projects), seconds)
+    base = tightened(base, None, finest)
+    for name, run in runs.items():
+        if run.cost > base.cost:  # the base is one way to run the system with the project
+            runs[name] = replace(base, bound=min(run.bound, base.cost), status=run.status)
+    return {BASE: base, **runs}
 
 
 def _tables(
