@@ -3,7 +3,7 @@
 import time
 from functools import cache, partial
 
-from benchmarks.measure import Measured, measure, processes, run_parts, shipped
+from benchmarks.measure import CONFIG, Measured, measure, processes, run_parts, shipped
 from gridwright import GridwrightError
 from gridwright.expansion.plan import make_plan
 from gridwright.expansion.stages import stages_of
@@ -13,7 +13,7 @@ from gridwright.scenarios.periods import select_periods
 from gridwright.solve.settings import SolverSettings
 
 SOLVER = SolverSettings(mip_gap=0.0015, threads=2)
-RIVAL_LIMIT_S = 300
+MILP_LIMIT_S, PYPSA_LIMIT_S = 200, 100
 
 
 @cache
@@ -59,7 +59,7 @@ def words(run: Measured) -> str:
 
 @cache
 def ours(name: str) -> tuple[Measured, float]:
-    run = plan(name, "benders", SOLVER)
+    run = plan(name, "benders", CONFIG.studies[name].solver)
     seconds, validated = validate(name, run.value)
     print(f"{name} by decomposition: {words(run)}; {validated}", flush=True)
     return run, seconds
@@ -67,7 +67,7 @@ def ours(name: str) -> tuple[Measured, float]:
 
 def against_one_milp() -> None:
     parts = ours("isone_high")[0]
-    whole = plan("isone_high", "milp", SOLVER.model_copy(update={"time_limit_s": RIVAL_LIMIT_S}))
+    whole = plan("isone_high", "milp", SOLVER.model_copy(update={"time_limit_s": MILP_LIMIT_S}))
     print(f"as one MILP: {words(whole)}; ratio {whole.seconds / parts.seconds:.1f}")
 
 
@@ -83,7 +83,7 @@ def against_pypsa() -> None:
     from benchmarks.pypsa_models import pypsa_plan
 
     parts = ours("isone_high")[0]
-    rival = measure(pypsa_plan, *inputs("isone_high"), SOLVER.mip_gap, RIVAL_LIMIT_S)
+    rival = measure(pypsa_plan, *inputs("isone_high"), SOLVER.mip_gap, PYPSA_LIMIT_S)
     print(
         f"PyPSA: {rival}, ratio {rival.seconds / parts.seconds:.1f}: {rival.value.summary}",
         flush=True,

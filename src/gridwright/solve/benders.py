@@ -53,6 +53,7 @@ class Benders:
         self.master, self.decision, self.estimates = master, decision, estimates
         self.evaluate, self.journal = evaluate, journal
         self.evaluations: list[Evaluation] = []
+        self.open_gap = math.inf  # relative, as of the last master solve
         for evaluation in journal.recall() if journal else []:
             self._learn(evaluation)
 
@@ -104,7 +105,8 @@ class Benders:
                 status = free.status
                 break
             bound = max(bound, free.bound)
-            if relative_gap(upper, bound) > gap:
+            self.open_gap = relative_gap(upper, bound)
+            if self.open_gap > gap:
                 if time_left() < 0:
                     status = "time_limit"
                     break

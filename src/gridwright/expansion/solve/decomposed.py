@@ -1,5 +1,7 @@
 """Solve by Benders decomposition: a master for investment, and one warm LP for each stage."""
 
+import itertools
+import math
 import time
 
 import numpy as np
@@ -23,7 +25,8 @@ from gridwright.solve.stabilise import InOut, Nearest
 # At exactly nothing built the duals are degenerate, and the cut promises far too much.
 NUDGE = 1e-4
 REACH = 0.5  # the longest move of one asset in a full step, as a share of peak demand
-ROUGH_HOURS = 24  # about how many hours of a stage the model for the first guess keeps
+ROUGH_HOURS = 24  # the model for the first guess keeps one to three times this many hours
+EARLY_SHARE = 0.05  # of the gap still open: how roughly early rounds may price the renewable share
 
 
 class StagePrograms:
@@ -76,13 +79,14 @@ def solve_decomposed(
     )
     operation = StagePrograms(system, stages, settings)
     unit = max(abs(guess.lower_bound), 1.0) / 1000  # the master's objective is then near 1,000
-    # A share of the gap, spread over the years, for finding the price of the renewable share.
-    tolerance = settings.mip_gap / 4 * 1000 * unit / sum(stage.present_worth for stage in stages)
+    yearly = 1000 * unit / sum(stage.present_worth for stage in stages)
+    tolerance = settings.mip_gap / 4 * yearly  # for finding the price of the renewable share
 
     def evaluate(point: np.ndarray) -> Evaluation:
         steps = point.reshape(shape)
         nudged = np.maximum(steps, min(NUDGE, max(settings.mip_gap / 10, 1e-7)))
-        costs, bounds, slopes = operation.solve(nudged, nudged, tolerance)
+        early = 0.0 if master.integer.any() else EARLY_SHARE * min(benders.open_gap, 0.1) * yearly
+        costs, bounds, slopes = operation.solve(nudged, nudged, max(tolerance, early))
         back = (slopes * (steps - nudged)).sum(axis=1)
         by_stage = np.kron(np.eye(len(stages)), np.ones(shape[1])) * slopes.ravel() / unit
         return Evaluation(
@@ -147,7 +151,13 @@ def solve_decomposed(
 
 def _rough(system: System) -> System:
     """The same system with no commitment and only some of its hours: quick, and near enough."""
-    every = max(len(system.hours) // ROUGH_HOURS, 1)
+    count = len(system.hours)
+    if count <= 4 * ROUGH_HOURS:
+        every = max(count // ROUGH_HOURS, 1)
+    else:  # a step that shares no factor with 24 meets every hour of the day
+        every = next(
+            n for n in itertools.count(max(count // (3 * ROUGH_HOURS), 5)) if math.gcd(n, 24) == 1
+        )
     kept = system.hours.index[system.hours["hour"] % every == 0]
     hours = system.hours.loc[kept].reset_index(drop=True)
     hours["hour"] //= every
