@@ -1,6 +1,7 @@
 """A case and its periods, merged by zone into what the expansion model works with."""
 
-from dataclasses import dataclass
+import copy
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -75,6 +76,15 @@ class System:
             for number, asset in enumerate(self.assets)
             if asset.most_steps > 0
         }
+
+    def during(self, hours: pd.DataFrame) -> "System":
+        """The same system over some rows of `hours`, which must be whole periods."""
+        part, rows = copy.copy(self), hours.index
+        part.hours, part.weight = hours.reset_index(drop=True), self.weight[rows]
+        part.demand = self.demand.iloc[rows].reset_index(drop=True)
+        part.period_length, part._earlier = [self.period_length[row] for row in rows], {}
+        part.pools = [replace(p, availability=p.availability.iloc[rows]) for p in self.pools]
+        return part
 
     def earlier(self, steps: int) -> list[int]:
         """For each hour, the one `steps` before it in its period, which is a cycle."""

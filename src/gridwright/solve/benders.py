@@ -53,6 +53,7 @@ class Benders:
         self.master, self.decision, self.estimates = master, decision, estimates
         self.evaluate, self.journal = evaluate, journal
         self.evaluations: list[Evaluation] = []
+        self.rounds = 0
         self.open_gap = math.inf  # relative, as of the last master solve
         for evaluation in journal.recall() if journal else []:
             self._learn(evaluation)
@@ -63,9 +64,13 @@ class Benders:
         if evaluation is None:
             evaluation = self.evaluate(point)
             if self.journal:
-                self.journal.record(len(self.evaluations), evaluation)
+                self.journal.record(self.rounds, evaluation)
             self._learn(evaluation)
         return evaluation
+
+    def forget_costs(self) -> None:
+        """Keep the cuts, but take no decision as evaluated."""
+        self.evaluations.clear()
 
     def run(
         self,
@@ -125,14 +130,14 @@ class Benders:
             seconds = time.perf_counter() - began
             history.append(
                 {
-                    "round": len(self.evaluations),
+                    "round": self.rounds,
                     "upper_bound": upper * unit,
                     "lower_bound": min(bound, upper) * unit,
                     "seconds": seconds,
                 }
             )
             if seconds - logged >= PROGRESS_EVERY_S or relative_gap(upper, bound) <= gap:
-                logged, what = seconds, f"{name}, round {len(self.evaluations)}"
+                logged, what = seconds, f"{name}, round {self.rounds}"
                 log.info(progress_line(what, upper * unit, bound * unit, seconds))
         return Outcome(
             status, best if upper < math.inf else None, upper, min(bound, upper), history
@@ -149,6 +154,7 @@ class Benders:
 
     def _learn(self, evaluation: Evaluation) -> None:
         self.evaluations.append(evaluation)
+        self.rounds += 1
         cuts = evaluation.cuts
         slopes, count = sparse.coo_array(cuts.slopes), len(cuts.which)
         rows = np.concatenate([slopes.row, np.arange(count)])

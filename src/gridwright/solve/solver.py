@@ -157,6 +157,9 @@ class Solver(ABC):
         self.set_integer(whole, True)
         return solution
 
+    def solve_relaxed(self) -> Solution:
+        return self.solve_pinned(np.empty(0, int), np.empty(0))
+
     @abstractmethod
     def _solve(
         self, gap: float, time_limit_s: float, start: np.ndarray | None, progress: Progress

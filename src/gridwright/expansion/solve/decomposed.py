@@ -1,4 +1,4 @@
-"""Solve by Benders decomposition: a master for investment, and one warm LP for each stage."""
+"""Solve by Benders decomposition: a master for investment, and warm LPs for operation."""
 
 import itertools
 import math
@@ -7,17 +7,15 @@ import time
 import numpy as np
 
 from gridwright.expansion.model.investment import master_model
-from gridwright.expansion.model.operation import stage_programs
 from gridwright.expansion.solve.found import Found
-from gridwright.expansion.solve.whole import solve_whole
+from gridwright.expansion.solve.stage_costs import StageCosts
+from gridwright.expansion.solve.whole import solve_relaxed
 from gridwright.expansion.stages import Stage
 from gridwright.expansion.system import System
 from gridwright.results.result import Result
 from gridwright.solve.backends import open_solver
 from gridwright.solve.benders import Benders
 from gridwright.solve.cuts import Cuts, Evaluation, Journal
-from gridwright.solve.parallel import parallel_map
-from gridwright.solve.priced_row import PricedRow
 from gridwright.solve.program import compile_model
 from gridwright.solve.settings import SolverSettings
 from gridwright.solve.stabilise import InOut, Nearest
@@ -27,46 +25,7 @@ NUDGE = 1e-4
 REACH = 0.5  # the longest move of one asset in a full step, as a share of peak demand
 ROUGH_HOURS = 24  # the model for the first guess keeps one to three times this many hours
 EARLY_SHARE = 0.05  # of the gap still open: how roughly early rounds may price the renewable share
-
-
-class StagePrograms:
-    """The operation of every stage, priced for any plan."""
-
-    def __init__(self, system: System, stages: list[Stage], settings: SolverSettings) -> None:
-        programs = stage_programs(system, stages)
-        m, alone = programs[0].model, settings.model_copy(update={"threads": 1})
-        share = programs[0].rows(m.share), programs[0].columns(m.renewable_shortfall)
-        self.system, self.threads = system, settings.threads
-        self.stages = [PricedRow(open_solver(program, alone), *share) for program in programs]
-        self.columns = programs[0].columns(m.steps)
-
-    def solve(
-        self, lower: np.ndarray, upper: np.ndarray, tolerance: float
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """By stage, with the steps held in these bounds: a yearly cost that can be reached, a bound
-        within `tolerance` below it, and that bound's slope by step.
-        """
-        unit = self.system.money_unit
-
-        def solve_stage(y: int) -> tuple[float, float, np.ndarray]:
-            self.stages[y].solver.set_bounds(self.columns, lower[y], upper[y])
-            cost, trial = self.stages[y].solve(tolerance / unit, f"stage {y + 1}")
-            return cost, trial.bound, trial.reduced_costs[self.columns]
-
-        # Late stages take longest, so they go first.
-        answers = parallel_map(solve_stage, reversed(range(len(lower))), self.threads)[::-1]
-        costs, bounds, slopes = (np.array(part) * unit for part in zip(*answers, strict=True))
-        return costs, bounds, slopes
-
-    def floor(self) -> np.ndarray:
-        """A yearly cost that no plan can undercut."""
-        program, count = self.stages[0].solver.program, len(self.stages)
-        cheapest = np.where(program.cost < 0, program.upper, program.lower)[program.cost != 0]
-        least = program.cost[program.cost != 0] @ cheapest * self.system.money_unit
-        if np.isfinite(least):
-            return np.full(count, least)
-        most = np.tile([asset.most_steps for asset in self.system.assets], (count, 1))
-        return self.solve(np.zeros_like(most), most, np.inf)[1]
+MILD = 3.0  # fractional plans pay this many times the guessed price for missing that share
 
 
 def solve_decomposed(
@@ -74,19 +33,24 @@ def solve_decomposed(
 ) -> Found:
     began = time.perf_counter()
     shape = (len(stages), len(system.assets))
-    guess = solve_whole(
-        _rough(system), stages, settings.model_copy(update={"time_limit_s": 1e9}), relaxed=True
-    )
-    operation = StagePrograms(system, stages, settings)
-    unit = max(abs(guess.lower_bound), 1.0) / 1000  # the master's objective is then near 1,000
+    guess, rough_cost, prices = solve_relaxed(_rough(system), stages, settings)
+    operation = StageCosts(system, stages, settings, prices)
+    # Any penalty above the share's price gives the same optimum, and a mild one is quicker to find.
+    penalty = system.settings.renewable_penalty
+    mild = float(np.clip(MILD * prices.max(), penalty / 20, penalty))
+    fractional = True
+    unit = max(abs(rough_cost), 1.0) / 1000  # the master's objective is then near 1,000
     yearly = 1000 * unit / sum(stage.present_worth for stage in stages)
     tolerance = settings.mip_gap / 4 * yearly  # for finding the price of the renewable share
 
     def evaluate(point: np.ndarray) -> Evaluation:
         steps = point.reshape(shape)
         nudged = np.maximum(steps, min(NUDGE, max(settings.mip_gap / 10, 1e-7)))
-        early = 0.0 if master.integer.any() else EARLY_SHARE * min(benders.open_gap, 0.1) * yearly
-        costs, bounds, slopes = operation.solve(nudged, nudged, max(tolerance, early))
+        if fractional:
+            early = max(tolerance, EARLY_SHARE * min(benders.open_gap, 0.1) * yearly)
+            costs, bounds, slopes = operation.solve(nudged, nudged, early, mild)
+        else:
+            costs, bounds, slopes = operation.solve(nudged, nudged, tolerance)
         back = (slopes * (steps - nudged)).sum(axis=1)
         by_stage = np.kron(np.eye(len(stages)), np.ones(shape[1])) * slopes.ravel() / unit
         return Evaluation(
@@ -107,10 +71,6 @@ def solve_decomposed(
             program.cost[decision] @ evaluation.point + program.cost[estimates] @ evaluation.values
         )
 
-    def cost_if_whole(evaluation: Evaluation) -> float:
-        steps = evaluation.point[whole]
-        return cost(evaluation) if np.allclose(steps, steps.round(), atol=1e-9) else np.inf
-
     def time_left() -> float:
         return settings.time_limit_s - (time.perf_counter() - began)
 
@@ -120,7 +80,7 @@ def solve_decomposed(
 
     # Fractional plans are quick to search, and their cuts hold for whole ones too.
     master.set_integer(decision, False)
-    benders.visit(guess.steps.ravel())
+    benders.visit(guess.ravel())
     relaxed = benders.run(
         cost,
         settings.mip_gap / 2,
@@ -132,8 +92,10 @@ def solve_decomposed(
     assert relaxed.best is not None
     nearest.anchor = relaxed.best.point
     master.set_integer(decision[whole], True)
+    fractional = False
+    benders.forget_costs()  # they were rough, and had the mild penalty
     outcome = benders.run(
-        cost_if_whole,
+        cost,
         settings.mip_gap,
         time_left(),
         name,

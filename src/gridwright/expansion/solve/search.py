@@ -68,7 +68,7 @@ class _Search:
             system.hours.groupby(["period", system.hours["hour"] // WINDOW_H]).ngroup().to_numpy()
         )
         self.windows = [days == day for day in range(days.max() + 1)]
-        self.relaxed = solver.solve_pinned(np.empty(0, int), np.empty(0)).require(name)
+        self.relaxed = solver.solve_relaxed().require(name)
         self.small = open_solver(program, solver.settings)
 
     def time_left(self) -> float:

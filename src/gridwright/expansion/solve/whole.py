@@ -30,14 +30,11 @@ def solve_whole(
     settings: SolverSettings,
     *,
     start: Start | None = None,
-    relaxed: bool = False,
 ) -> Found:
-    """With `relaxed`, candidates may be built in part. A `start` is never returned worse."""
+    """A `start` is never returned worse."""
     m = whole_model(system, stages)
     program = compile_model(m)
     solver = open_solver(program, settings)
-    if relaxed:
-        solver.set_integer(program.columns(m.steps), False)
     known = None if start is None else _complete(solver, system, start.plan, start.commitment)
     if (
         start
@@ -68,6 +65,18 @@ def solve_whole(
             for y, block in m.operation.items()
         )
     return found
+
+
+def solve_relaxed(
+    system: System, stages: list[Stage], settings: SolverSettings
+) -> tuple[np.ndarray, float, np.ndarray]:
+    """With candidates built in part: the steps, the cost, and each stage's price of the share."""
+    m = whole_model(system, stages)
+    program = compile_model(m)
+    solution = open_solver(program, settings).solve_relaxed().require("the first guess of a plan")
+    duals = [solution.duals[program.rows(block.share)].sum() for block in m.operation.values()]
+    prices = np.maximum(duals, 0) / [stage.present_worth for stage in stages]
+    return solution.values[program.columns(m.steps)], solution.objective * system.money_unit, prices
 
 
 def _complete(
