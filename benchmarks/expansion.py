@@ -3,7 +3,7 @@
 import time
 from functools import cache, partial
 
-from benchmarks.measure import CONFIG, Measured, measure, processes, run_parts, shipped
+from benchmarks.measure import Measured, measure, processes, run_parts, shipped
 from gridwright import GridwrightError
 from gridwright.expansion.plan import make_plan
 from gridwright.expansion.stages import stages_of
@@ -13,7 +13,7 @@ from gridwright.scenarios.periods import select_periods
 from gridwright.solve.settings import SolverSettings
 
 SOLVER = SolverSettings(mip_gap=0.0015, threads=2)
-MILP_LIMIT_S, PYPSA_LIMIT_S = 200, 100
+MILP_LIMIT_S, PYPSA_LIMIT_S = 900, 300
 
 
 @cache
@@ -59,7 +59,7 @@ def words(run: Measured) -> str:
 
 @cache
 def ours(name: str) -> tuple[Measured, float]:
-    run = plan(name, "benders", CONFIG.studies[name].solver)
+    run = plan(name, "benders", SOLVER)
     seconds, validated = validate(name, run.value)
     print(f"{name} by decomposition: {words(run)}; {validated}", flush=True)
     return run, seconds

@@ -10,7 +10,7 @@ from gridwright.portfolio.problem import Problem, prepare
 from gridwright.portfolio.solve.optimiser import Optimiser
 from gridwright.scenarios.fuel_prices import price_matrix
 
-RIVAL_LIMIT_S = 30  # of the solver's time; building the extensive form comes on top
+RIVAL_LIMIT_S = 120  # of the solver's time; building the extensive form comes on top
 
 
 def problem(**changes: object) -> Problem:

@@ -48,7 +48,6 @@ studies:
     <<: *isone
     renewable_share: *high
     periods: [{start: 0, hours: 96}, {start: 96, hours: 96}, {start: 192, hours: 96}]
-    solver: {mip_gap: 0.005}
     validation: {mip_gap: 0.005, time_limit_s: 90}
 
   chile_expansion:

@@ -12,6 +12,8 @@ from gridwright.scenarios.period_figures import period_fit_chart
 from gridwright.scenarios.uncertainty_figures import fuel_price_chart, hydrology_chart
 from gridwright.words import money_unit
 
+MARKERS = "ox^svD+"
+
 
 def draw(result: Result, currency: str) -> Iterator[Chart]:
     size, unit = money_unit(result["frontier"]["cvar"].abs().max() / 100, currency)
@@ -40,8 +42,10 @@ def _frontiers(points: pd.DataFrame, size: float, unit: str) -> Chart:
         axes.plot(
             own["cvar"] / size,
             own["expected_cost"] / size,
-            "o-",
-            markersize=4,
+            # Open markers of different shapes, so that policies that coincide all show.
+            marker=MARKERS[number % len(MARKERS)],
+            markersize=6,
+            markerfacecolor="none",
             color=series_colour(number),
             label=label(name),
         )
