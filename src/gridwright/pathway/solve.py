@@ -63,7 +63,9 @@ class _Solved:
         began = time.perf_counter()
         program = compile_model(build_model(system, policy, baseline))
         self.build_s += time.perf_counter() - began
-        solution = open_solver(program, self.solver).solve().require(f"the policy '{policy}'")
+        solver = open_solver(program, self.solver)
+        solver.interior = True
+        solution = solver.solve().require(f"the policy '{policy}'")
         self.solve_s += solution.seconds
         self.objective += solution.objective * MONEY_UNIT
         self.parts.append((program, solution))

@@ -80,9 +80,11 @@ class Highs(Solver):
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         if progress.name and is_mip:
             highs.cbMipInterrupt.subscribe(lambda event: progress(*_bounds_so_far(event)))
+        highs.setOptionValue("solver", "ipm" if self.interior and not is_mip else "choose")
         status = self._run()
         if status in ("failed", "infeasible", "unbounded") and not is_mip:
             highs.clearSolver()  # a stale basis can mislead it, so ask once more from scratch
+            highs.setOptionValue("solver", "choose")
             status = self._run()
         highs.cbMipInterrupt.clear()
 

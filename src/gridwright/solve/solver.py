@@ -85,6 +85,7 @@ class Solver(ABC):
     def __init__(self, program: Program, settings: SolverSettings) -> None:
         self.program, self.settings = program, settings
         self.just_branch = False  # a hint: the search tree is small, so heuristics would not pay
+        self.interior = False  # a hint: this LP is solved once, and a barrier method suits it
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
         self.cost, self.integer = program.cost.copy(), program.integer.copy()
         self.row_lower, self.row_upper = program.row_lower.copy(), program.row_upper.copy()
