@@ -37,7 +37,7 @@ studies:
     lost_load_cost: 5000
     reserve_shortfall_cost: 2000
     binary_time_limit_s: 30  # the paper allowed four hours
-    validation: {mip_gap: 0.005, time_limit_s: 40}
+    validation: {mip_gap: 0.005, time_limit_s: 120}
 
   isone_high:
     <<: *isone
@@ -48,12 +48,13 @@ studies:
     <<: *isone
     renewable_share: *high
     periods: [{start: 0, hours: 96}, {start: 96, hours: 96}, {start: 192, hours: 96}]
-    validation: {mip_gap: 0.005, time_limit_s: 90}
+    validation: {mip_gap: 0.005, time_limit_s: 200}
 
   chile_expansion:
     <<: *isone
     case: chile
     renewable_share: *high
+    solver: {mip_gap: 0.005}  # its rounds are slow, and the last whole candidates take many
     demand_growth:
       {SING1: 0.0451, SING2: 0.0451, SIC1: 0.0372, SIC2: 0.0372, SIC3: 0.0372, SIC4: 0.0372, SIC5: 0.0372}
 

@@ -21,7 +21,7 @@ REACH_H = 2  # how far the second pass may move a start or a stop
 WINDOW_H = 24  # the second pass takes this many hours at a time
 MOST_FREE = 2000  # commitments; a MILP with more is no longer small
 PRICE_TRIES = 3
-POOR_GAP = 0.03  # beyond this, the small MILPs were too large, or ran out of time
+POOR_GAP = 0.01  # beyond this, the small MILPs were too large, or ran out of time
 GAP_SHARE = 0.4  # of the gap asked, to be shared among the small MILPs of one pass
 
 
@@ -103,15 +103,18 @@ class _Search:
     def round_relaxed(self) -> Solution:
         """Settle the periods in turn, relaxing the rest again after each."""
         solution, settled = self.relaxed, np.zeros(len(self.system.hours), dtype=bool)
-        for period in self.periods:
+        for done, period in enumerate(self.periods):
             settled |= period
-            solution = self._settle(solution, period, self.online[:, settled])
+            to_go = len(self.periods) - done
+            solution = self._settle(solution, period, self.online[:, settled], to_go)
             if not solution.found:
                 break
         self._price_share(None)
         return solution
 
-    def _settle(self, around: Solution, period: np.ndarray, pinned: np.ndarray) -> Solution:
+    def _settle(
+        self, around: Solution, period: np.ndarray, pinned: np.ndarray, to_go: int
+    ) -> Solution:
         """Whole units often need a higher price than the relaxation's to meet the share."""
         row, gap = (
             self.solver.program.rows(self.solver.program.model.share),
@@ -122,7 +125,7 @@ class _Search:
             return best
         for _ in range(PRICE_TRIES):
             self._price_share(price)
-            found = self._solve(around, free, None, len(self.periods))
+            found = self._solve(around, free, None, to_go)
             tried = self.solver.solve_pinned(
                 pinned, (found if found.found else around).values[pinned].round()
             )
