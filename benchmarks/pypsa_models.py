@@ -78,6 +78,7 @@ def pypsa_plan(
     n.investment_periods = years
     n.investment_period_weightings["objective"] = [stage.present_worth for stage in stages]
     n.snapshot_weightings.loc[:, :] = 8760 / len(hours)
+    n.snapshots.name = "snapshot"  # pandas drops it in the line above, and linopy needs it
     n.add("Bus", case.zones)
     demand = pd.concat([periods["demand"] * stage.demand_factor for stage in stages]).set_axis(
         n.snapshots
