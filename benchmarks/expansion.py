@@ -13,7 +13,7 @@ from gridwright.scenarios.periods import select_periods
 from gridwright.solve.settings import SolverSettings
 
 SOLVER = SolverSettings(mip_gap=0.0015, threads=2)
-MILP_LIMIT_S, PYPSA_LIMIT_S = 900, 600
+MILP_LIMIT_S, PYPSA_LIMIT_S = 900, 420
 
 
 @cache

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -67,7 +68,7 @@ class Job:
 
 @contextmanager
 def running(snakemake: Any) -> Iterator[Job]:
-    """Progress goes to the job's log and to the terminal."""
+    """Progress goes to the job's log and to the terminal. The process ends with the block."""
     log = logging.getLogger("gridwright")
     log.setLevel(logging.INFO)
     log.propagate = False
@@ -83,3 +84,8 @@ def running(snakemake: Any) -> Iterator[Job]:
     except Exception:
         log.exception("This is a fault in Gridwright, not in your data.")
         sys.exit(1)
+    # Arrow's threads can abort Python's shutdown soon after a parquet file is read
+    # (apache/arrow#34314), which would fail a finished job. All is written, so skip the shutdown.
+    logging.shutdown()
+    sys.stdout.flush()
+    os._exit(0)
