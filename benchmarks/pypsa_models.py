@@ -102,7 +102,11 @@ def pypsa_plan(
     for kind, table in tables.items():
         for name, row in table.iterrows():
             if kind == "line":
-                common = {"bus0": row["from_bus"], "bus1": row["to_bus"], "p_min_pu": -1}
+                common = {
+                    "bus0": row["from_bus"],
+                    "bus1": row["to_bus"],
+                    "efficiency": row["efficiency"],
+                }
             else:
                 shape = (
                     1.0
@@ -133,8 +137,18 @@ def pypsa_plan(
                     **common,
                 )
 
+    # A link with losses runs one way, so each gets a free twin of the same size.
+    links = n.links.copy()
+    kept = ["efficiency", "p_nom", "p_nom_extendable", "p_nom_max", "build_year"]
+    n.add(
+        "Link", links.index, suffix=" back", bus0=links["bus1"], bus1=links["bus0"], **links[kept]
+    )
+
     def add_rules(n: pypsa.Network, _: object) -> None:
         m, units = n.model, n.generators
+        for name in links.index[links["p_nom_extendable"]]:
+            size = m["Link-p_nom"]
+            m.add_constraints(size.loc[[name]].sum() == size.loc[[f"{name} back"]].sum())
         for (kind, name), names in vintages.items():
             if tables[kind].at[name, "status"] == "candidate":
                 built = m["Link-p_nom" if kind == "line" else "Generator-p_nom"].loc[names].sum()
@@ -148,8 +162,9 @@ def pypsa_plan(
             green = m["Generator-p"].sel(
                 period=stage.first_year, name=active.index[active["carrier"] == "green"]
             )
-            m.add_constraints(green.sum() >= stage.renewable_share * total.sum())
-            firm = active[active["carrier"] == "firm"]
+            firm, share = active[active["carrier"] == "firm"], stage.renewable_share
+            other = m["Generator-p"].sel(period=stage.first_year, name=firm.index)
+            m.add_constraints((1 - share) * green.sum() - share * other.sum() >= 0)
             new = m["Generator-p_nom"].loc[firm.index[firm["p_nom_extendable"]]].sum()
             needed = (1 + margin) * total - firm["p_nom"].sum()
             m.add_constraints(
