@@ -9,6 +9,8 @@ import time
 from itertools import chain, repeat
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from gridwright.expansion.system import System
 from gridwright.solve.backends import open_solver
@@ -123,9 +125,12 @@ class _Search:
         price, best, free = around.duals[row], Solution("failed"), self._unsettled(around) & period
         if free.sum() > MOST_FREE:
             return best
+        others = self._outside(period)
         for _ in range(PRICE_TRIES):
             self._price_share(price)
+            self.small.set_bounds(others, around.values[others], around.values[others])
             found = self._solve(around, free, None, to_go)
+            self.small.set_bounds(others, self.solver.lower[others], self.solver.upper[others])
             tried = self.solver.solve_pinned(
                 pinned, (found if found.found else around).values[pinned].round()
             )
@@ -139,6 +144,16 @@ class _Search:
                 np.maximum(price, tried.duals[row] / 100).clip(min=0) * np.abs(tried.duals[row])
             )
         return best
+
+    def _outside(self, period: np.ndarray) -> np.ndarray:
+        """The columns that only the share ties to this period. Held, they drop out of its MILP."""
+        program = self.solver.program
+        rows = np.setdiff1d(np.arange(program.matrix.shape[0]), program.rows(program.model.share))
+        ties = program.matrix[rows]
+        _, group = connected_components(sparse.block_array([[None, ties.T], [ties, None]]))
+        group = group[: len(program.cost)]
+        inside = np.isin(group, group[self.online[:, period]])
+        return np.flatnonzero(np.isin(group, group[self.online[:, ~period]]) & ~inside)
 
     def improve(self, best: Solution, window: np.ndarray, to_go: int) -> Solution:
         """Let the starts and stops in some hours move a little."""
