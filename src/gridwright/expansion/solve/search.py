@@ -6,6 +6,7 @@ and units, one period at a time, usually land within the gap of the relaxation, 
 """
 
 import time
+from functools import cached_property
 from itertools import chain, repeat
 
 import numpy as np
@@ -145,13 +146,18 @@ class _Search:
             )
         return best
 
-    def _outside(self, period: np.ndarray) -> np.ndarray:
-        """The columns that only the share ties to this period. Held, they drop out of its MILP."""
+    @cached_property
+    def _groups(self) -> np.ndarray:
+        """A number for each column, the same for those that rows other than the share tie."""
         program = self.solver.program
         rows = np.setdiff1d(np.arange(program.matrix.shape[0]), program.rows(program.model.share))
         ties = program.matrix[rows]
         _, group = connected_components(sparse.block_array([[None, ties.T], [ties, None]]))
-        group = group[: len(program.cost)]
+        return group[: len(program.cost)]
+
+    def _outside(self, period: np.ndarray) -> np.ndarray:
+        """The columns that only the share ties to this period. Held, they drop out of its MILP."""
+        group = self._groups
         inside = np.isin(group, group[self.online[:, period]])
         return np.flatnonzero(np.isin(group, group[self.online[:, ~period]]) & ~inside)
 
