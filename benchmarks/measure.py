@@ -16,9 +16,9 @@ from gridwright.case.load import load_case
 from gridwright.case.public.retrieve import retrieve
 from gridwright.case.public.sources import PUBLIC_FILES
 from gridwright.case.settings import CaseSettings
-from gridwright.config import Study, parse_config
-from gridwright.config_file import read_config
-from gridwright.files import WORKFLOW
+from gridwright.common.files import WORKFLOW
+from gridwright.config.file import read_config
+from gridwright.config.parse import Study, parse_config
 
 DOWNLOADS = Path("results/downloads")
 CONFIG = parse_config(

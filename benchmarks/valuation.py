@@ -7,11 +7,11 @@ from functools import partial
 from benchmarks.measure import fetched, measure, processes, run_parts, shipped
 from gridwright.case.case import Case
 from gridwright.case.settings import CaseSettings
+from gridwright.operation.power_flow import Network
 from gridwright.solve.settings import SolverSettings
 from gridwright.valuation.audit import audit
 from gridwright.valuation.collect import collect
 from gridwright.valuation.dispatch import SecureDispatch
-from gridwright.valuation.network import Network
 from gridwright.valuation.settings import ValuationSettings
 from gridwright.valuation.solve import value_projects
 from gridwright.valuation.study import run

@@ -9,8 +9,8 @@ from pydantic_core import to_jsonable_python
 
 from gridwright.case.schema import NO_LIMIT, Column
 from gridwright.case.tables import TABLES
-from gridwright.config import ANALYSES, TopLevel
-from gridwright.settings import Settings
+from gridwright.common.settings import Settings
+from gridwright.config.parse import ANALYSES, TopLevel
 
 TARGET = Path(__file__).with_name("reference.md")
 

@@ -7,11 +7,12 @@ from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from gridwright.config import ANALYSES, FOLDER_NAME, merged, parse_config
-from gridwright.config_file import read_config
-from gridwright.errors import GridwrightError
-from gridwright.files import PACKAGE, WORKFLOW, digest, slug
-from gridwright.fingerprints import code_digest, content_digest, source_digest
+from gridwright.case.fingerprints import content_digest, source_digest
+from gridwright.config.parse import ANALYSES, FOLDER_NAME, merged, parse_config
+from gridwright.config.file import read_config
+from gridwright.common.errors import GridwrightError
+from gridwright.common.files import PACKAGE, WORKFLOW, digest, slug
+from gridwright.common.fingerprints import code_digest
 
 CASE = "results/cases/{case}"
 VIEW = "results/views/{case}/{analysis}"

@@ -1,7 +1,7 @@
 import json
 from pathlib import Path
 
-from gridwright.files import read_json, whole
+from gridwright.common.files import read_json, whole
 from gridwright.report.comparison import compare
 from job import running
 

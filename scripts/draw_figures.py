@@ -1,7 +1,7 @@
 from importlib import import_module
 
-from gridwright.report.charts import save_charts
-from gridwright.report.settings import FigureSettings
+from gridwright.figures.charts import save_charts
+from gridwright.figures.settings import FigureSettings
 from gridwright.results.result import Result
 from job import running
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from gridwright.case.case import Case
-from gridwright.errors import GridwrightError
-from gridwright.files import digest
+from gridwright.common.errors import GridwrightError
+from gridwright.common.files import digest
 from gridwright.results.audit import Audit
 from gridwright.results.publish import provenance_of, publish
 from gridwright.results.result import Result

@@ -3,9 +3,9 @@
 import pytest
 
 from gridwright import GridwrightError
-from gridwright.config import parse_config
-from gridwright.config_file import read_config
-from gridwright.files import WORKFLOW, slug
+from gridwright.common.files import WORKFLOW, slug
+from gridwright.config.file import read_config
+from gridwright.config.parse import parse_config
 
 GOOD = """cases:
   año: {path: data}

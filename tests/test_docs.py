@@ -3,7 +3,7 @@
 import re
 
 from docs.generate_reference import TARGET, reference
-from gridwright.files import WORKFLOW
+from gridwright.common.files import WORKFLOW
 
 
 def test_reference_is_up_to_date():

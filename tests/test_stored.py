@@ -5,8 +5,8 @@ from pathlib import Path
 from pytest import approx
 
 import gridwright
-from gridwright.config import parse_config
-from gridwright.config_file import read_config
+from gridwright.config.file import read_config
+from gridwright.config.parse import parse_config
 
 STORED = Path(__file__).parent / "stored" / "format_1"
 

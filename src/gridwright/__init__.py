@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from gridwright.errors import GridwrightError
+from gridwright.common.errors import GridwrightError
 
 if TYPE_CHECKING:
     from gridwright.api import (

@@ -13,7 +13,7 @@ from gridwright.case.assemble import case_from_frames
 from gridwright.case.case import Case
 from gridwright.case.export import write_case
 from gridwright.case.settings import CaseSettings
-from gridwright.config import parse_settings
+from gridwright.config.parse import parse_settings
 from gridwright.expansion.planned_case import case_of_stage
 from gridwright.results.publish import provenance_of, with_audit
 from gridwright.results.result import Result

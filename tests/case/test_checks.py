@@ -4,7 +4,7 @@ import pytest
 
 from gridwright import Case, GridwrightError, load_case, write_case
 from gridwright.case.series import bus_demand
-from gridwright.errors import CaseError
+from gridwright.common.errors import CaseError
 from tests.helpers import make_case, write_tables
 
 

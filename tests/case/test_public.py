@@ -13,7 +13,7 @@ from gridwright.case.load import load_case
 from gridwright.case.public.retrieve import retrieve
 from gridwright.case.public.sources import PUBLIC_FILES, PublicFile
 from gridwright.case.settings import CaseSettings
-from gridwright.files import file_digest
+from gridwright.common.files import file_digest
 from gridwright.scenarios.fuel_prices import fuel_scenarios
 from gridwright.scenarios.hydrology import hydrology_classes
 from gridwright.scenarios.settings import FuelStatistics, Hydrology

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 
-from gridwright.report.colours import colour
+from gridwright.figures.colours import colour
 from tests.workflow.project import STUDIES, TABLES, Project
 
 HTML, MATHS, FORMULA, PATH = (

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse.csgraph import connected_components
 
-from gridwright.valuation import network
+from gridwright.operation import power_flow
 from tests.helpers import make_case, run
 
 BLOCKS = {"high": {"hours": 3000, "demand_factor": 1}, "low": {"hours": 5760, "demand_factor": 0.6}}
@@ -114,8 +114,8 @@ def written_out(units, lines, demand, commitment):
 @pytest.mark.parametrize("seed", range(9))
 def test_lazy_model_equals_the_angle_formulation(seed, monkeypatch):
     if seed % 2:  # as on a very large network
-        monkeypatch.setattr(network, "CHUNK_VALUES", 30)
-        monkeypatch.setattr(network, "KEEP_VALUES", 50)
+        monkeypatch.setattr(power_flow, "CHUNK_VALUES", 30)
+        monkeypatch.setattr(power_flow, "KEEP_VALUES", 50)
     commitment = ("relaxed", "shared", "per_block")[seed % 3]
     units, lines, demand = random_network(seed)
     project = {

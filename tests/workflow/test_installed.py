@@ -10,7 +10,7 @@ import venv
 import pytest
 
 from gridwright.cli import main
-from gridwright.files import WORKFLOW
+from gridwright.common.files import WORKFLOW
 from tests.helpers import write_tables
 
 

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import gridwright
-from gridwright.files import PACKAGE, WORKFLOW
+from gridwright.common.files import PACKAGE, WORKFLOW
 from tests.helpers import write_tables
 from tests.workflow.project import STUDIES, Project
 from tests.workflow.slurm import one_node_slurm

@@ -12,7 +12,7 @@ from gridwright.case.reading.parse import parse_table
 from gridwright.case.schema import Table
 from gridwright.case.slips import likely_slips
 from gridwright.case.tables import SERIES, TABLES
-from gridwright.errors import CaseError, Fault, suggest
+from gridwright.common.errors import CaseError, Fault, suggest
 
 _DTYPES = {"text": "str", "number": float, "integer": float, "flag": "boolean", "time": int}
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from gridwright.case.tables import TABLES
-from gridwright.errors import CaseError, Fault, GridwrightError
-from gridwright.files import digest, read_json, whole, write_json
+from gridwright.common.errors import CaseError, Fault, GridwrightError
+from gridwright.common.files import digest, read_json, whole, write_json
 
 FORMAT_VERSION = 1
 

@@ -12,7 +12,7 @@ from gridwright.case.reading.names import plain_key
 from gridwright.case.schema import Column, Table
 from gridwright.case.series import demand_columns
 from gridwright.case.tables import SERIES, TABLES
-from gridwright.errors import MOST_FAULTS_IN_A_COLUMN, Fault, first_few, suggest
+from gridwright.common.errors import MOST_FAULTS_IN_A_COLUMN, Fault, first_few, suggest
 
 
 def check_case(case: Case) -> Iterator[Fault]:

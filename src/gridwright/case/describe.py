@@ -2,7 +2,7 @@
 
 from gridwright.case.case import Case
 from gridwright.case.series import hours, zone_demand
-from gridwright.words import count, listed, power
+from gridwright.common.words import count, listed, power
 
 
 def describe_case(case: Case) -> str:

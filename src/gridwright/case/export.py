@@ -6,7 +6,7 @@ import numpy as np
 
 from gridwright.case.case import Case
 from gridwright.case.tables import TABLES
-from gridwright.files import require_empty, write_csv
+from gridwright.common.files import require_empty, write_csv
 
 
 def write_case(case: Case, folder: Path | str) -> None:

@@ -10,8 +10,8 @@ from gridwright.case.public.sources import PUBLIC_FILES
 from gridwright.case.raw import Source
 from gridwright.case.reading.folder import read_tables
 from gridwright.case.settings import CaseSettings, locate
-from gridwright.errors import GridwrightError
-from gridwright.files import file_digest
+from gridwright.common.errors import GridwrightError
+from gridwright.common.files import file_digest
 
 
 def load_case(settings: CaseSettings, downloads: Path = Path("results/downloads")) -> Case:

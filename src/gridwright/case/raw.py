@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from gridwright.errors import Fault
+from gridwright.common.errors import Fault
 
 
 @dataclass

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.errors import CaseError
+from gridwright.common.errors import CaseError
 
 
 def hours(case: Case) -> pd.Index:

@@ -6,9 +6,9 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, model_validator
 
 from gridwright.case.public.sources import PUBLIC_FILES, RECIPES
-from gridwright.errors import suggest
-from gridwright.files import RESOURCES
-from gridwright.settings import Settings
+from gridwright.common.errors import suggest
+from gridwright.common.files import RESOURCES
+from gridwright.common.settings import Settings
 
 Format = Literal["tables", "matpower", "rts-gmlc", "pypsa"]
 SHIPPED, PUBLIC = "shipped:", "public:"

@@ -6,7 +6,7 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.reading.names import plain_key
-from gridwright.words import listed, power
+from gridwright.common.words import listed, power
 
 # A value above these is not seen in real systems: (table, column, value, the likely slip).
 _CEILINGS = (

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from gridwright.common.words import money_unit
 from gridwright.expansion.findings import best_formulation
-from gridwright.report.charts import (
+from gridwright.figures.charts import (
     Chart,
     category_ticks,
     label,
@@ -17,11 +18,10 @@ from gridwright.report.charts import (
     stacked_bars,
     whole_ticks,
 )
-from gridwright.report.colours import colour, series_colour
-from gridwright.report.convergence import convergence_chart
+from gridwright.figures.colours import colour, series_colour
+from gridwright.figures.convergence import convergence_chart
 from gridwright.results.result import Result
 from gridwright.scenarios.period_figures import period_fit_chart
-from gridwright.words import money_unit
 
 MOST_HOURS_DRAWN = 336
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.expansion.fleet import is_committed
+from gridwright.common.words import count, energy, listed, money, money_unit, power
 from gridwright.expansion.settings import ExpansionSettings
+from gridwright.operation.fleet import is_committed
 from gridwright.results.result import Result
-from gridwright.words import count, energy, listed, money, money_unit, power
 
 
 def describe(case: Case, settings: ExpansionSettings, result: Result) -> Result:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.series import demand_columns
-from gridwright.errors import GridwrightError, suggest
+from gridwright.common.errors import GridwrightError, suggest
 from gridwright.expansion.assets import TABLE_OF
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.expansion.stages import stages_of

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from gridwright.common.settings import Count, Growth, Positive, Rate, Settings, Share, StudySettings
 from gridwright.scenarios.settings import Periods
-from gridwright.settings import Count, Growth, Positive, Rate, Settings, Share, StudySettings
 
 Formulation = Literal["convex", "binary", "dispatch"]
 Gap = Annotated[float, Field(ge=0, lt=1)]

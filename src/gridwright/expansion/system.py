@@ -10,10 +10,10 @@ import pandas as pd
 from gridwright.case.case import Case
 from gridwright.case.costs import fuel_price
 from gridwright.case.series import require_profiles
-from gridwright.errors import CaseError
+from gridwright.common.errors import CaseError
 from gridwright.expansion.assets import Asset, investment_options
-from gridwright.expansion.fleet import Unit, committed_units, is_committed
 from gridwright.expansion.settings import ExpansionSettings, Formulation
+from gridwright.operation.fleet import Unit, committed_units, is_committed
 from gridwright.results.result import Result
 from gridwright.scenarios.periods import previous_hours
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.checks.costs import audited_full_load
 from gridwright.pathway.settings import PathwaySettings
 from gridwright.results.audit import Audit
-from gridwright.results.audit_costs import audited_full_load
 from gridwright.results.result import Result
 from gridwright.scenarios.blocks import LoadBlocks, load_blocks
 

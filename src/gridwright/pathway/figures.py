@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gridwright.report.charts import Chart, label, legend, panels, stacked_bars, whole_ticks
-from gridwright.report.colours import colour, series_colour
+from gridwright.figures.charts import Chart, label, legend, panels, stacked_bars, whole_ticks
+from gridwright.figures.colours import colour, series_colour
 from gridwright.results.result import Result
 
 

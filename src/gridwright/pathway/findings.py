@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.common.words import energy, listed, money, money_unit, power, tonnes
 from gridwright.pathway.settings import PathwaySettings
 from gridwright.results.result import Result
-from gridwright.words import energy, listed, money, money_unit, power, tonnes
 
 
 def describe(

@@ -4,8 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from gridwright.scenarios.settings import Block, Blocks
-from gridwright.settings import (
+from gridwright.common.settings import (
     HOURS_PER_YEAR,
     Count,
     Growth,
@@ -16,6 +15,7 @@ from gridwright.settings import (
     Share,
     StudySettings,
 )
+from gridwright.scenarios.settings import Block, Blocks
 
 
 class CarbonPolicy(Settings):

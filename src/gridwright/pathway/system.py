@@ -6,7 +6,7 @@ import pandas as pd
 from gridwright.case.case import Case
 from gridwright.case.costs import KW_PER_MW, capital_recovery_factor, full_load_costs
 from gridwright.case.series import require_profiles
-from gridwright.errors import CaseError, suggest
+from gridwright.common.errors import CaseError, suggest
 from gridwright.pathway.settings import PathwaySettings
 from gridwright.scenarios.blocks import load_blocks
 from gridwright.scenarios.growth import growth_rates

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gridwright.report.charts import Chart, label, legend, panels, stacked_bars, whole_ticks
-from gridwright.report.colours import series_colour
+from gridwright.common.words import money_unit
+from gridwright.figures.charts import Chart, label, legend, panels, stacked_bars, whole_ticks
+from gridwright.figures.colours import series_colour
 from gridwright.results.result import Result
 from gridwright.scenarios.period_figures import period_fit_chart
 from gridwright.scenarios.uncertainty_figures import fuel_price_chart, hydrology_chart
-from gridwright.words import money_unit
 
 MARKERS = "ox^svD+"
 

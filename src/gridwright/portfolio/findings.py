@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from gridwright.common.words import count, energy, listed, money, money_unit, power
 from gridwright.portfolio.problem import Problem
 from gridwright.portfolio.settings import PortfolioSettings
 from gridwright.results.result import Result
-from gridwright.words import count, energy, listed, money, money_unit, power
 
 _SLACKS = {
     "unserved_mwh": "load is shed",

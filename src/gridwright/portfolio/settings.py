@@ -4,9 +4,17 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from gridwright.errors import suggest
+from gridwright.common.errors import suggest
+from gridwright.common.settings import (
+    Count,
+    NonNegative,
+    Positive,
+    Rate,
+    Settings,
+    Share,
+    StudySettings,
+)
 from gridwright.scenarios.settings import FuelStatistics, Hydrology, Periods
-from gridwright.settings import Count, NonNegative, Positive, Rate, Settings, Share, StudySettings
 
 
 class Policy(Settings):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.costs import annual_cost_per_mw, full_load_costs, require_investment_costs
-from gridwright.errors import CaseError, GridwrightError, suggest
+from gridwright.common.errors import CaseError, GridwrightError, suggest
 from gridwright.portfolio.settings import PortfolioSettings
 from gridwright.results.result import Result
 from gridwright.scenarios.hydrology import class_profiles

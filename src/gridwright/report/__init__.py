@@ -1,1 +1,1 @@
-"""Figure style and the HTML report. Nothing here knows of a particular analysis."""
+"""The report, made from stored results alone."""

@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from gridwright.files import read_json, whole
+from gridwright.common.files import read_json, whole
 
 PLAIN_UP_TO = 100_000  # bytes of CSV to embed as they are; larger tables are compressed
 EMBED_UP_TO = 400_000  # compressed bytes; a still larger table is linked where it lies

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridwright.errors import GridwrightError
+from gridwright.common.errors import GridwrightError
 
 
 class AuditError(GridwrightError):

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from gridwright.case.case import Case
+from gridwright.common.settings import StudySettings
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result, read_tables
-from gridwright.settings import StudySettings
 from gridwright.solve.settings import SolverSettings
 
 _PACKAGES = ("gridwright", "pyomo", "highspy", "numpy", "scipy", "pandas", "tsam")

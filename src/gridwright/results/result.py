@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from gridwright.errors import GridwrightError
-from gridwright.files import read_json, require_empty, whole, write_csv, write_json
+from gridwright.common.errors import GridwrightError
+from gridwright.common.files import read_json, require_empty, whole, write_csv, write_json
 
 FORMAT_VERSION = 1
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.series import bus_demand, hours
-from gridwright.errors import GridwrightError
+from gridwright.common.errors import GridwrightError
+from gridwright.common.settings import HOURS_PER_YEAR
 from gridwright.scenarios.levels import split_into_levels
 from gridwright.scenarios.settings import Block, CutBlocks
-from gridwright.settings import HOURS_PER_YEAR
 
 
 @dataclass

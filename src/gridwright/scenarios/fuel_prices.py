@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from gridwright.case.case import Case
-from gridwright.errors import CaseError, suggest
+from gridwright.common.errors import CaseError, suggest
 from gridwright.results.result import Result
 from gridwright.results.tidy import tidy
 from gridwright.scenarios.settings import FuelStatistics

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gridwright.errors import GridwrightError, suggest
+from gridwright.common.errors import GridwrightError, suggest
 
 
 def growth_rates(growth: float | dict[str, float], zones: list[str]) -> pd.Series:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.errors import CaseError, GridwrightError, suggest
+from gridwright.common.errors import CaseError, GridwrightError, suggest
 from gridwright.results.result import Result
 from gridwright.scenarios.levels import split_into_levels
 from gridwright.scenarios.settings import Hydrology

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gridwright.report.charts import Chart, label, legend, panels
+from gridwright.figures.charts import Chart, label, legend, panels
 
 
 def period_fit_chart(fit: pd.DataFrame) -> Chart:

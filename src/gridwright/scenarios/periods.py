@@ -5,10 +5,10 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.series import hours, net_load, zone_demand
-from gridwright.errors import GridwrightError
+from gridwright.common.errors import GridwrightError
+from gridwright.common.settings import HOURS_PER_YEAR
 from gridwright.results.result import Result
 from gridwright.scenarios.settings import Clustered, Period
-from gridwright.settings import HOURS_PER_YEAR
 
 Stretch = tuple[int, int, float]  # first position in the series, length, weight
 _TIDY = {"demand": ("zone", "demand_mw"), "availability": ("profile", "availability")}

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from gridwright.settings import Count, NonNegative, Positive, Settings
+from gridwright.common.settings import Count, NonNegative, Positive, Settings
 
 
 class Clustered(Settings):

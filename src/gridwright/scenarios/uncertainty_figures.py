@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 
-from gridwright.report.charts import Chart, category_ticks, label, legend, panels
+from gridwright.figures.charts import Chart, category_ticks, label, legend, panels
 
 
 def hydrology_chart(classes: pd.DataFrame, means: pd.DataFrame, seasons: pd.DataFrame) -> Chart:

@@ -1,6 +1,6 @@
 """Pick the back end that the settings name."""
 
-from gridwright.errors import GridwrightError
+from gridwright.common.errors import GridwrightError
 from gridwright.solve.highs import Highs
 from gridwright.solve.program import Program
 from gridwright.solve.pyomo_solver import PyomoSolver

@@ -6,7 +6,7 @@ import cplex
 import numpy as np
 from scipy import sparse
 
-from gridwright.errors import GridwrightError
+from gridwright.common.errors import GridwrightError
 from gridwright.solve.program import Program
 from gridwright.solve.settings import SolverSettings
 from gridwright.solve.solver import Progress, Solution, Solver, Status

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gridwright.files import whole
+from gridwright.common.files import whole
 
 log = logging.getLogger(__name__)
 

@@ -14,7 +14,7 @@ from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 from scipy import sparse
 
-from gridwright.errors import GridwrightError
+from gridwright.common.errors import GridwrightError
 from gridwright.solve.program import Program
 from gridwright.solve.settings import SolverSettings
 from gridwright.solve.solver import Progress, Solution, Solver, Status

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field, StringConstraints
 
-from gridwright.settings import Count, Positive, Settings
+from gridwright.common.settings import Count, Positive, Settings
 
 
 class SolverSettings(Settings):

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from gridwright.errors import GridwrightError
+from gridwright.common.errors import GridwrightError
 from gridwright.solve.program import Program
 from gridwright.solve.settings import SolverSettings
 

@@ -12,8 +12,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from gridwright.case.case import Case
+from gridwright.checks.costs import audited_lines
 from gridwright.results.audit import Audit
-from gridwright.results.audit_costs import audited_lines
 from gridwright.results.result import Result
 from gridwright.scenarios.blocks import LoadBlocks, load_blocks
 from gridwright.valuation.settings import ValuationSettings

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from gridwright.errors import GridwrightError
+from gridwright.common.errors import GridwrightError
+from gridwright.operation.power_flow import NO_OUTAGE, Network
+from gridwright.operation.screening import Screen
 from gridwright.solve.backends import open_solver
 from gridwright.solve.program import compile_model
 from gridwright.solve.settings import SolverSettings
 from gridwright.solve.solver import Solution, Status
 from gridwright.valuation.model import build_model, injections, online
-from gridwright.valuation.network import NO_OUTAGE, Network
-from gridwright.valuation.screening import Screen
 from gridwright.valuation.system import System
 
 MOST_ROWS_A_ROUND = 60  # in each block; the worst overloads often cure the rest

@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gridwright.report.charts import Chart, label, legend, panels
-from gridwright.report.colours import series_colour
+from gridwright.common.words import money_unit
+from gridwright.figures.charts import Chart, label, legend, panels
+from gridwright.figures.colours import series_colour
 from gridwright.results.result import Result
-from gridwright.words import money_unit
 
 MOST_BARS = 30
 

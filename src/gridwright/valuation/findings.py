@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from gridwright.case.case import Case
+from gridwright.common.words import count, energy, listed, money
 from gridwright.results.result import Result
 from gridwright.valuation.settings import ValuationSettings
-from gridwright.words import count, energy, listed, money
 
 
 def describe(case: Case, settings: ValuationSettings, result: Result) -> Result:

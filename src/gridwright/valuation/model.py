@@ -10,7 +10,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from gridwright.valuation.network import Network
+from gridwright.operation.power_flow import Network
 from gridwright.valuation.system import System
 
 

@@ -4,8 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from gridwright.scenarios.settings import Block, Blocks, CutBlocks
-from gridwright.settings import (
+from gridwright.common.settings import (
     HOURS_PER_YEAR,
     Count,
     NonNegative,
@@ -15,6 +14,7 @@ from gridwright.settings import (
     Share,
     StudySettings,
 )
+from gridwright.scenarios.settings import Block, Blocks, CutBlocks
 
 
 class Scenario(Settings):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.errors import GridwrightError, suggest
+from gridwright.common.errors import GridwrightError, suggest
 from gridwright.valuation.settings import ValuationSettings
 
 # Names in a case are trimmed, so one with a leading space can clash with none.

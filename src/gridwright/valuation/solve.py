@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.operation.power_flow import Network
 from gridwright.results.result import Result
 from gridwright.results.tidy import tidy
 from gridwright.solve.settings import SolverSettings
 from gridwright.valuation.dispatch import Dispatch, SecureDispatch
-from gridwright.valuation.network import Network
 from gridwright.valuation.settings import ValuationSettings
 from gridwright.valuation.siting import copy_name, siting_buses, with_copies
 from gridwright.valuation.system import System

@@ -6,7 +6,7 @@ import pandas as pd
 from gridwright.case.case import Case
 from gridwright.case.costs import cost_lines
 from gridwright.case.series import require_profiles
-from gridwright.errors import GridwrightError, suggest
+from gridwright.common.errors import GridwrightError, suggest
 from gridwright.scenarios.blocks import load_blocks
 from gridwright.valuation.settings import ValuationSettings
 

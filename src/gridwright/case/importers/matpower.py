@@ -8,9 +8,9 @@ import pandas as pd
 from matpowercaseframes.reader import parse_file
 
 from gridwright.case.raw import Source
-from gridwright.errors import GridwrightError
-from gridwright.text import decode
-from gridwright.words import listed
+from gridwright.common.errors import GridwrightError
+from gridwright.common.text import decode
+from gridwright.common.words import listed
 
 BASE_MVA = 100.0  # of `reactance_pu`
 CHORDS = 16  # straight pieces for a polynomial cost

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.raw import Source
-from gridwright.errors import GridwrightError
-from gridwright.words import listed
+from gridwright.common.errors import GridwrightError
+from gridwright.common.words import listed
 
 # Results, and attributes with no bearing on a linear dispatch.
 _HARMLESS = set(

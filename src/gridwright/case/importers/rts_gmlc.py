@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from gridwright.case.raw import Source
-from gridwright.errors import GridwrightError
+from gridwright.common.errors import GridwrightError
 
 T_PER_LB = 0.45359237e-3
 TECHNOLOGIES = {

@@ -6,7 +6,7 @@ import pandas as pd
 
 from gridwright.case.public.chilean_weeks import chilean_shapes, zonal_availability
 from gridwright.case.raw import Source
-from gridwright.settings import HOURS_PER_YEAR
+from gridwright.common.settings import HOURS_PER_YEAR
 
 # All assumed: each zone's demand in 2015, and its capacity factors in the same order.
 DEMAND_TWH = {"SING1": 4.25, "SING2": 12.75, "SIC1": 6, "SIC2": 3, "SIC3": 30, "SIC4": 8, "SIC5": 3}

@@ -6,8 +6,8 @@ from pathlib import Path
 import pooch
 
 from gridwright.case.public.sources import PublicFile
-from gridwright.errors import GridwrightError
-from gridwright.files import file_digest, whole
+from gridwright.common.errors import GridwrightError
+from gridwright.common.files import file_digest, whole
 
 TIMEOUT_S = 60
 

@@ -4,7 +4,7 @@ import csv
 from dataclasses import dataclass
 from urllib.parse import quote
 
-from gridwright.files import RESOURCES
+from gridwright.common.files import RESOURCES
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from gridwright.case.raw import RawTable
 from gridwright.case.reading.grid import HEADER_WITHIN, Row, find_header, table_from_rows
 from gridwright.case.reading.limits import Unreadable, check_size
 from gridwright.case.schema import Table
-from gridwright.text import decode
+from gridwright.common.text import decode
 
 SEPARATORS = ",;\t|"
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")

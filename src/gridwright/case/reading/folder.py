@@ -17,7 +17,7 @@ from gridwright.case.reading.names import is_own, plain_key
 from gridwright.case.reading.workbook import read_sheets
 from gridwright.case.schema import OWN_PREFIX
 from gridwright.case.tables import TABLES
-from gridwright.errors import Fault, GridwrightError, suggest
+from gridwright.common.errors import Fault, GridwrightError, suggest
 
 TEXT, WORKBOOK = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm", ".xls", ".ods")
 _PROSE = {"readme", "notes", "notas", "about", "license", "licence"}

@@ -12,7 +12,7 @@ from gridwright.case.reading.names import TIME_PARTS, is_own, plain_key, tidy_na
 from gridwright.case.reading.numbers import Problem, decimal_mark, parse_numbers
 from gridwright.case.reading.times import hourly
 from gridwright.case.schema import OWN_PREFIX, Column, Table, text
-from gridwright.errors import Fault, first_few, suggest
+from gridwright.common.errors import Fault, first_few, suggest
 
 _FLAGS = dict.fromkeys(
     ("true", "t", "yes", "y", "1", "1_0", "x", "si", "s", "verdadero", "v", "on"), True

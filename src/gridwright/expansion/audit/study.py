@@ -7,10 +7,10 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.series import zone_demand
+from gridwright.checks.costs import audited_annual_cost
 from gridwright.expansion.audit.operation import audit_operation
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.results.audit import Audit
-from gridwright.results.audit_costs import audited_annual_cost
 from gridwright.results.result import Result
 from gridwright.scenarios.periods import periods_from_tables
 from gridwright.scenarios.settings import Clustered

@@ -9,13 +9,13 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from gridwright.expansion.model.commitment import add_units
-from gridwright.expansion.model.ledger import Ledger
-from gridwright.expansion.model.network import add_network
-from gridwright.expansion.model.pools import add_pools
-from gridwright.expansion.model.storage import add_storage
 from gridwright.expansion.stages import Stage
 from gridwright.expansion.system import System
+from gridwright.operation.commitment import add_units
+from gridwright.operation.ledger import Ledger
+from gridwright.operation.pools import add_pools
+from gridwright.operation.storage import add_storage
+from gridwright.operation.transport import add_network
 from gridwright.solve.program import Program, compile_model
 
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridwright.expansion.model.network import WAYS
 from gridwright.expansion.model.operation import reserve_areas
 from gridwright.expansion.stages import Stage
 from gridwright.expansion.system import System
+from gridwright.operation.transport import WAYS
 from gridwright.solve.program import Program
 from gridwright.solve.solver import Solution
 

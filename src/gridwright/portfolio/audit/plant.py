@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.checks.costs import audited_full_load
 from gridwright.portfolio.settings import PortfolioSettings
 from gridwright.results.audit import Audit
-from gridwright.results.audit_costs import audited_full_load
 from gridwright.results.result import Result
 from gridwright.scenarios.hydrology import class_profiles
 

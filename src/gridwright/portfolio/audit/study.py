@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.checks.costs import audited_annual_cost
 from gridwright.portfolio.audit.plant import (
     HOUR,
     MW,
@@ -16,7 +17,6 @@ from gridwright.portfolio.audit.plant import (
 from gridwright.portfolio.audit.security import check_frequency, check_reserve
 from gridwright.portfolio.settings import PortfolioSettings
 from gridwright.results.audit import Audit
-from gridwright.results.audit_costs import audited_annual_cost
 from gridwright.results.result import Result
 from gridwright.scenarios.periods import periods_from_tables
 

@@ -15,10 +15,10 @@ from matplotlib.colors import is_color_like
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from gridwright.errors import GridwrightError
-from gridwright.files import whole, write_json
-from gridwright.report import colours
-from gridwright.report.settings import FigureSettings
+from gridwright.common.errors import GridwrightError
+from gridwright.common.files import whole, write_json
+from gridwright.figures import colours
+from gridwright.figures.settings import FigureSettings
 
 WIDTH_IN = 8.0
 _STYLE: Any = {

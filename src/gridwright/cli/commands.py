@@ -1,4 +1,4 @@
-"""The `gridwright` command."""
+"""The commands, their arguments and what each does."""
 
 import argparse
 import os
@@ -10,8 +10,8 @@ from typing import get_args
 
 import gridwright
 from gridwright.case.settings import Format
-from gridwright.errors import GridwrightError
-from gridwright.files import RESOURCES, WORKFLOW, require_empty
+from gridwright.common.errors import GridwrightError
+from gridwright.common.files import RESOURCES, WORKFLOW, require_empty
 
 
 def main(arguments: list[str] | None = None) -> int:

@@ -4,8 +4,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from gridwright.expansion.model.ledger import Ledger, limit
 from gridwright.expansion.system import System
+from gridwright.operation.ledger import Ledger, limit
 
 WAYS = ("forward", "backward")
 

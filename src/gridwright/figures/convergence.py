@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridwright.report.charts import Chart, label, legend, panels, whole_ticks
+from gridwright.figures.charts import Chart, label, legend, panels, whole_ticks
 
 
 def convergence_chart(bounds: pd.DataFrame, by: str) -> Chart:

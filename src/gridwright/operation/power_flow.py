@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from gridwright.case.case import Case
-from gridwright.errors import CaseError, GridwrightError
+from gridwright.common.errors import CaseError, GridwrightError
 
 BASE_MVA = 100.0
 CHUNK_VALUES = 4_000_000  # distribution factors worked on at once

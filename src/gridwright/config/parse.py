@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from gridwright.case.settings import CaseSettings
-from gridwright.errors import GridwrightError, suggest
+from gridwright.common.errors import GridwrightError, suggest
+from gridwright.common.settings import Settings, StudySettings
 from gridwright.expansion.settings import ExpansionSettings
+from gridwright.figures.settings import FigureSettings
 from gridwright.pathway.settings import PathwaySettings
 from gridwright.portfolio.settings import PortfolioSettings
-from gridwright.report.settings import FigureSettings
-from gridwright.settings import Settings, StudySettings
 from gridwright.solve.settings import SolverSettings
 from gridwright.valuation.settings import ValuationSettings
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from gridwright.settings import Settings
+from gridwright.common.settings import Settings
 
 
 class FigureSettings(Settings):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridwright.valuation.network import NO_OUTAGE, Network
+from gridwright.operation.power_flow import NO_OUTAGE, Network
 from gridwright.valuation.settings import ValuationSettings
 
 TOLERANCE_MW = 1e-5

@@ -6,8 +6,8 @@ Below, `stayed` = online − start, and `stop` = online the hour before − `sta
 
 from typing import Any
 
-from gridwright.expansion.fleet import Unit
 from gridwright.expansion.system import System
+from gridwright.operation.fleet import Unit
 
 
 def add_output_limits(

@@ -9,10 +9,10 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
-from gridwright.expansion.fleet import Unit
-from gridwright.expansion.model.ledger import Ledger
-from gridwright.expansion.model.ramps import add_output_limits, add_ramps
 from gridwright.expansion.system import System
+from gridwright.operation.fleet import Unit
+from gridwright.operation.ledger import Ledger
+from gridwright.operation.ramps import add_output_limits, add_ramps
 
 
 def add_units(b: Any, system: System, steps: Any, ledger: Ledger) -> None:

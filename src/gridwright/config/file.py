@@ -5,8 +5,8 @@ from typing import Any
 
 import yaml
 
-from gridwright.errors import GridwrightError
-from gridwright.text import decode
+from gridwright.common.errors import GridwrightError
+from gridwright.common.text import decode
 
 
 class _Loader(yaml.SafeLoader):

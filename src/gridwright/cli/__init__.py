@@ -1,0 +1,5 @@
+"""The `gridwright` command."""
+
+from gridwright.cli.commands import main
+
+__all__ = ["main"]

@@ -1,0 +1,1 @@
+"""Errors, files, words, settings and fingerprints: what every other package may use."""
