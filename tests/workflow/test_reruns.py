@@ -45,11 +45,21 @@ def test_every_job_leaves_a_log_and_a_benchmark(finished):
         assert finished.summary(study)["audit"]["passed"]
 
 
-def test_notebook_gives_what_the_workflow_gives(finished):
-    settings = {k: v for k, v in STUDIES["risk"].items() if k != "case"}
-    ours = gridwright.run_study(gridwright.load_case(finished.folder / "main"), **settings)
-    stored = gridwright.load_result(finished.folder / "results/studies/risk")
-    pd.testing.assert_frame_equal(ours["frontier"], stored["frontier"])
+@pytest.mark.parametrize("study", STUDIES)
+def test_notebook_takes_the_steps_that_the_workflow_takes(finished, study):
+    settings = {k: v for k, v in STUDIES[study].items() if k != "case"}
+    case = gridwright.load_case(finished.folder / STUDIES[study]["case"])
+    ours = gridwright.run_study(case, **settings)
+    stored = gridwright.load_result(finished.folder / "results/studies" / study)
+    assert ours.summary["findings"] == stored.summary["findings"]
+    assert ours.tables.keys() == stored.tables.keys()
+    for name, table in stored.tables.items():
+        timed = [c for c in table if c.endswith(("_s", "(s)")) or c == "seconds"]
+        pd.testing.assert_frame_equal(
+            *(t.drop(columns=timed).reset_index(drop=True) for t in (ours[name], table)),
+            check_dtype=False,
+            atol=1e-6,
+        )
 
 
 def test_nothing_changed_runs_nothing(project):

@@ -1,5 +1,6 @@
 """Running and investment costs, worked out from the columns that state them."""
 
+import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
@@ -21,6 +22,12 @@ def annual_cost_per_mw(table: pd.DataFrame, wacc: float) -> pd.Series:
         whole = table["annual_cost"].fillna(table["capital_cost"] * recovery)
         cost = cost.fillna(whole / table["capacity_mw"].where(table["capacity_mw"] > 0))
     return cost
+
+
+def capital_cost_per_mw(table: pd.DataFrame, wacc: float) -> pd.Series:
+    """The same, paid once. 0 where no investment cost is stated."""
+    yearly = table["annual_cost_per_kw"] / capital_recovery_factor(wacc, table["lifetime_years"])
+    return table["capital_cost_per_kw"].fillna(yearly).fillna(0.0) * KW_PER_MW
 
 
 def require_investment_costs(case: Case, *tables: str) -> None:
@@ -78,3 +85,17 @@ def _lines_with_heat(case: Case) -> pd.DataFrame:
     plain = generators[~generators.index.isin(curves["generator"])]
     plain = plain[["no_load_cost", "marginal_cost", "heat_rate"]].assign(no_load_heat=0.0)
     return pd.concat([plain.reset_index(), curves], ignore_index=True)
+
+
+def fuel_prices_by_year(case: Case, units: pd.DataFrame, years: np.ndarray) -> np.ndarray:
+    """By year and row of `units`, which has their `zone`."""
+    base = units["fuel"].map(case["fuels"]["price"]).fillna(0.0).to_numpy(dtype=float)
+    prices, rows = np.tile(base, (len(years), 1)), case["fuel_prices"]
+    members = units.reset_index().groupby("fuel").indices
+    zones = units["zone"].to_numpy()
+    for row in rows.assign(own=rows["zone"].notna()).sort_values(["own", "year"]).itertuples():
+        burning = members.get(row.fuel, np.empty(0, dtype=int))
+        prices[int(row.year) :, burning[zones[burning] == row.zone] if row.own else burning] = (
+            row.price
+        )
+    return prices

@@ -1,46 +1,73 @@
 """Costs as the audits work them out, apart from the code that the models use."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
 
 
-def audited_lines(case: Case, generator: str) -> list[tuple[float, float, float, float]]:
-    """A generator's cost lines: no-load cost, no-load heat, marginal cost and heat rate."""
-    unit, curves = case["generators"].loc[generator], case["cost_curves"]
-    own = curves[curves["generator"] == generator].fillna({"heat_rate": unit["heat_rate"]})
-    lines = own[["no_load_cost", "no_load_heat", "marginal_cost", "heat_rate"]].itertuples(
-        index=False, name=None
+def audited_running_cost(
+    case: Case, output: pd.DataFrame, on: pd.DataFrame, price: Any
+) -> pd.DataFrame:
+    """Money an hour by step and generator. `price` is each one's fuel's, by step if it varies."""
+    units, price = case["generators"], 0 * output + price
+    cost = (
+        output * (price * units["heat_rate"] + units["marginal_cost"]) + on * units["no_load_cost"]
     )
-    return list(lines) or [(unit["no_load_cost"], 0.0, unit["marginal_cost"], unit["heat_rate"])]
-
-
-def audited_full_load(case: Case) -> pd.DataFrame:
-    """`marginal_cost` and `heat_rate` per MWh at full output, by generator."""
-    units = case["generators"]
-    per_mw = (1 / units["capacity_mw"]).where(units["capacity_mw"] > 0, 0.0)
-    costs = units[["marginal_cost", "heat_rate"]].copy()
-    costs["marginal_cost"] += units["no_load_cost"] * per_mw
-    for name in case["cost_curves"]["generator"].unique():
-        price, size = (
-            case["fuels"]["price"].get(units.at[name, "fuel"], 0.0),
-            units.at[name, "capacity_mw"],
-        )
-        lines = audited_lines(case, name)
-        cost, heat, slope, rate = lines[
-            pd.Series([a + h * price + (b + r * price) * size for a, h, b, r in lines]).idxmax()
+    for g, lines in case["cost_curves"].groupby("generator"):
+        lines = lines.fillna({"heat_rate": units.at[g, "heat_rate"]}).itertuples()
+        paid = [
+            (k.no_load_cost + k.no_load_heat * price[g]) * on[g]
+            + (k.marginal_cost + k.heat_rate * price[g]) * output[g]
+            for k in lines
         ]
-        costs.loc[name] = slope + cost * per_mw[name], rate + heat * per_mw[name]
-    return costs
+        cost[g] = np.max(paid, axis=0)
+    return cost
+
+
+def audited_full_load(case: Case, price: Any) -> pd.DataFrame:
+    """Money for each MWh at full output, for each row of fuel prices by generator."""
+    size = case["generators"]["capacity_mw"]
+    output = pd.DataFrame(0 * np.asarray(price), columns=size.index) + size.where(size > 0, 1.0)
+    return audited_running_cost(case, output, 0 * output + (size > 0), np.asarray(price)) / output
 
 
 def audited_annual_cost(table: pd.DataFrame, wacc: float) -> pd.Series:
     """Investment cost per MW and year of generators, storage or lines."""
-    life = table["lifetime_years"]
-    annuity = life if wacc == 0 else (1 - (1 + wacc) ** -life) / wacc
+    annuity = _annuity(table, wacc)
     cost = 1000 * table["annual_cost_per_kw"].fillna(table["capital_cost_per_kw"] / annuity)
     if "annual_cost" in table:
         cost = cost.fillna(
             table["annual_cost"].fillna(table["capital_cost"] / annuity) / table["capacity_mw"]
         )
     return cost
+
+
+def audited_capital_cost(table: pd.DataFrame, wacc: float) -> pd.Series:
+    """The same, paid once."""
+    once = table["capital_cost_per_kw"].fillna(table["annual_cost_per_kw"] * _annuity(table, wacc))
+    return 1000 * once.fillna(0.0)
+
+
+def _annuity(table: pd.DataFrame, wacc: float) -> pd.Series:
+    life = table["lifetime_years"]
+    return life if wacc == 0 else (1 - (1 + wacc) ** -life) / wacc
+
+
+def audited_fuel_price(case: Case, year: int) -> pd.Series:
+    """By generator."""
+    fuel = case["generators"]["fuel"]
+    held = case["fuel_prices"].query("year <= @year").sort_values("year")
+    general = held[held["zone"].isna()].groupby("fuel")["price"].last()
+    local = held.groupby(["fuel", "zone"])["price"].last().to_dict()
+    own = [local.get(key) for key in zip(fuel, case.zone_of("generators"), strict=True)]
+    price = pd.Series(own, fuel.index, float).fillna(fuel.map(general).astype(float))
+    return price.fillna(fuel.map(case["fuels"]["price"]).astype(float)).fillna(0.0)
+
+
+def audited_survivors(table: pd.DataFrame, years: pd.Index) -> pd.DataFrame:
+    """Today's capacity that is within its life, by year."""
+    gone = {t: (table["age_years"] + t >= table["lifetime_years"]) & (t > 0) for t in years}
+    return pd.DataFrame({t: table["capacity_mw"].mask(old, 0.0) for t, old in gone.items()}).T

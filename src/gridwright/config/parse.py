@@ -114,11 +114,9 @@ def _parse_study(where: str, entry: dict[str, Any], top: TopLevel) -> Study:
     for key in ("analysis", "case"):
         if key not in own:
             raise GridwrightError(f"{where}: the key '{key}' is missing or misspelt. Add it.")
-    analysis, case, solver = (
-        own.pop("analysis"),
-        str(own.pop("case")),
-        own.pop("solver", None) or {},
-    )
+    analysis = own.pop("analysis")
+    case = str(own.pop("case"))
+    solver = own.pop("solver", None) or {}
     if case not in top.cases:
         raise GridwrightError(f"{where}.case: '{case}' is not a case. {suggest(case, top.cases)}")
     solver = top.solver.model_dump() | solver if isinstance(solver, dict) else solver

@@ -9,7 +9,7 @@ from gridwright.expansion.assets import TABLE_OF
 from gridwright.expansion.findings import describe
 from gridwright.expansion.planned_case import with_plan
 from gridwright.expansion.settings import ExpansionSettings
-from gridwright.expansion.stages import stages_of
+from gridwright.expansion.stages import Stage, stages_of
 from gridwright.results.result import Result, stack
 from gridwright.scenarios.periods import period_tables
 from gridwright.solve.solver import relative_gap
@@ -29,22 +29,23 @@ def collect(
     """`plans` may hold `convex` only as the start of `binary`; its bound is then used too."""
     bounds = (plan.summary["lower_bound"] for plan in plans.values())
     bound = max((known for known in bounds if known is not None), default=-float("inf"))
+    stages = stages_of(settings, case.zones)
     parts = {
-        name: _one_formulation(case, periods, settings, plans[name], validations[name], bound)
+        name: _one_formulation(case, periods, stages, plans[name], validations[name], bound)
         for name in settings.formulations
     }
     tables = {name: stack(parts, name, "formulation") for name in next(iter(parts.values())).tables}
     tables |= period_tables(periods)
     summary: dict[str, Any] = {"formulations": {name: part.summary for name, part in parts.items()}}
     if stresses:
-        tables["stress"], summary["stress_test"] = _stress(settings, periods, stresses)
+        tables["stress"], summary["stress_test"] = _stress(settings.stressed, periods, stresses)
     return describe(case, settings, Result(summary, tables))
 
 
 def _one_formulation(
     case: Case,
     periods: Result,
-    settings: ExpansionSettings,
+    spans: list[Stage],
     plan: Result,
     validations: list[Result],
     bound: float,
@@ -61,9 +62,9 @@ def _one_formulation(
     }
 
     stages = plan["operating_cost"].assign(
-        first_year=[stage.first_year for stage in stages_of(settings, case.zones)],
-        years=settings.stages,
-        present_worth=[stage.present_worth for stage in stages_of(settings, case.zones)],
+        first_year=[stage.first_year for stage in spans],
+        years=[stage.years for stage in spans],
+        present_worth=[stage.present_worth for stage in spans],
     )
     stages["investment_cost"] = stages["stage"].map(built.groupby("stage")["annual_cost"].sum())
     stages = stages.fillna({"investment_cost": 0.0}).join(
@@ -146,7 +147,7 @@ def _shortfalls(periods: Result, tables: dict[str, pd.DataFrame]) -> pd.DataFram
 
 
 def _stress(
-    settings: ExpansionSettings, periods: Result, parts: list[Result]
+    stressed: tuple[str, int], periods: Result, parts: list[Result]
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Each window's figures are for a year made of that window, so that they compare."""
     windows = pd.concat(p["stress"] for p in parts if len(p["stress"]))
@@ -160,7 +161,7 @@ def _stress(
     spans = zip(windows["start"], windows["start"] + length, strict=True)
     windows["planned_on"] = [planned.between(a, b, inclusive="left").any() for a, b in spans]
     share = windows["hours"] / windows["hours"].sum()
-    summary: dict[str, Any] = dict(zip(("formulation", "stage"), settings.stressed, strict=True))
+    summary: dict[str, Any] = dict(zip(("formulation", "stage"), stressed, strict=True))
     summary |= {"windows": len(windows), "largest_gap": windows["gap"].max()}
     summary["windows_with_unserved"] = int((windows["unserved_mwh"] > 1e-3).sum())
     for column in ("operating_cost", "unserved_mwh", "reserve_shortfall_mwh"):

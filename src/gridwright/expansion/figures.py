@@ -21,7 +21,7 @@ from gridwright.figures.charts import (
 from gridwright.figures.colours import colour, series_colour
 from gridwright.figures.convergence import convergence_chart
 from gridwright.results.result import Result
-from gridwright.scenarios.period_figures import period_fit_chart
+from gridwright.scenarios.figures import period_fit_chart
 
 MOST_HOURS_DRAWN = 336
 

@@ -29,12 +29,12 @@ def describe(case: Case, settings: ExpansionSettings, result: Result) -> Result:
         }
         for name, plan in plans.items()
     )
-    words = {
-        "findings": list(_findings(settings, result)),
-        "warnings": [*_warnings(settings, result), *_unused_data(case)],
-        "assumptions": list(_assumptions(settings, result)),
-    }
-    return Result(words | result.summary, result.tables | {"overview": overview})
+    return result.described(
+        overview,
+        findings=_findings(result, settings.currency),
+        warnings=[*_warnings(result, settings.reserve_scope), *_unused_data(case)],
+        assumptions=_assumptions(settings, result),
+    )
 
 
 def best_formulation(result: Result) -> str:
@@ -42,29 +42,26 @@ def best_formulation(result: Result) -> str:
     return min(plans, key=lambda name: plans[name]["validated_cost"])
 
 
-def _findings(settings: ExpansionSettings, result: Result) -> Iterator[str]:
-    plans, best, currency = (
-        result.summary["formulations"],
-        best_formulation(result),
-        settings.currency,
-    )
+def _findings(result: Result, currency: str) -> Iterator[str]:
+    plans, best = result.summary["formulations"], best_formulation(result)
+    stages = result["stages"].query("formulation == @best")
     cost, certified = plans[best]["validated_cost"], plans[best]["certified_gap"]
     yield (
         f"The {best} plan costs {money(cost, currency)} over "
-        f"{count(sum(settings.stages), 'year')}, "
+        f"{count(stages['years'].sum(), 'year')}, "
         "discounted, when run hour by hour with whole units."
         + (f" No plan can be more than {certified:.2%} cheaper." if certified < 1 else "")
     )
     plan = result["plan"].query("formulation == @best and new_mw > 1e-3")
-    final = plan[plan["stage"] == len(settings.stages)]
+    final = plan[plan["stage"] == len(stages)]
     added = final.groupby("technology")["new_mw"].sum().sort_values(ascending=False)
     parts = [f"{power(mw)} of {'lines' if name == 'line' else name}" for name, mw in added.items()]
     yield f"By the last stage it adds {listed(parts, 8)}." if parts else "It builds nothing."
-    if parts and len(settings.stages) > 1:
+    if parts and len(stages) > 1:
         first = plan[plan["stage"] == 1].sort_values("new_mw", ascending=False)
         now = [f"{row.name} ({power(row.new_mw)})" for row in first.itertuples()]
         yield f"To build in the first stage: {listed(now) or 'nothing'}."
-    last = result["stages"].query("formulation == @best").iloc[-1]
+    last = stages.iloc[-1]
     if last["renewable_share"] > 0:
         yield (
             f"Renewables give {last['renewable_share']:.0%} of generation in the last stage, with "
@@ -92,7 +89,7 @@ def _findings(settings: ExpansionSettings, result: Result) -> Iterator[str]:
         )
 
 
-def _warnings(settings: ExpansionSettings, result: Result) -> Iterator[str]:
+def _warnings(result: Result, reserve_scope: str) -> Iterator[str]:
     for name, plan in result.summary["formulations"].items():
         if plan["status"] == "time_limit":
             gap = (
@@ -116,11 +113,7 @@ def _warnings(settings: ExpansionSettings, result: Result) -> Iterator[str]:
             yield f"The {where} spills {energy(row.spilled_mwh)} a year of negative demand."
     short = result["shortfalls"].groupby(["formulation", "stage", "kind", "zone"], sort=False)
     for (name, stage, kind, zone), hours in short:
-        place = (
-            "the system"
-            if (kind, settings.reserve_scope) == ("reserve", "system")
-            else f"zone {zone}"
-        )
+        place = "the system" if (kind, reserve_scope) == ("reserve", "system") else f"zone {zone}"
         yield (
             f"The {name} plan cannot meet its {kind} in {place}, stage {stage}: short by up to "
             f"{power(hours['shortfall_mw'].max())} in {count(len(hours), 'modelled hour')} "
@@ -179,7 +172,7 @@ def _unused_data(case: Case) -> Iterator[str]:
 
 
 def _assumptions(settings: ExpansionSettings, result: Result) -> Iterator[str]:
-    hours, currency = result["hours"], settings.currency
+    hours, currency, rules = result["hours"], settings.currency, settings.requirements
     yield (
         f"{count(len(settings.stages), 'stage')} ({listed(settings.stages, 12)} years), "
         "discounted at "
@@ -192,8 +185,8 @@ def _assumptions(settings: ExpansionSettings, result: Result) -> Iterator[str]:
             f"A reserve of {100 * settings.reserve_margin:g}% of demand is held by "
             f"{settings.reserve_scope}."
         )
-        prices.append(f"missing reserve {money(settings.reserve_penalty, currency)}/MWh")
+        prices.append(f"missing reserve {money(rules.reserve_penalty, currency)}/MWh")
     if settings.renewable_share is not None:
-        prices.append(f"a missed renewable share {money(settings.renewable_penalty, currency)}/MWh")
+        prices.append(f"a missed renewable share {money(rules.renewable_penalty, currency)}/MWh")
     yield f"Shortfalls are priced, and part of every cost shown: {listed(prices)}."
     yield "Buses are merged by zone, and power moves between zones up to the lines' ratings."

@@ -12,7 +12,7 @@ from gridwright.expansion.settings import ExpansionSettings, Formulation
 from gridwright.expansion.solve.decomposed import solve_decomposed
 from gridwright.expansion.solve.whole import Start, solve_whole
 from gridwright.expansion.stages import stages_of
-from gridwright.expansion.system import System
+from gridwright.expansion.system import System, system_of
 from gridwright.results.result import Result
 from gridwright.solve.cuts import Journal
 from gridwright.solve.settings import SolverSettings
@@ -37,10 +37,11 @@ def make_plan(
 ) -> Result:
     """Tables `plan`, `operating_cost`, `bounds` and, for `binary`, `commitment`."""
     began = time.perf_counter()
-    system, stages = System(case, periods, settings, formulation), stages_of(settings, case.zones)
+    system = system_of(case, periods, settings.requirements, formulation, settings.wacc)
+    stages = stages_of(settings, case.zones)
     if formulation == "binary" and settings.binary_time_limit_s:
         solver = solver.model_copy(update={"time_limit_s": settings.binary_time_limit_s})
-    method = _method(system)
+    method = _method(system, settings.method, len(stages))
     if method == "benders":
         found = solve_decomposed(system, stages, solver, journal)
     else:
@@ -80,11 +81,10 @@ def start_from(plan: Result, validations: list[Result]) -> Start:
     return Start(plan["plan"], pd.concat(hours), -np.inf if bound is None else bound)
 
 
-def _method(system: System) -> str:
-    settings = system.settings
+def _method(system: System, asked: str, stages: int) -> str:
     if system.formulation == "binary" or not system.assets:
         return "milp"
-    if settings.method != "auto":
-        return settings.method
-    unit_hours = len(system.units) * len(system.hours) * len(settings.stages)
+    if asked != "auto":
+        return asked
+    unit_hours = len(system.units) * len(system.hours) * stages
     return "benders" if unit_hours >= DECOMPOSE_FROM else "milp"

@@ -1,6 +1,6 @@
 """The settings of an expansion study."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
@@ -9,6 +9,24 @@ from gridwright.scenarios.settings import Periods
 
 Formulation = Literal["convex", "binary", "dispatch"]
 Gap = Annotated[float, Field(ge=0, lt=1)]
+
+
+class Requirements(NamedTuple):
+    """What operation must meet, and the price of falling short."""
+
+    lost_load_cost: float
+    reserve_margin: float | None
+    reserve_scope: str
+    reserve_penalty: float
+    has_share: bool
+    renewable_penalty: float
+
+    def reserve_areas(self, zones: list[str]) -> dict[str, list[str]]:
+        if self.reserve_margin is None:
+            return {}
+        return (
+            {zone: [zone] for zone in zones} if self.reserve_scope == "zone" else {"system": zones}
+        )
 
 
 class Validation(Settings):
@@ -91,12 +109,15 @@ class ExpansionSettings(StudySettings):
         return range(1, len(self.stages) + 1)
 
     @property
-    def reserve_penalty(self) -> float:
-        return self.reserve_shortfall_cost or 0.4 * self.lost_load_cost
-
-    @property
-    def renewable_penalty(self) -> float:
-        return self.renewable_shortfall_cost or 0.2 * self.lost_load_cost
+    def requirements(self) -> Requirements:
+        return Requirements(
+            self.lost_load_cost,
+            self.reserve_margin,
+            self.reserve_scope,
+            self.reserve_shortfall_cost or 0.4 * self.lost_load_cost,
+            self.renewable_share is not None,
+            self.renewable_shortfall_cost or 0.2 * self.lost_load_cost,
+        )
 
     def share_in(self, stage: int) -> float:
         shares = self.renewable_share

@@ -1,5 +1,7 @@
 """Stress-test a plan: operate it with whole commitments through the rest of the case's series."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -10,7 +12,7 @@ from gridwright.expansion.planned_case import with_plan
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.expansion.solve.commit import operate
 from gridwright.expansion.stages import stages_of
-from gridwright.expansion.system import System
+from gridwright.expansion.system import system_of
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result
 from gridwright.scenarios.periods import select_periods
@@ -25,12 +27,10 @@ def stress_plan(
     test, (_, number) = settings.stress_test, settings.stressed
     assert test is not None
     # A renewable share is owed over a year, so no single window is held to it.
-    settings = settings.model_copy(update={"renewable_share": None})
+    rules = settings.requirements._replace(has_share=False)
     solver = solver.model_copy(update={"mip_gap": test.mip_gap, "time_limit_s": test.time_limit_s})
-    built, stage = (
-        with_plan(case, plan["plan"], number),
-        stages_of(settings, case.zones)[number - 1],
-    )
+    built = with_plan(case, plan["plan"], number)
+    stage = stages_of(settings, case.zones)[number - 1]
     time = hours(case)
     firsts = np.arange(0, len(time), test.hours)
     count = min(test.count or len(firsts), len(firsts))
@@ -41,9 +41,12 @@ def stress_plan(
         start = first if isinstance(time, pd.DatetimeIndex) else int(time[first])
         length = min(test.hours, len(time) - first)
         window = select_periods(built, [Period(start=start, hours=length)])
-        result = operate(System(built, window, settings, "binary"), stage, solver)
+        result = operate(system_of(built, window, rules, "binary"), stage, solver)
         audit = Audit()
-        audit_operation(audit, built, settings, window, number, result.tables, result.summary)
+        grown = replace(
+            window, tables=window.tables | {"demand": window["demand"] * stage.demand_factor}
+        )
+        audit_operation(audit, built, rules, 0.0, grown, result.tables, result.summary)
         audit.require_passed()
         rows.append({"start": time[first], "hours": length} | result.summary)
     return Result({}, {"stress": pd.DataFrame(rows)})

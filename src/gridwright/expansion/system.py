@@ -1,36 +1,32 @@
 """A case and its periods, merged by zone into what the expansion model works with."""
 
-import copy
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.costs import fuel_price
 from gridwright.case.series import require_profiles
 from gridwright.common.errors import CaseError
-from gridwright.expansion.assets import Asset, investment_options
-from gridwright.expansion.settings import ExpansionSettings, Formulation
+from gridwright.expansion.assets import TABLE_OF, Asset, investment_options
+from gridwright.expansion.settings import Formulation, Requirements
 from gridwright.operation.fleet import Unit, committed_units, is_committed
+from gridwright.operation.plant import Plant
+from gridwright.operation.time import TimeAxis
 from gridwright.results.result import Result
-from gridwright.scenarios.periods import previous_hours
 
 
-@dataclass(frozen=True)
-class Pool:
+class Pool(NamedTuple):
     """Generators of one zone with no commitment and the same cost: one output serves them all."""
 
-    zone: str
-    marginal_cost: float
-    renewable: bool
+    plant: Plant
     variable: bool  # follows a profile
-    availability: pd.DataFrame  # by hour and generator
+    profiles: pd.Series  # by generator
 
 
-@dataclass(frozen=True)
-class Corridor:
+class Corridor(NamedTuple):
     """The lines between two zones that have the same efficiency."""
 
     from_zone: str
@@ -39,70 +35,80 @@ class Corridor:
     lines: tuple[str, ...]
 
 
+@dataclass(frozen=True)
 class System:
-    def __init__(
-        self, case: Case, periods: Result, settings: ExpansionSettings, formulation: Formulation
-    ) -> None:
-        _check(case)
-        self.case, self.settings, self.formulation = case, settings, formulation
-        self.zones, self.periods = case.zones, periods
-        self.hours, self.demand = periods["hours"], periods["demand"]
-        self.weight = self.hours["weight"].to_numpy()
-        # Costs are divided by this, so that the solver sees them per hour.
-        self.money_unit = float(self.weight.mean())
-        self.period_length = self.hours.groupby("period")["hour"].transform("size").tolist()
-        self._earlier: dict[int, list[int]] = {}
+    case: Case
+    requirements: Requirements
+    formulation: Formulation
+    units: list[Unit]
+    pools: list[Pool]
+    corridors: list[Corridor]
+    storage: list[Any]
+    assets: list[Asset]
+    hours: pd.DataFrame
+    demand: pd.DataFrame
+    availability: pd.DataFrame
+    peak_mw: float
+    money_unit: float  # costs are divided by this, so that the solver sees them per hour
 
-        merge = formulation != "binary"
-        self.peak_mw = max(float(self.demand.sum(axis=1).max()), 1.0)
-        step_mw = self.peak_mw / 100
-        self.units: list[Unit] = committed_units(case, merge)
-        self.assets: list[Asset] = investment_options(case, settings.wacc, step_mw, merge)
-        self.pools = _pools(case, periods["availability"])
-        self.corridors = _corridors(case)
-        self.storage = list(case["storage"].assign(zone=case.zone_of("storage")).itertuples())
-        self._standing = {
-            (kind, name): size
-            for kind, table in (
-                ("generator", "generators"),
-                ("storage", "storage"),
-                ("line", "lines"),
-            )
-            for name, size in case[table].query("status != 'candidate'")["capacity_mw"].items()
-        }
-        # A decision shared by identical candidates is counted once, under the first of them.
-        self._decision = {
-            (asset.kind, asset.names[0]): number
-            for number, asset in enumerate(self.assets)
-            if asset.most_steps > 0
-        }
+    @cached_property
+    def time(self) -> TimeAxis:
+        return TimeAxis(self.hours["weight"] / self.money_unit, self.hours["period"])
 
     def during(self, hours: pd.DataFrame) -> "System":
-        """The same system over some rows of `hours`, which must be whole periods."""
-        part, rows = copy.copy(self), hours.index
-        part.hours, part.weight = hours.reset_index(drop=True), self.weight[rows]
-        part.demand = self.demand.iloc[rows].reset_index(drop=True)
-        part.period_length, part._earlier = [self.period_length[row] for row in rows], {}
-        part.pools = [replace(p, availability=p.availability.iloc[rows]) for p in self.pools]
-        return part
+        """The same system over some rows of `hours`."""
+        demand, availability = (
+            series.iloc[hours.index].reset_index(drop=True)
+            for series in (self.demand, self.availability)
+        )
+        return replace(
+            self, hours=hours.reset_index(drop=True), demand=demand, availability=availability
+        )
 
-    def earlier(self, steps: int) -> list[int]:
-        """For each hour, the one `steps` before it in its period, which is a cycle."""
-        if steps not in self._earlier:
-            self._earlier[steps] = previous_hours(self.hours, steps).tolist()
-        return self._earlier[steps]
+    def shares(self, pool: Pool) -> pd.DataFrame:
+        """What is available of each generator of a pool, by hour."""
+        return self.availability.reindex(columns=pool.profiles).fillna(1.0)
+
+    @cached_property
+    def _decision(self) -> dict[tuple[str, str], int]:
+        """A decision shared by identical candidates is counted once, under the first of them."""
+        return {(a.kind, a.names[0]): n for n, a in enumerate(self.assets) if a.most_steps > 0}
 
     def capacity_mw(self, steps: Any, kind: str, name: str) -> Any:
         """What stands today plus what is built: a number, or an expression in `steps`."""
-        standing = self._standing.get((kind, name), 0.0)
-        number = self._decision.get((kind, name))
-        return (
-            standing if number is None else standing + self.assets[number].step_mw * steps[number]
-        )
+        table, number = self.case[TABLE_OF[kind]], self._decision.get((kind, name))
+        today = 0.0 if table.at[name, "status"] == "candidate" else table.at[name, "capacity_mw"]
+        return float(today) + (0 if number is None else self.assets[number].step_mw * steps[number])
 
     def units_standing(self, steps: Any, unit: Unit) -> Any:
         decisions = (self._decision.get(("generator", name)) for name in unit.candidates)
         return len(unit.existing) + sum(steps[n] for n in decisions if n is not None)
+
+
+def system_of(
+    case: Case,
+    periods: Result,
+    requirements: Requirements,
+    formulation: Formulation,
+    wacc: float = 0.0,
+) -> System:
+    _check(case)
+    merge, peak_mw = formulation != "binary", max(float(periods["demand"].sum(axis=1).max()), 1.0)
+    return System(
+        case,
+        requirements,
+        formulation,
+        committed_units(case, merge),
+        _pools(case),
+        _corridors(case),
+        list(case["storage"].assign(place=case.zone_of("storage")).itertuples()),
+        investment_options(case, wacc, peak_mw / 100, merge),
+        periods["hours"],
+        periods["demand"],
+        periods["availability"],
+        peak_mw,
+        float(periods["hours"]["weight"].mean()),
+    )
 
 
 def _check(case: Case) -> None:
@@ -119,7 +125,7 @@ def _check(case: Case) -> None:
         raise CaseError(faults)
 
 
-def _pools(case: Case, availability: pd.DataFrame) -> list[Pool]:
+def _pools(case: Case) -> list[Pool]:
     generators = case["generators"]
     price = fuel_price(case)
     free = generators.assign(
@@ -127,17 +133,11 @@ def _pools(case: Case, availability: pd.DataFrame) -> list[Pool]:
         cost=generators["marginal_cost"] + generators["heat_rate"] * price,
         variable=generators["profile"].notna(),
     )[~is_committed(generators)]
-    pools = []
-    for key, members in free.groupby(["zone", "cost", "renewable", "variable"], sort=False):
-        zone, cost, renewable, variable = key
-        shares = (
-            availability[members["profile"]].to_numpy()
-            if variable
-            else np.ones((len(availability), len(members)))
-        )
-        frame = pd.DataFrame(shares, columns=members.index)
-        pools.append(Pool(zone, float(cost), bool(renewable), bool(variable), frame))
-    return pools
+    groups = free.groupby(["zone", "cost", "renewable", "variable"], sort=False)["profile"]
+    return [
+        Pool(Plant(zone, float(cost), bool(renewable)), bool(variable), profiles)
+        for (zone, cost, renewable, variable), profiles in groups
+    ]
 
 
 def _corridors(case: Case) -> list[Corridor]:

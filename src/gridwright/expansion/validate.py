@@ -5,7 +5,7 @@ from gridwright.expansion.planned_case import with_plan
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.expansion.solve.commit import operate
 from gridwright.expansion.stages import stages_of
-from gridwright.expansion.system import System
+from gridwright.expansion.system import system_of
 from gridwright.results.result import Result
 from gridwright.solve.settings import SolverSettings
 
@@ -18,7 +18,9 @@ def validate_stage(
     plan: Result,
     stage: int,
 ) -> Result:
-    system = System(with_plan(case, plan["plan"], stage), periods, settings, "binary")
+    system = system_of(
+        with_plan(case, plan["plan"], stage), periods, settings.requirements, "binary"
+    )
     limits = {
         "mip_gap": settings.validation.mip_gap,
         "time_limit_s": settings.validation.time_limit_s or solver.time_limit_s,

@@ -9,44 +9,55 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
-from gridwright.expansion.system import System
 from gridwright.operation.fleet import Unit
 from gridwright.operation.ledger import Ledger
-from gridwright.operation.ramps import add_output_limits, add_ramps
+from gridwright.operation.ramps import (
+    add_output_limits,
+    add_ramps,
+    add_trajectories,
+    has_trajectories,
+)
+from gridwright.operation.time import TimeAxis
 
 
-def add_units(b: Any, system: System, steps: Any, ledger: Ledger) -> None:
-    chronological = system.formulation != "dispatch"
-    numbers = range(len(system.units))
-    starting = [g for g in numbers if chronological and system.units[g].starts_matter]
-    curved = [g for g in numbers if len(system.units[g].cost_lines) > 1]
-    b.online = pyo.Var(numbers, b.hours, bounds=(0, None))
-    b.above_min = pyo.Var(numbers, b.hours, bounds=(0, None))
+def add_units(
+    b: Any, time: TimeAxis, ledger: Ledger, units: list[Unit], standing: list, formulation: str
+) -> None:
+    """`standing` is how many there are of each. `formulation` is convex, binary or dispatch."""
+    chronological = formulation != "dispatch"
+    numbers = range(len(units))
+    starting = [g for g in numbers if chronological and units[g].starts_matter]
+    curved = [g for g in numbers if len(units[g].cost_lines) > 1]
+    b.online = pyo.Var(numbers, time.steps, bounds=(0, None))
+    b.above_min = pyo.Var(numbers, time.steps, bounds=(0, None))
     # Starts come out whole when commitments do, so they need not be integer.
-    b.start = pyo.Var(starting, b.hours, bounds=(0, None))
-    b.curve_cost = pyo.Var(curved, b.hours, bounds=(0, None))
+    b.start = pyo.Var(starting, time.steps, bounds=(0, None))
+    b.curve_cost = pyo.Var(curved, time.steps, bounds=(0, None))
     for family in ("built", "curve", "starts", "min_up", "min_down", "output_limit", "ramp"):
         b.add_component(family, pyo.ConstraintList())
 
-    for g, unit in enumerate(system.units):
-        online, above = [b.online[g, t] for t in b.hours], [b.above_min[g, t] for t in b.hours]
-        start = [b.start[g, t] for t in b.hours] if g in starting else None
-        standing = system.units_standing(steps, unit)
+    for g, unit in enumerate(units):
+        online = [b.online[g, t] for t in time.steps]
+        above = [b.above_min[g, t] for t in time.steps]
+        start = [b.start[g, t] for t in time.steps] if g in starting else None
         for variable in online:
             variable.setub(len(unit.existing) + len(unit.candidates))
             if unit.always_on:
                 variable.setlb(len(unit.existing))
-            elif system.formulation == "binary":
+            elif formulation == "binary":
                 variable.domain = pyo.Integers
         _enter(b, g, unit, online, above, ledger)
-        add_output_limits(b, system, unit, online, above, start)
+        if start and formulation == "binary" and has_trajectories(time, unit):
+            add_trajectories(b, time, unit, online, above, start)
+        else:
+            add_output_limits(b, time, unit, online, above, start)
         if start is not None:
-            _add_starts(b, system, unit, online, start, ledger)
-            _add_minimum_times(b, system, unit, online, start, standing)
-            add_ramps(b, system, unit, online, above, start)
+            _add_starts(b, time, unit, online, start, ledger)
+            _add_minimum_times(b, time, unit, online, start, standing[g])
+            add_ramps(b, time, unit, online, above, start)
         elif unit.candidates:
             for variable in online:
-                b.built.add(variable <= standing)  # (5e); the minimum down time implies it
+                b.built.add(variable <= standing[g])  # (5e); the minimum down time implies it
 
 
 def _enter(b: Any, g: int, unit: Unit, online: list, above: list, ledger: Ledger) -> None:
@@ -56,9 +67,9 @@ def _enter(b: Any, g: int, unit: Unit, online: list, above: list, ledger: Ledger
     """
     low = unit.min_output_mw
     (base, slope), *others = [(no_load + rate * low, rate) for no_load, rate in unit.cost_lines]
-    for t in b.hours:
-        ledger.generate(unit.zone, t, unit.renewable, low * online[t], above[t])
-        ledger.firm[unit.zone, t].append(unit.capacity_mw * online[t])
+    for t in range(len(online)):
+        ledger.generate(unit, t, low * online[t], above[t])
+        ledger.firm[unit.place][t].append(unit.capacity_mw * online[t])
         ledger.cost[t] += (base * online[t], slope * above[t])
         if others:
             ledger.cost[t].append(b.curve_cost[g, t])
@@ -68,23 +79,23 @@ def _enter(b: Any, g: int, unit: Unit, online: list, above: list, ledger: Ledger
 
 
 def _add_starts(
-    b: Any, system: System, unit: Unit, online: list, start: list, ledger: Ledger
+    b: Any, time: TimeAxis, unit: Unit, online: list, start: list, ledger: Ledger
 ) -> None:
     """(5c): start ≥ online − online the hour before."""
-    for t, before in enumerate(system.earlier(1)):
+    for t, before in enumerate(time.earlier(1)):
         b.starts.add(online[t] - online[before] - start[t] <= 0)
         ledger.cost[t].append(unit.startup_cost * start[t])
 
 
 def _add_minimum_times(
-    b: Any, system: System, unit: Unit, online: list, start: list, standing: Any
+    b: Any, time: TimeAxis, unit: Unit, online: list, start: list, standing: Any
 ) -> None:
     """(5f): starts in the last `min_up` hours ≤ online.
 
     (5g): starts in the last `min_down` hours ≤ units standing − online just before those hours.
     """
-    back = [system.earlier(steps) for steps in range(max(unit.min_up_h, unit.min_down_h) + 1)]
-    for t, length in enumerate(system.period_length):
+    back = [time.earlier(steps) for steps in range(max(unit.min_up_h, unit.min_down_h) + 1)]
+    for t, length in enumerate(time.period_length):
         up, down = min(unit.min_up_h, length), min(unit.min_down_h, length)
         recent = [start[earlier[t]] for earlier in back[: max(up, down)]]
         b.min_up.add(LinearExpression([*recent[:up], -1 * online[t]]) <= 0)

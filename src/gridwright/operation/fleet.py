@@ -16,7 +16,7 @@ Line = tuple[float, float]  # no-load cost, marginal cost
 class Unit:
     """A unit that is switched on and off, or several identical ones in one zone."""
 
-    zone: str
+    place: str
     capacity_mw: float
     min_output_mw: float
     ramp_mw: float
@@ -26,6 +26,7 @@ class Unit:
     startup_cost: float
     cost_lines: tuple[Line, ...]
     renewable: bool
+    co2_t_per_mwh: float
     existing: tuple[str, ...] = ()
     candidates: tuple[str, ...] = ()
 
@@ -83,6 +84,7 @@ def committed_units(case: Case, merge: bool) -> list[Unit]:
             g.startup_cost,
             _highest_lines(lines[g.Index], g.min_output_mw, g.capacity_mw),
             g.renewable,
+            0.0,
         )
         key = unit if merge else g.Index
         group = groups.get(key, unit)

@@ -1,6 +1,6 @@
 """The DC network, factored once: flows for any injection, and for any single outage."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from scipy.sparse.linalg import splu
 
 from gridwright.case.case import Case
 from gridwright.common.errors import CaseError, GridwrightError
+from gridwright.operation.transport import Link
 
 BASE_MVA = 100.0
 CHUNK_VALUES = 4_000_000  # distribution factors worked on at once
@@ -53,6 +54,20 @@ class Network:
         self._shifter_flow = shifted - self._spread(self.incidence.T @ shifted)
         self._kept: dict[int, np.ndarray] = {}
 
+    def links_between_buses(self) -> list[Link]:
+        """With buses by their numbers."""
+        ends = (
+            self.buses.get_indexer(self.links[side]).tolist() for side in ("from_bus", "to_bus")
+        )
+        return list(map(Link, *ends, self.links["efficiency"], self.links["capacity_mw"]))
+
+    def islands(self, buses: Iterable[int]) -> dict[int, list[int]]:
+        """These buses, by island."""
+        members: dict[int, list[int]] = {}
+        for bus in buses:
+            members.setdefault(int(self.island[bus]), []).append(bus)
+        return members
+
     def _spread(self, injection: np.ndarray) -> np.ndarray:
         if self._factors is None:
             return np.zeros((0, *injection.shape[1:]))
@@ -72,10 +87,8 @@ class Network:
 
     def outage_chunks(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """The outages that split nothing, with their factors, in pieces of bounded size."""
-        outages, size = (
-            np.flatnonzero(~self.is_bridge),
-            max(CHUNK_VALUES // max(len(self.lines), 1), 1),
-        )
+        outages = np.flatnonzero(~self.is_bridge)
+        size = max(CHUNK_VALUES // max(len(self.lines), 1), 1)
         for first in range(0, len(outages), size):
             chunk = outages[first : first + size]
             factors = self._kept.get(first)

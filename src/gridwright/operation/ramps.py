@@ -6,33 +6,34 @@ Below, `stayed` = online − start, and `stop` = online the hour before − `sta
 
 from typing import Any
 
-from gridwright.expansion.system import System
 from gridwright.operation.fleet import Unit
+from gridwright.operation.time import TimeAxis
 
 
 def add_output_limits(
-    b: Any, system: System, unit: Unit, online: list, above: list, start: list | None
+    b: Any, time: TimeAxis, unit: Unit, online: list, above: list, start: list | None
 ) -> None:
     """(3c): above_min ≤ span × online, less (capacity − startup_ramp) in a unit's first hour (5k)
     and in its last (5j).
     """
     span, cut = unit.span_mw, unit.capacity_mw - unit.startup_ramp_mw
     if start is None or not unit.startup_ramp_binds:
-        for t in b.hours:
+        for t in time.steps:
             b.output_limit.add(above[t] - span * online[t] <= 0)
         return
-    if system.formulation == "binary" and 2 <= unit.min_up_h < min(system.period_length):
-        _add_trajectories(b, system, unit, online, above, start)
-        return
-    for t, after in enumerate(system.earlier(-1)):
+    for t, after in enumerate(time.earlier(-1)):
         b.output_limit.add(above[t] - span * online[t] + cut * start[t] <= 0)
         b.output_limit.add(
             above[t] + (cut - span) * online[t] - cut * online[after] + cut * start[after] <= 0
         )
 
 
-def _add_trajectories(
-    b: Any, system: System, unit: Unit, online: list, above: list, start: list
+def has_trajectories(time: TimeAxis, unit: Unit) -> bool:
+    return unit.startup_ramp_binds and 2 <= unit.min_up_h < min(time.period_length)
+
+
+def add_trajectories(
+    b: Any, time: TimeAxis, unit: Unit, online: list, above: list, start: list
 ) -> None:
     """A tighter form for whole units: i hours after a start, or before a stop, output is still
     capacity − startup_ramp − i × ramp short of full.
@@ -43,15 +44,15 @@ def _add_trajectories(
     cuts = [unit.capacity_mw - unit.startup_ramp_mw]
     while len(cuts) < unit.min_up_h // 2 and cuts[-1] > unit.ramp_mw:
         cuts.append(cuts[-1] - unit.ramp_mw)
-    for t in b.hours:
+    for t in time.steps:
         short = 0
         for i, cut in enumerate(cuts):
-            last, off = system.earlier(-i)[t], system.earlier(-i - 1)[t]
-            short += cut * (start[system.earlier(i)[t]] + online[last] - online[off] + start[off])
+            last, off = time.earlier(-i)[t], time.earlier(-i - 1)[t]
+            short += cut * (start[time.earlier(i)[t]] + online[last] - online[off] + start[off])
         b.output_limit.add(above[t] - unit.span_mw * online[t] + short <= 0)
 
 
-def add_ramps(b: Any, system: System, unit: Unit, online: list, above: list, start: list) -> None:
+def add_ramps(b: Any, time: TimeAxis, unit: Unit, online: list, above: list, start: list) -> None:
     """(5l): rise of above_min ≤ ramp × stayed + (startup_ramp − min_output) × start.
 
     (5m): its fall ≤ ramp × stayed + (startup_ramp − min_output) × stop.
@@ -59,7 +60,7 @@ def add_ramps(b: Any, system: System, unit: Unit, online: list, above: list, sta
     if not unit.ramp_binds:
         return
     ramp, first = unit.ramp_mw, unit.startup_ramp_mw - unit.min_output_mw
-    for t, before in enumerate(system.earlier(1)):
+    for t, before in enumerate(time.earlier(1)):
         b.ramp.add(above[t] - above[before] - ramp * online[t] + (ramp - first) * start[t] <= 0)
         b.ramp.add(
             above[before]

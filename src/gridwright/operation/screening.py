@@ -3,16 +3,15 @@
 import numpy as np
 
 from gridwright.operation.power_flow import NO_OUTAGE, Network
-from gridwright.valuation.settings import ValuationSettings
 
 TOLERANCE_MW = 1e-5
 
 
 class Screen:
-    def __init__(self, network: Network, settings: ValuationSettings) -> None:
-        self.network, self.secure = network, settings.security == "n-1"
-        self.intact = network.rating * settings.intact_factor
-        self.after = network.rating * settings.overload_factor
+    def __init__(self, network: Network, secure: bool, intact: float, after: float) -> None:
+        """`intact` and `after` are the multiples of its rating that a line may carry."""
+        self.network, self.secure = network, secure
+        self.intact, self.after = network.rating * intact, network.rating * after
 
     def overloads(self, flows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For one block's flows: each overloaded line, its worst outage, and the excess in MW."""

@@ -1,42 +1,44 @@
-"""Transport between zones, with losses."""
+"""Power sent between places as freight is, with losses: corridors, and DC links."""
 
-from typing import Any
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-from gridwright.expansion.system import System
 from gridwright.operation.ledger import Ledger, limit
+from gridwright.operation.time import TimeAxis
 
 WAYS = ("forward", "backward")
 
 
-def add_network(b: Any, system: System, steps: Any, ledger: Ledger) -> None:
-    """(3g): power sent each way ≤ the capacity built. `efficiency` of it arrives.
+class Link(NamedTuple):
+    start: Any
+    end: Any
+    efficiency: float
+    capacity_mw: Any  # a number or an expression
 
-    With reserve by zone, headroom is sent too, over the capacity that the power leaves spare.
-    """
-    settings = system.settings
-    by_zone = settings.reserve_margin is not None and settings.reserve_scope == "zone"
-    numbers = range(len(system.corridors))
-    b.sent = pyo.Var(numbers, WAYS, b.hours, bounds=(0, None))
-    b.reserve_sent = pyo.Var(numbers if by_zone else (), WAYS, b.hours, bounds=(0, None))
+
+def add_transport(b: Any, time: TimeAxis, ledger: Ledger, links: Sequence[Link]) -> None:
+    """Power sent each way ≤ the link's capacity, and `efficiency` of it arrives."""
+    b.sent = pyo.Var(range(len(links)), WAYS, time.steps, bounds=(0, None))
     b.line_limit = pyo.ConstraintList()
-    for c, corridor in enumerate(system.corridors):
-        capacity = sum(system.capacity_mw(steps, "line", name) for name in corridor.lines)
-        unlimited = any(
-            system.case["lines"].loc[list(corridor.lines), "capacity_mw"] == float("inf")
-        )
-        ends = corridor.from_zone, corridor.to_zone
-        for way, (origin, destination) in zip(WAYS, (ends, ends[::-1]), strict=True):
-            for t in b.hours:
-                sent = b.sent[c, way, t]
-                ledger.supply[origin, t].append(-1 * sent)
-                ledger.supply[destination, t].append(corridor.efficiency * sent)
-                if by_zone:
-                    both = sent + b.reserve_sent[c, way, t]
-                    ledger.firm[origin, t].append(-1 * both)
-                    ledger.firm[destination, t].append(corridor.efficiency * both)
-                    if not unlimited:
-                        b.line_limit.add(both <= capacity)
-                elif not unlimited:
-                    limit(b.line_limit, sent, capacity)
+    for (k, way, t), sent in b.sent.items():
+        limit(b.line_limit, sent, links[k].capacity_mw)
+        _move(ledger.supply, links[k], way, t, sent)
+
+
+def add_reserve_transport(b: Any, time: TimeAxis, ledger: Ledger, links: Sequence[Link]) -> None:
+    """Headroom is sent too, over the capacity that the power leaves spare."""
+    b.reserve_sent = pyo.Var(range(len(links)), WAYS, time.steps, bounds=(0, None))
+    for (k, way, t), reserve in b.reserve_sent.items():
+        both, most = b.sent[k, way, t] + reserve, links[k].capacity_mw
+        _move(ledger.firm, links[k], way, t, both)
+        if not (isinstance(most, float) and math.isinf(most)):
+            b.line_limit.add(both <= most)
+
+
+def _move(account: dict, link: Link, way: str, t: int, mw: Any) -> None:
+    origin, destination = (link.start, link.end) if way == "forward" else (link.end, link.start)
+    account[origin][t].append(-1 * mw)
+    account[destination][t].append(link.efficiency * mw)

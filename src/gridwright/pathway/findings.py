@@ -15,13 +15,11 @@ def describe(
     case: Case, settings: PathwaySettings, solved: dict[str, Result], result: Result
 ) -> Result:
     policies = result.summary["policies"]
-    words = {
-        "findings": list(_findings(settings, policies, solved)),
-        "warnings": [warning for name, own in solved.items() for warning in _warnings(name, own)],
-        "assumptions": list(_assumptions(case, settings)),
-    }
-    return Result(
-        words | result.summary, result.tables | {"overview": _overview(policies, settings)}
+    return result.described(
+        _overview(policies, settings),
+        findings=_findings(settings, policies, solved),
+        warnings=[warning for name, own in solved.items() for warning in _warnings(name, own)],
+        assumptions=_assumptions(case, settings),
     )
 
 

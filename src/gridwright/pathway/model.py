@@ -1,18 +1,24 @@
 """The pathway LP, equations (1)–(14) of Mejía Giraldo et al. (2012).
 
-Indices: year `t`, generator `g`, zone `z`, block `b`, line `k`.
+Each year is a block, operated over the load blocks. Indices: year `t`, generator `g`.
 """
 
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
+from gridwright.operation.balance import add_balance, add_shedding
+from gridwright.operation.ledger import Ledger
+from gridwright.operation.plant import add_plant, plants_of
+from gridwright.operation.policy import emissions, mean_output
+from gridwright.operation.reserve import add_capacity_margin
+from gridwright.operation.time import TimeAxis
+from gridwright.operation.transport import Link, add_transport
 from gridwright.pathway.system import System
 
-MONEY_UNIT = 1e3  # costs are divided by this, to keep them in the solver's range
+UNIT = 1e3  # money and tonnes are counted in thousands, to keep them in the solver's range
 
 
 def build_model(system: System, policy: str, baseline: dict[str, float] | None) -> Any:
@@ -20,19 +26,18 @@ def build_model(system: System, policy: str, baseline: dict[str, float] | None) 
 
     Year 0 is kept out of the main LP: inside it, emitting more would loosen every later cap.
     """
-    m = pyo.ConcreteModel()
-    m.years = pyo.Set(initialize=[0] if baseline is None else system.years[1:].tolist())
-    m.units = pyo.Set(initialize=range(len(system.units)))
-    m.zones = pyo.Set(initialize=range(len(system.zones)))
-    m.blocks = pyo.Set(initialize=range(len(system.blocks)))
-    m.lines = pyo.Set(initialize=range(len(system.lines)))
+    m, time = pyo.ConcreteModel(), TimeAxis(system.hours / UNIT)
+    m.year = pyo.Block([0] if baseline is None else system.years[1:].tolist())
     with PauseGC():
-        _add_capacity(m, system)
-        _add_production_limits(m, system)
-        _add_balance(m, system)
-        _add_reserve(m, system)
-        _add_emission_caps(m, system, policy, baseline)
-        _add_cost(m, system, policy)
+        capacity, costs = _add_capacity(m, system), []
+        for t, b in m.year.items():
+            ledger = _add_operation(
+                b, time, system, t, capacity[t], system.settings.taxes(policy)[t]
+            )
+            _add_emission_caps(b, time, ledger, _caps(system, policy, t, baseline))
+            short = _add_reserve(b, system, t, capacity[t])
+            costs.append(float(system.discount[t]) * (time.total(ledger.cost) + short))
+        m.objective = pyo.Objective(expr=_cost_of_additions(m, system) + pyo.quicksum(costs))
     return m
 
 
@@ -43,119 +48,78 @@ def cap_areas(system: System, policy: str) -> dict[str, list[str]]:
     return {z: [z] for z in system.zones} if rules.cap_scope == "zone" else {"system": system.zones}
 
 
-def _add_capacity(m: Any, system: System) -> None:
+def _add_capacity(m: Any, system: System) -> dict[int, list[Any]]:
     """(2)–(5): an addition paid in year t runs from t + 1 for exactly its lifetime."""
-    growing = np.flatnonzero(system.grows).tolist()
-    most = system.units["max_capacity_mw"].tolist()
-    m.added = pyo.Var([t - 1 for t in m.years if t > 0], growing, bounds=(0, None))
-    m.capacity = pyo.Var(m.years, m.units)
+    growing, later = np.flatnonzero(system.grows).tolist(), [t for t in m.year if t > 0]
+    most, existing = system.units["max_capacity_mw"].tolist(), system.existing.tolist()
+    m.added = pyo.Var([t - 1 for t in later], growing, bounds=(0, None))
+    m.capacity = pyo.Var(later, growing, bounds=lambda _, t, g: (0, most[g]))
     m.inventory = pyo.ConstraintList()
-    for (t, g), capacity in m.capacity.items():
-        existing = float(system.existing[t, g])
-        if t == 0 or not system.grows[g]:
-            capacity.bounds = existing, existing
-            continue
-        capacity.bounds = 0, most[g]
-        before = m.capacity[t - 1, g] if t > 1 else float(system.existing[0, g])
-        retired = float(system.existing[t - 1, g]) - existing
+    capacity = {t: list(existing[t]) for t in (0, *later)}
+    for (t, g), standing in m.capacity.items():
+        retired = existing[t - 1][g] - existing[t][g]
         if t - 1 >= system.life[g]:
             retired += m.added[t - 1 - int(system.life[g]), g]
-        m.inventory.add(capacity == before + m.added[t - 1, g] - retired)
+        m.inventory.add(standing == capacity[t - 1][g] + m.added[t - 1, g] - retired)
+        capacity[t][g] = standing
+    return capacity
 
 
-def _add_production_limits(m: Any, system: System) -> None:
-    """(9): output ≤ (1 − forced outage rate) × profile × capacity.
+def _add_operation(
+    b: Any, time: TimeAxis, system: System, t: int, capacity: list[Any], tax: float
+) -> Ledger:
+    """(9): output ≤ (1 − forced outage rate) × profile × capacity. (10), (11): the balance.
 
     (6): a year's energy ≤ max capacity factor × capacity × hours. It holds in year 0 too.
     """
-    m.output = pyo.Var(m.years, m.units, m.blocks, bounds=(0, None))
-    m.available, m.capacity_factor = pyo.ConstraintList(), pyo.ConstraintList()
-    shares, available = (system.hours / system.hours.sum()).tolist(), system.available.tolist()
-    factor = system.units["max_capacity_factor"].tolist()
-    can_bind = system.available @ shares > factor
-    for (t, g), capacity in m.capacity.items():
-        for b in m.blocks:
-            if capacity.lb == capacity.ub:
-                m.output[t, g, b].setub(available[g][b] * capacity.ub)
-            else:
-                m.available.add(m.output[t, g, b] <= available[g][b] * capacity)
-        if can_bind[g]:
-            mean = sum(share * m.output[t, g, b] for b, share in enumerate(shares))
-            m.capacity_factor.add(mean <= factor[g] * capacity)
+    ledger, units, lines = Ledger(), system.units, system.lines
+    cost = system.running_cost[t] + tax * units["co2_t_per_mwh"]
+    plants = plants_of(units.assign(place=units["zone"], marginal_cost=cost, fuel=None))
+    shares = zip(system.available.tolist(), capacity, strict=True)
+    add_plant(b, time, ledger, plants, [[share * mw for share in own] for own, mw in shares])
+    factor = units["max_capacity_factor"].tolist()
+    b.capacity_factor = pyo.ConstraintList()
+    for g in np.flatnonzero(system.available @ system.hours / system.hours.sum() > factor).tolist():
+        b.capacity_factor.add(mean_output(b, time, g) <= factor[g] * capacity[g])
+    ends = lines[["from_zone", "to_zone", "efficiency", "capacity_mw"]].itertuples(index=False)
+    add_transport(b, time, ledger, [Link(*line) for line in ends])
+    demand = dict(zip(system.zones, system.demand[t].tolist(), strict=True))
+    add_shedding(b, time, ledger, demand, system.settings.lost_load_cost)
+    add_balance(b, time, ledger, demand, {zone: [zone] for zone in system.zones})
+    return ledger
 
 
-def _add_balance(m: Any, system: System) -> None:
-    """(10): output + net imports + unserved ≥ demand. (11): flow each way ≤ the line's capacity."""
-    ratings = system.lines["capacity_mw"].tolist()
-    m.forward = pyo.Var(m.years, m.lines, m.blocks, bounds=lambda _, t, k, b: (0, ratings[k]))
-    m.backward = pyo.Var(m.years, m.lines, m.blocks, bounds=lambda _, t, k, b: (0, ratings[k]))
-    m.unserved = pyo.Var(
-        m.years, m.zones, m.blocks, bounds=lambda _, *at: (0, max(system.demand[at], 0))
-    )
-    feeds: dict[str, list[tuple[float, Any, int]]] = defaultdict(list)
-    for g, zone in enumerate(system.units["zone"]):
-        feeds[zone].append((1.0, m.output, g))
-    for k, line in enumerate(system.lines.itertuples()):
-        feeds[line.from_zone] += [(-1.0, m.forward, k), (line.efficiency, m.backward, k)]
-        feeds[line.to_zone] += [(line.efficiency, m.forward, k), (-1.0, m.backward, k)]
-
-    def balance(m: Any, t: int, z: int, b: int) -> Any:
-        supply = sum(sign * variable[t, i, b] for sign, variable, i in feeds[system.zones[z]])
-        demand = float(system.demand[t, z, b])
-        # Only negative demand may be spilled; else a subsidised plant would run for nothing.
-        return (demand, supply + m.unserved[t, z, b], max(demand, 0.0))
-
-    m.balance = pyo.Constraint(m.years, m.zones, m.blocks, rule=balance)
-
-
-def _add_reserve(m: Any, system: System) -> None:
-    """(7), (8): Σ credit × capacity + shortfall ≥ (1 + margin) × peak demand, from year 1."""
+def _add_reserve(b: Any, system: System, t: int, capacity: list[Any]) -> Any:
+    """(7), (8), from year 1. Gives the cost of falling short."""
     margin, credit = system.settings.reserve_margin, system.units["capacity_credit"].tolist()
-    years = [] if margin is None else [t for t in m.years if t > 0]
-    m.reserve_shortfall = pyo.Var(years, bounds=(0, None))
-    m.reserve = pyo.ConstraintList()
-    for t in years:
-        firm = sum(credit[g] * m.capacity[t, g] for g in m.units)
-        needed = (1 + (margin or 0)) * system.peak[t] - system.storage_firm_mw[t]
-        m.reserve.add(firm + m.reserve_shortfall[t] >= float(needed))
+    firm = pyo.quicksum(share * mw for share, mw in zip(credit, capacity, strict=True))
+    needed = 0.0 if margin is None or t == 0 else (1 + margin) * system.peak[t]
+    add_capacity_margin(b, firm, float(needed - system.storage_firm_mw[t]))
+    return system.settings.reserve_penalty / UNIT * b.margin_shortfall
 
 
-def _add_emission_caps(
-    m: Any, system: System, policy: str, baseline: dict[str, float] | None
-) -> None:
-    """(12)–(14): an area's emissions in year t ≤ (1 − cut)^t × its emissions in year 0.
-
-    Both sides are in kilotonnes.
-    """
-    areas = {} if baseline is None else cap_areas(system, policy)
-    kept = 1 - (system.settings.policies[policy].emission_cut or 0)
-    rate = system.units["co2_t_per_mwh"].to_numpy()
-    rates = (np.outer(rate, system.hours) / 1e3).tolist()
-    emitting = {
-        a: np.flatnonzero(system.units["zone"].isin(zones) & (rate != 0)).tolist()
-        for a, zones in areas.items()
+def _caps(system: System, policy: str, t: int, baseline: dict[str, float] | None) -> dict:
+    """(12)–(14): an area's emissions in year t ≤ (1 − cut)^t × its emissions in year 0."""
+    kept = (1 - (system.settings.policies[policy].emission_cut or 0)) ** t
+    return {
+        area: (zones, kept * max(sum(baseline[zone] for zone in zones), 0.0))
+        for area, zones in cap_areas(system, policy).items()
+        if baseline is not None
     }
 
-    def cap(m: Any, t: int, area: str) -> Any:
-        assert baseline is not None
-        if not emitting[area]:
-            return pyo.Constraint.Skip
-        emitted = sum(rates[g][b] * m.output[t, g, b] for g in emitting[area] for b in m.blocks)
-        return emitted <= kept**t * max(sum(baseline[zone] for zone in areas[area]), 0.0) / 1e3
 
-    m.cap = pyo.Constraint(m.years, list(areas), rule=cap)
+def _add_emission_caps(b: Any, time: TimeAxis, ledger: Ledger, caps: dict) -> None:
+    b.cap = pyo.Constraint(pyo.Any)
+    for area, (zones, tonnes) in caps.items():
+        if any(ledger.emissions[zone] for zone in zones):
+            b.cap[area] = emissions(time, ledger, zones) <= tonnes / UNIT
 
 
-def _add_cost(m: Any, system: System, policy: str) -> None:
-    """(1): investment, retirement, running, tax and lost load, each discounted from its own year.
-
-    An addition's retirement is paid in its last year of running, if that is before the horizon.
-    What retiring today's plant costs is the same whatever is chosen, so it is left out here.
+def _cost_of_additions(m: Any, system: System) -> Any:
+    """In (1). An addition's retirement is paid in its last year of running, if that is before the
+    horizon. What retiring today's plant costs is the same whatever is chosen, so it is left out.
     """
-    settings, last = system.settings, int(system.years[-1])
-    worth, hours = (system.discount / MONEY_UNIT).tolist(), system.hours.tolist()
-    tax = np.outer(settings.taxes(policy), system.units["co2_t_per_mwh"])
-    running, salvage = (system.running_cost + tax).tolist(), system.salvage_share()
+    worth, last, salvage = system.discount / UNIT, int(system.years[-1]), system.salvage_share()
     retiring = 1e3 * system.units["retirement_cost_per_kw"].to_numpy()
 
     def cost_of_adding(t: int, g: int) -> float:
@@ -163,16 +127,4 @@ def _add_cost(m: Any, system: System, policy: str) -> None:
         end = t + system.life[g]
         return float(cost + (worth[int(end)] * retiring[g] if end < last else 0.0))
 
-    m.objective = pyo.Objective(
-        expr=pyo.quicksum(cost_of_adding(t, g) * mw for (t, g), mw in m.added.items())
-        + pyo.quicksum(
-            worth[t] * hours[b] * running[t][g] * mw for (t, g, b), mw in m.output.items()
-        )
-        + pyo.quicksum(
-            worth[t] * hours[b] * settings.lost_load_cost * mw
-            for (t, _, b), mw in m.unserved.items()
-        )
-        + pyo.quicksum(
-            worth[t] * settings.reserve_penalty * mw for t, mw in m.reserve_shortfall.items()
-        )
-    )
+    return pyo.quicksum(cost_of_adding(t, g) * mw for (t, g), mw in m.added.items())

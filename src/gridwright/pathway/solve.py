@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.pathway.model import MONEY_UNIT, build_model, cap_areas
+from gridwright.pathway.model import UNIT, build_model, cap_areas
 from gridwright.pathway.settings import PathwaySettings
 from gridwright.pathway.system import System
 from gridwright.results.result import Result
@@ -67,32 +67,42 @@ class _Solved:
         solver.interior = True
         solution = solver.solve().require(f"the policy '{policy}'")
         self.solve_s += solution.seconds
-        self.objective += solution.objective * MONEY_UNIT
+        self.objective += solution.objective * UNIT
         self.parts.append((program, solution))
 
     def read(self, name: str, *shape: int, what: str = "values") -> np.ndarray:
         arrays = []
         for program, solution in self.parts:
-            part = getattr(program.model, name)
-            index = program.rows(part) if what == "duals" else program.columns(part)
-            arrays.append(getattr(solution, what)[index].reshape(len(program.model.years), *shape))
-        return np.concatenate(arrays) + 0.0
+            find = program.rows if what == "duals" else program.columns
+            for year in program.model.year.values():
+                arrays.append(getattr(solution, what)[find(getattr(year, name))])
+        return np.reshape(arrays, (len(arrays), *shape)) + 0.0
 
-    def later(self, name: str, what: str = "values") -> dict[Any, float]:
-        """A component of the years after 0, by its own index."""
+    def additions(self) -> dict[Any, float]:
         program, solution = self.parts[1]
-        part = getattr(program.model, name)
-        index = program.rows(part) if what == "duals" else program.columns(part)
-        return dict(zip(part, getattr(solution, what)[index], strict=True))
+        return dict(
+            zip(
+                program.model.added,
+                solution.values[program.columns(program.model.added)],
+                strict=True,
+            )
+        )
+
+    def cap_duals(self) -> dict[tuple[int, str], float]:
+        program, solution = self.parts[1]
+        caps = {
+            (t, area): row for t, b in program.model.year.items() for area, row in b.cap.items()
+        }
+        return dict(zip(caps, solution.duals[program.rows([*caps.values()])], strict=True))
 
 
 def _plant(system: System, solved: _Solved) -> dict[str, pd.DataFrame]:
     units = system.units
-    capacity = solved.read("capacity", len(units))
     output = solved.read("output", len(units), len(system.blocks))
-    added = np.zeros_like(capacity)
-    for key, mw in solved.later("added").items():
-        added[key] = max(mw, 0.0)
+    capacity, added = system.existing.copy(), np.zeros_like(system.existing)
+    for (t, g), mw in solved.additions().items():
+        added[t, g] = max(mw, 0.0)
+        capacity[t + 1 : t + 1 + int(min(system.life[g], len(added))), g] += added[t, g]
     retired = np.zeros_like(capacity)
     retired[1:] = (capacity[:-1] + added[:-1] - capacity[1:]).round(7).clip(min=0)
     energy, most = output @ system.hours, capacity * system.hours.sum()
@@ -113,16 +123,11 @@ def _plant(system: System, solved: _Solved) -> dict[str, pd.DataFrame]:
 
 def _network(system: System, solved: _Solved) -> dict[str, pd.DataFrame]:
     """Duals are turned into money of their own year."""
-    zones, lines = (len(system.zones), len(system.blocks)), (len(system.lines), len(system.blocks))
-    then = MONEY_UNIT / system.discount[:, None, None]
-    forward, backward = solved.read("forward", *lines), solved.read("backward", *lines)
-    saving = (
-        sum(
-            -solved.read(way, *lines, what="reduced_costs").clip(max=0)
-            for way in ("forward", "backward")
-        )
-        * then
-    )
+    zones = (len(system.zones), len(system.blocks))
+    lines = (len(system.lines), 2, len(system.blocks))
+    then = UNIT / system.discount[:, None, None]
+    forward, backward = np.moveaxis(solved.read("sent", *lines), 2, 0)
+    saving = -solved.read("sent", *lines, what="reduced_costs").clip(max=0).sum(axis=2) * then
     lossless = np.minimum(forward, backward) * (system.lines[["efficiency"]].to_numpy() == 1)
     forward, backward = forward - lossless, backward - lossless
     flows = tidy(
@@ -161,12 +166,12 @@ def _emissions(
     by_zone = plant.pivot_table("emissions_t", "year", "zone", "sum").reindex(
         columns=system.zones, fill_value=0.0
     )
-    duals, rows = solved.later("cap", "duals"), []
+    duals, rows = solved.cap_duals(), []
     for area, zones in areas.items():
         for t, emitted in by_zone[zones].sum(axis=1).items():
             capped = cut is not None and t > 0
             cap = max(baseline[zones].sum(), 0.0) * (1 - (cut or 0)) ** t if capped else np.nan
-            price = abs(duals.get((t, area), 0.0)) * MONEY_UNIT / 1e3 / system.discount[t]
+            price = abs(duals.get((t, area), 0.0)) / system.discount[t]
             rows.append((t, area, emitted, cap, price if capped else np.nan))
     return pd.DataFrame(rows, columns=["year", "area", "emissions_t", "cap_t", "carbon_price"])
 
@@ -186,7 +191,7 @@ def _years(
         .groupby(tables["zones"]["year"])
         .sum()
     )
-    short = pd.Series(solved.later("reserve_shortfall"), system.years, float).fillna(0.0)
+    short = solved.read("margin_shortfall")
     retiring = plant("retired_mw") @ (1e3 * system.units["retirement_cost_per_kw"].to_numpy())
     return pd.DataFrame(
         {

@@ -1,10 +1,10 @@
 """A case as the pathway model sees it: zones, load blocks, and each generator year by year."""
 
 import numpy as np
-import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.costs import KW_PER_MW, capital_recovery_factor, full_load_costs
+from gridwright.case.costs import capital_cost_per_mw, fuel_prices_by_year, full_load_costs
+from gridwright.case.lives import existing_mw, life_years
 from gridwright.case.series import require_profiles
 from gridwright.common.errors import CaseError, suggest
 from gridwright.pathway.settings import PathwaySettings
@@ -33,23 +33,17 @@ class System:
         self.units = units = units[units["status"] != "candidate"]
         profile = blocks.availability.reindex(columns=units["profile"]).fillna(1.0).to_numpy().T
         self.available = profile * (1 - units[["forced_outage_rate"]].to_numpy())
-        self.life = np.ceil(units["lifetime_years"].fillna(np.inf).to_numpy())
-        self.existing = _existing(units, self.years)
+        self.life = life_years(units)
+        self.existing = existing_mw(units, self.years)
         self.grows = (units["status"] == "expandable").to_numpy()
         rate = settings.discount_rate if settings.wacc is None else settings.wacc
-        paid_yearly = units["annual_cost_per_kw"] / capital_recovery_factor(
-            rate, units["lifetime_years"]
-        )
-        self.capital_cost = (
-            (units["capital_cost_per_kw"].fillna(paid_yearly) * KW_PER_MW).fillna(0.0).to_numpy()
-        )
-        running = full_load_costs(case).loc[units.index]
-        self.running_cost = running["marginal_cost"].to_numpy() + running[
-            "heat_rate"
-        ].to_numpy() * _fuel_prices(case, units, self.years)
-
+        self.capital_cost = capital_cost_per_mw(units, rate).to_numpy()
+        marginal, heat = full_load_costs(case).loc[units.index].to_numpy().T
+        self.running_cost = marginal + heat * fuel_prices_by_year(case, units, self.years)
         stores = case["storage"].query("status != 'candidate'")
-        self.storage_firm_mw = _existing(stores, self.years) @ stores["capacity_credit"].to_numpy()
+        self.storage_firm_mw = (
+            existing_mw(stores, self.years) @ stores["capacity_credit"].to_numpy()
+        )
         lines = case["lines"].assign(
             from_zone=case.zone_of("lines", "from_bus"), to_zone=case.zone_of("lines", "to_bus")
         )
@@ -60,25 +54,6 @@ class System:
         if not self.settings.salvage:
             return np.zeros((len(self.years), len(self.units)))
         return (1 - (self.years[-1] - self.years)[:, None] / self.life).clip(min=0)
-
-
-def _existing(table: pd.DataFrame, years: np.ndarray) -> np.ndarray:
-    """Today's capacity stands in year 0, and is gone from year `lifetime_years − age_years`."""
-    left = (table["lifetime_years"].fillna(np.inf) - table["age_years"]).clip(lower=1)
-    return (years[:, None] < left.to_numpy()) * table["capacity_mw"].to_numpy()
-
-
-def _fuel_prices(case: Case, units: pd.DataFrame, years: np.ndarray) -> np.ndarray:
-    base = units["fuel"].map(case["fuels"]["price"]).fillna(0.0).to_numpy(dtype=float)
-    prices, rows = np.tile(base, (len(years), 1)), case["fuel_prices"]
-    members = units.reset_index().groupby("fuel").indices
-    zones = units["zone"].to_numpy()
-    for row in rows.assign(own=rows["zone"].notna()).sort_values(["own", "year"]).itertuples():
-        burning = members.get(row.fuel, np.empty(0, dtype=int))
-        prices[int(row.year) :, burning[zones[burning] == row.zone] if row.own else burning] = (
-            row.price
-        )
-    return prices
 
 
 def _check(case: Case) -> None:

@@ -25,10 +25,8 @@ def response_bound(problem: Problem, frontier: Result) -> Result:
     The least-risk point is compared by CVaR, and the others by expected cost at the same CVaR.
     """
     operation = problem.operation(next(iter(problem.settings.policies.values())), relaxed=True)
-    optimiser, points = (
-        Optimiser(operation, price_matrix(problem.fuels), problem.solver),
-        frontier["frontier"],
-    )
+    optimiser = Optimiser(operation, price_matrix(problem.fuels), problem.solver)
+    points = frontier["frontier"]
     for decision in frontier.summary["decisions"]:
         optimiser.consider(np.array(decision))
     rows = []

@@ -9,8 +9,7 @@ from gridwright.common.words import money_unit
 from gridwright.figures.charts import Chart, label, legend, panels, stacked_bars, whole_ticks
 from gridwright.figures.colours import series_colour
 from gridwright.results.result import Result
-from gridwright.scenarios.period_figures import period_fit_chart
-from gridwright.scenarios.uncertainty_figures import fuel_price_chart, hydrology_chart
+from gridwright.scenarios.figures import fuel_price_chart, hydrology_chart, period_fit_chart
 
 MARKERS = "ox^svD+"
 

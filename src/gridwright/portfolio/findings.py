@@ -34,12 +34,12 @@ def describe(problem: Problem, result: Result) -> Result:
         "Renewable share (%)": 100 * points["renewable_share"],
         "Gap (%)": 100 * points["gap"],
     }
-    words = {
-        "findings": [*_frontier_findings(settings, result), *_exercise_findings(settings, result)],
-        "warnings": [*_warnings(result), *problem.hydrology.summary["warnings"]],
-        "assumptions": list(_assumptions(problem)),
-    }
-    return Result(words | result.summary, result.tables | {"overview": pd.DataFrame(columns)})
+    return result.described(
+        pd.DataFrame(columns),
+        findings=[*_frontier_findings(settings, result), *_exercise_findings(settings, result)],
+        warnings=[*_warnings(result), *problem.hydrology.summary["warnings"]],
+        assumptions=_assumptions(problem),
+    )
 
 
 def _frontier_findings(settings: PortfolioSettings, result: Result) -> Iterator[str]:

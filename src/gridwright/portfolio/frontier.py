@@ -23,10 +23,8 @@ from gridwright.solve.cuts import Journal
 def trace_frontier(problem: Problem, name: str, journal: Journal | None = None) -> Result:
     """Tables by `point`, counted from 1 at the least risk."""
     began = time.perf_counter()
-    operation, prices = (
-        problem.operation(problem.settings.policies[name]),
-        price_matrix(problem.fuels),
-    )
+    operation = problem.operation(problem.settings.policies[name])
+    prices = price_matrix(problem.fuels)
     optimiser = Optimiser(operation, prices, problem.solver, journal)
     points = frontier_points(optimiser, problem.settings.frontier_points)
     seconds = time.perf_counter() - began
@@ -67,10 +65,8 @@ def frontier_points(optimiser: Optimiser, count: int) -> list[Point]:
 def measures(system: System, decision: np.ndarray, costs: np.ndarray) -> dict[str, float]:
     """From operating costs by class and draw."""
     draws, confidence = costs.shape[1], system.settings.confidence
-    total, probability = (
-        costs.ravel() + system.investment(decision),
-        np.repeat(system.probability / draws, draws),
-    )
+    total = costs.ravel() + system.investment(decision)
+    probability = np.repeat(system.probability / draws, draws)
     return {
         "expected_cost": float(probability @ total),
         "cvar": cvar(total, probability, confidence),

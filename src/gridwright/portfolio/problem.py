@@ -33,10 +33,8 @@ class Problem:
 
 
 def prepare(case: Case, settings: PortfolioSettings, solver: SolverSettings) -> Problem:
-    periods, hydrology = (
-        select_periods(case, settings.periods),
-        hydrology_classes(case, settings.hydrology),
-    )
+    periods = select_periods(case, settings.periods)
+    hydrology = hydrology_classes(case, settings.hydrology)
     return Problem(case, settings, solver, periods, hydrology, draw_fuels(case, settings))
 
 

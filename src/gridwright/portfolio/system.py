@@ -8,10 +8,12 @@ import pandas as pd
 from gridwright.case.case import Case
 from gridwright.case.costs import annual_cost_per_mw, full_load_costs, require_investment_costs
 from gridwright.common.errors import CaseError, GridwrightError, suggest
+from gridwright.operation.time import TimeAxis
 from gridwright.portfolio.settings import PortfolioSettings
 from gridwright.results.result import Result
 from gridwright.scenarios.hydrology import class_profiles
-from gridwright.scenarios.periods import previous_hours
+
+BUS = "system"
 
 
 class System:
@@ -20,15 +22,13 @@ class System:
     def __init__(
         self, case: Case, periods: Result, hydrology: Result, settings: PortfolioSettings
     ) -> None:
-        self.settings, self.hours, self.fuels = (
-            settings,
-            periods["hours"],
-            list(case["fuels"].index),
-        )
+        self.settings = settings
+        self.hours = periods["hours"]
+        self.fuels = list(case["fuels"].index)
         self.weight = self.hours["weight"].to_numpy()
         # Costs are divided by this, so that the solver sees them per hour.
         self.money_unit = float(self.weight.mean())
-        self.before = previous_hours(self.hours).tolist()
+        self.time = TimeAxis(self.weight / self.money_unit, self.hours["period"])
         self.demand = periods["demand"].sum(axis=1).to_numpy()
         self.classes = list(hydrology["classes"]["class"])
         self.probability = hydrology["classes"]["probability"].to_numpy()
@@ -69,11 +69,9 @@ def _plant(case: Case, wacc: float, step_mw: float) -> pd.DataFrame:
     parts = []
     for kind, name in (("generator", "generators"), ("storage", "storage")):
         table = case[name]
-        whole, grows, size = (
-            table["status"] == "candidate",
-            table["status"] == "expandable",
-            table["capacity_mw"],
-        )
+        whole = table["status"] == "candidate"
+        grows = table["status"] == "expandable"
+        size = table["capacity_mw"]
         cost = annual_cost_per_mw(table, wacc)
         columns = {
             "kind": kind,

@@ -30,7 +30,7 @@ class Audit:
 
     def _record(self, name: str, excess: Any, size: Any, tolerance: float) -> None:
         if isinstance(size, pd.Series | pd.DataFrame):
-            size = size + 0 * excess  # in the order of `excess`
+            size = 0 * excess + size  # in the shape and order of `excess`
         scale = np.maximum(np.nan_to_num(np.abs(np.asarray(size, dtype=float)), posinf=1.0), 1.0)
         relative = np.nan_to_num(np.asarray(excess, dtype=float) / scale, nan=np.inf, posinf=np.inf)
         check = self.checks.setdefault(

@@ -1,5 +1,6 @@
 """A result: facts for JSON, and tidy tables. Steps and whole studies both give one."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,11 @@ class Result:
 
     def __repr__(self) -> str:
         return f"Result(summary keys: {list(self.summary)}, tables: {list(self.tables)})"
+
+    def described(self, overview: pd.DataFrame, **words: Iterable[str]) -> "Result":
+        """With its table of headlines, and `findings`, `warnings` and `assumptions` ahead."""
+        lists = {name: list(lines) for name, lines in words.items()}
+        return Result(lists | self.summary, self.tables | {"overview": overview})
 
     def save(self, folder: Path | str) -> None:
         """Write the folder whole or not at all. Only an earlier result is ever replaced."""

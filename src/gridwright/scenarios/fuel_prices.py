@@ -23,10 +23,8 @@ def fuel_scenarios(
     source = settings.source
     if source == "auto":
         source = "history" if case.has("fuel_history") else "statistics"
-    statistics, correlation = (
-        case["fuels"][["price", "volatility", "drift"]].copy(),
-        _correlations(case),
-    )
+    statistics = case["fuels"][["price", "volatility", "drift"]].copy()
+    correlation = _correlations(case)
     if source == "history":
         case.require("fuel_history", "fuel_statistics.source is history")
         returns = _log_returns(case, settings.years)

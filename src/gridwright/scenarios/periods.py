@@ -66,13 +66,6 @@ def periods_from_tables(result: Result) -> Result:
     return Result({}, tables)
 
 
-def previous_hours(modelled: pd.DataFrame, steps: int = 1) -> np.ndarray:
-    """For each row of `hours`, the row `steps` earlier in its own period, which is a cycle."""
-    hour = modelled["hour"].to_numpy()
-    length = modelled.groupby("period")["hour"].transform("size").to_numpy()
-    return np.arange(len(hour)) - hour + (hour - steps) % length
-
-
 def _position(time: pd.Index, period: Period) -> int:
     if isinstance(time, pd.DatetimeIndex) and isinstance(period.start, int):
         first = period.start

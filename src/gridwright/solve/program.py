@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
+from pyomo.core.expr import LinearExpression
 from pyomo.repn import generate_standard_repn
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 from scipy import sparse
@@ -42,6 +43,14 @@ class Program:
         vector = np.zeros(len(self.cost))
         vector[self.columns(terms.linear_vars)] = terms.linear_coefs
         return vector, float(terms.constant)
+
+    def sums(self, terms: list[list[Any]]) -> sparse.csr_array:
+        """A row over the columns for each list of linear terms."""
+        rows = [generate_standard_repn(LinearExpression(own), quadratic=False) for own in terms]
+        entries = [c for row in rows for c in row.linear_coefs]
+        columns = self.columns(v for row in rows for v in row.linear_vars)
+        starts = np.cumsum([0, *(len(row.linear_vars) for row in rows)])
+        return sparse.csr_array((entries, columns, starts), (len(rows), len(self.cost)), float)
 
     def restated(self, constraints: list[Any], variables: list[Any]) -> "Program":
         """A copy with these rows and bounds read anew, after mutable parameters have changed.

@@ -51,10 +51,8 @@ def collect(case: Case, settings: ValuationSettings, valued: Jobs, sited: Jobs) 
         }
 
     base = tables["runs"].query("project == @BASE").set_index("scenario")
-    weights, jobs = (
-        pd.Series(settings.weights),
-        [job for own in (*valued.values(), *sited.values()) for job in own],
-    )
+    weights = pd.Series(settings.weights)
+    jobs = [job for own in (*valued.values(), *sited.values()) for job in own]
     shed = tables["blocks"].query("project == @BASE").groupby("scenario")["shed_mwh"].sum()
     runs = pd.concat(job["runs"] for job in jobs)
     summary: dict[str, Any] = {

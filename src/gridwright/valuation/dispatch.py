@@ -13,7 +13,7 @@ from gridwright.solve.backends import open_solver
 from gridwright.solve.program import compile_model
 from gridwright.solve.settings import SolverSettings
 from gridwright.solve.solver import Solution, Status
-from gridwright.valuation.model import build_model, injections, online
+from gridwright.valuation.model import build_model
 from gridwright.valuation.system import System
 
 MOST_ROWS_A_ROUND = 60  # in each block; the worst overloads often cure the rest
@@ -43,23 +43,19 @@ class SecureDispatch:
     """
 
     def __init__(self, system: System, network: Network, settings: SolverSettings) -> None:
-        self.system, self.network, self.screen = system, network, Screen(network, system.settings)
-        m = build_model(system, network)
+        self.system, self.network, rules = system, network, system.settings
+        self.screen = Screen(
+            network, rules.security == "n-1", rules.intact_factor, rules.overload_factor
+        )
+        m = build_model(system, network, rules.commitment, rules.lost_load_cost)
         self.program = program = compile_model(m)
         self.solver = open_solver(program, settings)
         self.solver.just_branch = True
         blocks = len(system.blocks)
-        self._output = program.columns(m.output).reshape(blocks, -1)
-        self._online = np.array(
-            [program.columns([online(m, system, b, g) for g in m.switched]) for b in m.blocks]
-        )
-        self._into_buses = []
-        for b in m.blocks:
-            buses, coefficients, variables = zip(*injections(m, system, network, b), strict=True)
-            shape = (len(network.buses), len(program.cost))
-            self._into_buses.append(
-                sparse.csr_array((coefficients, (buses, program.columns(variables))), shape)
-            )
+        self._output = program.columns(m.output).reshape(-1, blocks).T
+        self._online = program.columns(m.on.values()).reshape(-1, blocks).T
+        supply = [m.ledger.supply[bus] for bus in range(len(network.buses))]
+        self._into_buses = [program.sums([own[b] for own in supply]) for b in range(blocks)]
         self._limits: dict[tuple[int, int, int], int] = {}  # (block, line, outage) to its row
 
     def solve(self, project: int | None, gap: float, start: Dispatch | None = None) -> Dispatch:
@@ -105,7 +101,7 @@ class SecureDispatch:
         allowed = ~system.is_project | (np.arange(len(system.units)) == project)
         self.solver.set_bounds(self._output, 0, system.most * allowed)
         choices = self.program.model.choice
-        self.solver.set_bounds(self.program.columns(choices), 0, [allowed[g] for _, g in choices])
+        self.solver.set_bounds(self.program.columns(choices), 0, [allowed[g] for g, _ in choices])
 
     def _secure(self, commitments: np.ndarray | None) -> Solution:
         """The LP, with these commitments held if any, solved until no pair is overloaded."""
@@ -150,15 +146,14 @@ class SecureDispatch:
         system, m, year = self.system, self.program.model, self.system.hours.sum()
 
         def read(variable: object) -> np.ndarray:
-            return (
-                solution.values[self.program.columns(variable)]
-                .reshape(len(system.blocks), -1)
-                .clip(min=0)
-            )
+            values = solution.values[self.program.columns(variable)]
+            return values.reshape(-1, len(system.blocks)).T.clip(min=0)
 
         on, shed = np.zeros_like(system.most), np.zeros_like(system.demand)
         on[:, system.switches] = solution.values[self._online].clip(0, 1)
-        shed[:, list(m.loads)] = read(m.shed)
+        for part in (m.unserved, m.spilled):
+            for (bus, b), mw in zip(part, solution.values[self.program.columns(part)], strict=True):
+                shed[b, bus] += max(mw, 0.0)
         binding = [
             (*key, abs(solution.duals[row]) * year)
             for key, row in self._limits.items()
@@ -171,8 +166,8 @@ class SecureDispatch:
             read(m.output),
             on,
             shed,
-            read(m.forward),
-            read(m.backward),
+            read(m.sent)[:, ::2],
+            read(m.sent)[:, 1::2],
             binding,
             solution.values,
         )

@@ -21,14 +21,11 @@ def describe(case: Case, settings: ValuationSettings, result: Result) -> Result:
         "gross_net_benefit": "Net benefit, to decide by",
     }
     ranked = result["projects"].sort_values(["gross_net_benefit", "lace"], ascending=False)
-    words = {
-        "findings": list(_findings(settings, result)),
-        "warnings": list(_warnings(settings, result)),
-        "assumptions": list(_assumptions(case, settings, result)),
-    }
-    return Result(
-        words | result.summary,
-        result.tables | {"overview": ranked[list(headings)].rename(columns=headings)},
+    return result.described(
+        ranked[list(headings)].rename(columns=headings),
+        findings=_findings(settings, result),
+        warnings=_warnings(settings, result),
+        assumptions=_assumptions(case, settings, result),
     )
 
 
@@ -81,11 +78,9 @@ def _findings(settings: ValuationSettings, result: Result) -> Iterator[str]:
 
 
 def _warnings(settings: ValuationSettings, result: Result) -> Iterator[str]:
-    summary, projects, currency = (
-        result.summary,
-        result["projects"].set_index("project"),
-        settings.currency,
-    )
+    summary = result.summary
+    projects = result["projects"].set_index("project")
+    currency = settings.currency
     if summary["status"] == "time_limit":
         yield f"A dispatch stopped at its time limit, with a gap of up to {summary['gap']:.3%}."
     if len(vague := projects.index[projects["lace_error"] > settings.lace_tolerance * 1.001]):

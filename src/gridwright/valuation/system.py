@@ -58,11 +58,5 @@ class System:
 
     def running_cost(self, output: np.ndarray, online: np.ndarray) -> np.ndarray:
         """Money per hour, by block and unit."""
-        return np.column_stack(
-            [
-                (np.outer(online[:, g], lines[:, 0]) + np.outer(output[:, g], lines[:, 1])).max(
-                    axis=1
-                )
-                for g, lines in enumerate(self.cost_lines)
-            ]
-        )
+        each = zip(self.cost_lines, online.T, output.T, strict=True)
+        return np.column_stack([(lines @ [on, mw]).max(axis=0) for lines, on, mw in each])

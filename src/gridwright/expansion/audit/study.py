@@ -7,6 +7,7 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.series import zone_demand
+from gridwright.checks.capacity import check_sizes
 from gridwright.checks.costs import audited_annual_cost
 from gridwright.expansion.audit.operation import audit_operation
 from gridwright.expansion.settings import ExpansionSettings
@@ -21,8 +22,8 @@ _HOURLY = ("dispatch", "zones", "flows", "storage", "reserve")
 
 def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
     checks = Audit()
-    periods = _periods(checks, case, settings, result)
-    years = np.arange(sum(settings.stages))
+    periods = _periods(checks, case, isinstance(settings.periods, Clustered), result)
+    years, growth = np.arange(sum(settings.stages)), pd.Series(settings.demand_growth, case.zones)
     stage_of_year = np.repeat(settings.stage_numbers, settings.stages)
     worth = pd.Series((1 + settings.discount_rate) ** -years).groupby(stage_of_year).sum()
     for name, summary in result.summary["formulations"].items():
@@ -32,7 +33,7 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
             if "formulation" in rows
         }
         stages, plan = own["stages"].set_index("stage"), own["plan"]
-        _check_plan(checks, case, plan, summary["built"])
+        _check_plan(checks, plan, summary["built"])
         investment = pd.Series(
             {y: _investment(case, plan[plan["stage"] == y], settings.wacc) for y in worth.index}
         )
@@ -40,9 +41,12 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
         for stage in worth.index:
             hourly = {table: own[table][own[table]["stage"] == stage] for table in _HOURLY}
             standing = _standing(case, plan[plan["stage"] == stage])
-            audit_operation(
-                checks, standing, settings, periods, stage, hourly, stages.loc[stage].to_dict()
-            )
+            for table in _TABLES.values():
+                check_sizes(checks, case[table], standing[table]["capacity_mw"])
+            demand = periods["demand"] * (1 + growth) ** sum(settings.stages[: stage - 1])
+            grown, share = Result({}, periods.tables | {"demand": demand}), settings.share_in(stage)
+            stated = stages.loc[stage].to_dict()
+            audit_operation(checks, standing, settings.requirements, share, grown, hourly, stated)
         planned = worth @ (investment + stages["planned_operating_cost"])
         validated = worth @ (investment + stages["operating_cost"])
         checks.equal("discounted cost", summary["objective"], planned)
@@ -56,17 +60,15 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
     return checks
 
 
-def _periods(checks: Audit, case: Case, settings: ExpansionSettings, result: Result) -> Result:
+def _periods(checks: Audit, case: Case, clustered: bool, result: Result) -> Result:
     periods = periods_from_tables(result)
-    hours, demand, availability = (
-        periods["hours"],
-        periods["demand"][case.zones],
-        periods["availability"],
-    )
+    hours = periods["hours"]
+    demand = periods["demand"][case.zones]
+    availability = periods["availability"]
     checks.equal("periods make a year", hours["weight"].sum(), 8760.0)
     whole = {"demand": zone_demand(case), "availability": case["availability"]}
     for picked, series in zip((demand, availability), whole.values(), strict=True):
-        if not isinstance(settings.periods, Clustered):
+        if not clustered:
             real = series.reindex(hours["time"]).reset_index(drop=True)
             checks.equal("periods follow the case", picked, real)
         else:  # clustering scales them
@@ -74,22 +76,15 @@ def _periods(checks: Audit, case: Case, settings: ExpansionSettings, result: Res
     return Result({}, {"hours": hours, "demand": demand, "availability": availability})
 
 
-def _check_plan(checks: Audit, case: Case, plan: pd.DataFrame, built: dict[str, int]) -> None:
-    count = 0
-    for kind, rows in plan.groupby("kind"):
+def _check_plan(checks: Audit, plan: pd.DataFrame, built: dict[str, int]) -> None:
+    for _, rows in plan.groupby("kind"):
         new = rows.pivot(index="stage", columns="name", values="new_mw")
-        table = case[_TABLES[str(kind)]].loc[new.columns]
-        whole = table["status"] == "candidate"
-        room = table["capacity_mw"].where(whole, table["max_capacity_mw"] - table["capacity_mw"])
         checks.at_most("what is built stays", new.shift(fill_value=0.0), new)
-        checks.at_most("size limits", new.max(), room.where(table["status"] != "existing", 0.0))
-        part = (new / room).loc[:, whole]
-        checks.equal("candidates are built whole", part, part.round())
-        for name in part.columns[part.iloc[-1] > 0.5]:
-            count += 1
-            stated = built.get(f"{kind}:{name}", built.get(name, np.nan))
-            checks.equal("first stages", stated, (part[name] > 0.5).idxmax())
-    checks.equal("first stages", len(built), count)
+    first = (
+        plan.query("status == 'candidate' and new_mw > 0").groupby(["kind", "name"])["stage"].min()
+    )
+    stated = [built.get(f"{kind}:{name}", built.get(name, np.nan)) for kind, name in first.index]
+    checks.equal("first stages", np.array([*stated, len(built)]), [*first, len(first)])
 
 
 def _investment(case: Case, plan: pd.DataFrame, wacc: float) -> float:

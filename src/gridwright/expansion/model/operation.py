@@ -4,6 +4,7 @@
 Every requirement has a priced slack, so any plan can be operated.
 """
 
+import math
 from typing import Any
 
 import pyomo.environ as pyo
@@ -11,34 +12,41 @@ from pyomo.common.gc_manager import PauseGC
 
 from gridwright.expansion.stages import Stage
 from gridwright.expansion.system import System
+from gridwright.operation.balance import add_balance, add_shedding
 from gridwright.operation.commitment import add_units
 from gridwright.operation.ledger import Ledger
-from gridwright.operation.pools import add_pools
-from gridwright.operation.storage import add_storage
-from gridwright.operation.transport import add_network
+from gridwright.operation.plant import add_plant
+from gridwright.operation.policy import add_renewable_floor, share_of_generation
+from gridwright.operation.reserve import add_online_reserve
+from gridwright.operation.storage import add_firm_storage, add_storage
+from gridwright.operation.transport import Link, add_reserve_transport, add_transport
 from gridwright.solve.program import Program, compile_model
 
 
 def add_operation(b: Any, system: System, stage: Stage, steps: Any) -> None:
     """Fill the block `b`. `b.cost` is (1d) for one year, in units of `system.money_unit`."""
-    b.hours = pyo.RangeSet(0, len(system.hours) - 1)
-    b.demand_factor = pyo.Param(
-        system.zones, initialize=stage.demand_factor.to_dict(), mutable=True
-    )
+    rules, time, zones, ledger = system.requirements, system.time, system.case.zones, Ledger()
+    b.demand_factor = pyo.Param(zones, initialize=stage.demand_factor.to_dict(), mutable=True)
     b.renewable_share = pyo.Param(initialize=stage.renewable_share, mutable=True)
-    demand = {
-        (zone, t): mw * b.demand_factor[zone]
-        for zone in system.zones
-        for t, mw in enumerate(system.demand[zone].tolist())
-    }
-    ledger = Ledger()
+    demand = {z: [mw * b.demand_factor[z] for mw in system.demand[z].tolist()] for z in zones}
+    standing = [system.units_standing(steps, unit) for unit in system.units]
+    stores = [system.capacity_mw(steps, "storage", store.Index) for store in system.storage]
+    links, areas = _links(system, steps), rules.reserve_areas(zones)
     with PauseGC():
-        for add in (add_units, add_pools, add_network, add_storage):
-            add(b, system, steps, ledger)
-        _add_balance(b, system, ledger, demand)
-        _add_reserve(b, system, ledger, demand)
-        penalty = _add_renewable_share(b, system, ledger)
-        b.cost = pyo.Expression(expr=_over_the_year(system, ledger.cost) + penalty)
+        add_units(b, time, ledger, system.units, standing, system.formulation)
+        _add_pools(b, system, steps, ledger)
+        add_transport(b, time, ledger, links)
+        add_reserve_transport(b, time, ledger, links if len(areas) > 1 else [])
+        add_storage(b, time, ledger, system.storage, stores)
+        add_firm_storage(b, time, ledger, system.storage if areas else [], stores)
+        add_shedding(b, time, ledger, demand, rules.lost_load_cost)
+        add_balance(b, time, ledger, demand, {zone: [zone] for zone in zones})  # (3f)
+        margin = rules.reserve_margin or 0.0
+        add_online_reserve(b, time, ledger, demand, areas, margin, rules.reserve_penalty)  # (3h)
+        surplus = share_of_generation(time, ledger, b.renewable_share) if rules.has_share else None
+        add_renewable_floor(b, surplus)  # (2e)
+        missed = rules.renewable_penalty * b.renewable_shortfall
+        b.cost = pyo.Expression(expr=time.total(ledger.cost) + missed)
 
 
 def stage_programs(system: System, stages: list[Stage]) -> list[Program]:
@@ -56,60 +64,26 @@ def stage_programs(system: System, stages: list[Stage]) -> list[Program]:
     return programs
 
 
-def reserve_areas(system: System) -> dict[str, list[str]]:
-    if system.settings.reserve_margin is None:
-        return {}
-    if system.settings.reserve_scope == "zone":
-        return {zone: [zone] for zone in system.zones}
-    return {"system": system.zones}
+def _add_pools(b: Any, system: System, steps: Any, ledger: Ledger) -> None:
+    """(3d), (3e). In the reserve, variable output counts at (1 − margin), and other plant at its
+    capacity."""
+    available, trusted = [], 1 - (system.requirements.reserve_margin or 0.0)
+    for pool in system.pools:
+        sizes = [system.capacity_mw(steps, "generator", name) for name in pool.profiles.index]
+        hourly = system.shares(pool).to_numpy().tolist()
+        available.append([sum(s * mw for s, mw in zip(h, sizes, strict=True) if s) for h in hourly])
+    add_plant(b, system.time, ledger, [pool.plant for pool in system.pools], available)
+    for (p, t), output in b.output.items():
+        pool = system.pools[p]
+        firm = trusted * output if pool.variable else available[p][t]
+        ledger.firm[pool.plant.place][t].append(firm)
 
 
-def _add_balance(b: Any, system: System, ledger: Ledger, demand: dict) -> None:
-    """(3f): generation + net imports + unserved = demand. Negative demand may be spilled."""
-    surplus = {key for key, mw in demand.items() if pyo.value(mw) < 0}
-    b.unserved = pyo.Var(system.zones, b.hours, bounds=(0, 0))
-    b.spilled = pyo.Var(sorted(surplus), bounds=lambda _, zone, t: (0, -demand[zone, t]))
-    for (zone, t), unserved in b.unserved.items():
-        if (zone, t) in surplus:
-            ledger.supply[zone, t].append(-1 * b.spilled[zone, t])
-        else:
-            unserved.setub(demand[zone, t])
-        ledger.supply[zone, t].append(unserved)
-        ledger.firm[zone, t].append(unserved)  # load that is shed is not also short of reserve
-        ledger.cost[t].append(system.settings.lost_load_cost * unserved)
-    b.balance = pyo.Constraint(
-        system.zones,
-        b.hours,
-        rule=lambda _, z, t: pyo.quicksum(ledger.supply[z, t]) == demand[z, t],
-    )
-
-
-def _add_reserve(b: Any, system: System, ledger: Ledger, demand: dict) -> None:
-    """(3h): capacity online + (1 − r) × variable output + shortfall ≥ (1 + r) × demand."""
-    areas = reserve_areas(system)
-    b.reserve_shortfall = pyo.Var(list(areas), b.hours, bounds=(0, None))
-    b.reserve = pyo.ConstraintList()
-    for (area, t), shortfall in b.reserve_shortfall.items():
-        firm = pyo.quicksum(term for zone in areas[area] for term in ledger.firm[zone, t])
-        needed = (1 + (system.settings.reserve_margin or 0)) * sum(
-            demand[z, t] for z in areas[area]
-        )
-        b.reserve.add(firm + shortfall >= needed)
-        ledger.cost[t].append(system.settings.reserve_penalty * shortfall)
-
-
-def _add_renewable_share(b: Any, system: System, ledger: Ledger) -> Any:
-    """(2e): renewable generation + shortfall ≥ share × all generation. Returns the penalty."""
-    b.renewable_shortfall = pyo.Var(bounds=(0, None))
-    b.share = pyo.ConstraintList()
-    if system.settings.renewable_share is not None:
-        green = _over_the_year(system, ledger.renewable)
-        other = _over_the_year(system, ledger.other_generation)
-        share = b.renewable_share
-        b.share.add((1 - share) * green - share * other + b.renewable_shortfall >= 0)
-    return system.settings.renewable_penalty * b.renewable_shortfall
-
-
-def _over_the_year(system: System, hourly: dict[int, list[Any]]) -> Any:
-    weights = (system.weight / system.money_unit).tolist()
-    return pyo.quicksum(weights[t] * pyo.quicksum(terms) for t, terms in hourly.items())
+def _links(system: System, steps: Any) -> list[Link]:
+    """(3g)."""
+    links, rating = [], system.case["lines"]["capacity_mw"]
+    for c in system.corridors:
+        unlimited = any(math.isinf(rating[name]) for name in c.lines)
+        size = math.inf if unlimited else sum(system.capacity_mw(steps, "line", n) for n in c.lines)
+        links.append(Link(c.from_zone, c.to_zone, c.efficiency, size))
+    return links

@@ -6,8 +6,8 @@ import time
 import pandas as pd
 
 from gridwright.expansion.model.operation import stage_programs
+from gridwright.expansion.search.find import find_commitment
 from gridwright.expansion.solve.schedule import commitment_values, schedule_tables
-from gridwright.expansion.solve.search import find_commitment
 from gridwright.expansion.stages import Stage
 from gridwright.expansion.system import System
 from gridwright.results.result import Result
@@ -39,7 +39,9 @@ def operate(
 
     def yearly(table: str, column: str) -> float:
         values = tables[table][column].fillna(0.0).to_numpy()
-        return round(float((values.reshape(-1, len(system.hours)) @ system.weight).sum()), 6)
+        return round(
+            float((values.reshape(-1, len(system.hours)) @ system.hours["weight"]).sum()), 6
+        )
 
     missed = final.values[program.columns(m.renewable_shortfall)][0]
     late = seconds >= settings.time_limit_s and relative_gap(cost, bound) > settings.mip_gap

@@ -3,16 +3,15 @@
 import itertools
 import math
 import time
+from dataclasses import replace
 
 import numpy as np
 
 from gridwright.expansion.model.investment import master_model
-from gridwright.expansion.solve.found import Found
 from gridwright.expansion.solve.stage_costs import StageCosts
-from gridwright.expansion.solve.whole import solve_relaxed
+from gridwright.expansion.solve.whole import Found, solve_relaxed
 from gridwright.expansion.stages import Stage
 from gridwright.expansion.system import System
-from gridwright.results.result import Result
 from gridwright.solve.backends import open_solver
 from gridwright.solve.benders import Benders
 from gridwright.solve.cuts import Cuts, Evaluation, Journal
@@ -36,7 +35,7 @@ def solve_decomposed(
     guess, rough_cost, prices = solve_relaxed(_rough(system), stages, settings)
     operation = StageCosts(system, stages, settings, prices)
     # Any penalty above the share's price gives the same optimum, and a mild one is quicker to find.
-    penalty = system.settings.renewable_penalty
+    penalty = system.requirements.renewable_penalty
     mild = float(np.clip(MILD * prices.max(), penalty / 20, penalty))
     fractional = True
     unit = max(abs(rough_cost), 1.0) / 1000  # the master's objective is then near 1,000
@@ -120,11 +119,7 @@ def _rough(system: System) -> System:
         every = next(
             n for n in itertools.count(max(count // (3 * ROUGH_HOURS), 5)) if math.gcd(n, 24) == 1
         )
-    kept = system.hours.index[system.hours["hour"] % every == 0]
-    hours = system.hours.loc[kept].reset_index(drop=True)
-    hours["hour"] //= every
-    hours["weight"] *= system.weight.sum() / hours["weight"].sum()
-    series = {
-        n: system.periods[n].iloc[kept].reset_index(drop=True) for n in ("demand", "availability")
-    }
-    return System(system.case, Result({}, {"hours": hours, **series}), system.settings, "dispatch")
+    hours = system.hours[system.hours["hour"] % every == 0]
+    weight = hours["weight"] * system.hours["weight"].sum() / hours["weight"].sum()
+    rough = system.during(hours.assign(weight=weight))
+    return replace(rough, formulation="dispatch", money_unit=float(weight.mean()))

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridwright.expansion.model.operation import reserve_areas
 from gridwright.expansion.stages import Stage
 from gridwright.expansion.system import System
 from gridwright.operation.transport import WAYS
+from gridwright.results.tidy import tidy
 from gridwright.solve.program import Program
 from gridwright.solve.solver import Solution
 
@@ -28,13 +28,13 @@ def schedule_tables(
     system: System, stage: Stage, program: Program, solution: Solution
 ) -> dict[str, pd.DataFrame]:
     """The hours of a system that has nothing left to build."""
-    m, count = program.model, len(system.hours)
+    m, count, zones = program.model, len(system.hours), system.case.zones
 
     def read(variable: Any, rows: int | None = None) -> np.ndarray:
         values = solution.values[program.columns(variable)].reshape(-1, count).clip(min=0)
         return values if len(values) or rows is None else np.zeros((rows, count))
 
-    spilled = pd.DataFrame(0.0, system.zones, range(count))
+    spilled = pd.DataFrame(0.0, zones, range(count))
     for key, value in zip(m.spilled, solution.values[program.columns(m.spilled)], strict=True):
         spilled.loc[key] = value
     duals = solution.duals[program.rows(m.balance)].reshape(-1, count)
@@ -44,18 +44,18 @@ def schedule_tables(
         "dispatch": pd.concat(
             [
                 _units(system, read(m.online), read(m.above_min)),
-                *_pools(system, read(m.pool_output)),
+                *_pools(system, read(m.output)),
             ],
             ignore_index=True,
         ),
         "zones": _by_hour(
             system,
             "zone",
-            system.zones,
-            demand_mw=(system.demand * stage.demand_factor)[system.zones].to_numpy().T,
+            zones,
+            demand_mw=(system.demand * stage.demand_factor)[zones].to_numpy().T,
             unserved_mw=read(m.unserved),
             spilled_mw=spilled.to_numpy(),
-            price=duals * system.money_unit / system.weight + 0.0,
+            price=duals * system.money_unit / system.hours["weight"].to_numpy() + 0.0,
         ),
         "flows": _flows(system, read(m.sent), read(m.reserve_sent, lanes)),
         "storage": _by_hour(
@@ -68,7 +68,10 @@ def schedule_tables(
             firm_mw=read(m.storage_firm, len(stores)),
         ),
         "reserve": _by_hour(
-            system, "area", list(reserve_areas(system)), shortfall_mw=read(m.reserve_shortfall)
+            system,
+            "area",
+            list(system.requirements.reserve_areas(zones)),
+            shortfall_mw=read(m.reserve_shortfall),
         ),
     }
 
@@ -79,9 +82,10 @@ def _unit_names(system: System) -> list[str]:
 
 def _by_hour(system: System, key: str, names: list[str], **columns: np.ndarray) -> pd.DataFrame:
     """A row for each name and hour, from arrays of that shape."""
-    when = {c: np.tile(system.hours[c].to_numpy(), len(names)) for c in ("period", "hour")}
-    who = pd.Series(np.repeat(names, len(system.hours)), dtype="str")
-    return pd.DataFrame(when | {key: who} | {c: np.ravel(v) for c, v in columns.items()})
+    rows = tidy({key: names, "hour": system.hours["hour"]}, **columns)
+    return rows.assign(period=np.tile(system.hours["period"], len(names)))[
+        ["period", "hour", key, *columns]
+    ]
 
 
 def _units(system: System, online: np.ndarray, above: np.ndarray) -> pd.DataFrame:
@@ -94,7 +98,7 @@ def _units(system: System, online: np.ndarray, above: np.ndarray) -> pd.DataFram
         output_mw=(least + above) * online,
         curtailed_mw=np.zeros_like(online),
         online=online,
-        start=(online - online[:, system.earlier(1)]).clip(min=0),
+        start=(online - online[:, system.time.earlier(1)]).clip(min=0),
     )
 
 
@@ -102,9 +106,9 @@ def _pools(system: System, outputs: np.ndarray) -> list[pd.DataFrame]:
     """Each pool's output, shared out in proportion to what its generators could give."""
     tables = []
     for pool, output in zip(system.pools, outputs, strict=True):
-        names = list(pool.availability.columns)
+        names = list(pool.profiles.index)
         sizes = system.case["generators"].loc[names, "capacity_mw"]
-        available = (pool.availability * sizes).to_numpy().T
+        available = (system.shares(pool) * sizes.to_numpy()).to_numpy().T
         total = available.sum(axis=0)
         used = available * np.divide(output, total, out=np.zeros_like(total), where=total > 0)
         unused = (available - used).clip(min=0) * pool.variable

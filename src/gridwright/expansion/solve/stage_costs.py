@@ -25,7 +25,7 @@ class StageCosts:
             places = first.rows(m.share), *map(first.columns, (m.renewable_shortfall, m.steps))
             for own, program in zip(parts, programs, strict=True):
                 own.append(Part(open_solver(program, alone), *places))
-        stride = system.settings.renewable_penalty / 50
+        stride = system.requirements.renewable_penalty / 50
         self.stages = [PricedRow(*given, stride) for given in zip(parts, prices, strict=True)]
 
     def solve(
@@ -36,7 +36,8 @@ class StageCosts:
 
         With a `penalty` on a missed share that is below the true one, the bound still holds.
         """
-        unit, charged = self.system.money_unit, penalty or self.system.settings.renewable_penalty
+        unit = self.system.money_unit
+        charged = penalty or self.system.requirements.renewable_penalty
 
         def solve_stage(y: int) -> tuple[float, float, np.ndarray]:
             for part in self.stages[y].parts:

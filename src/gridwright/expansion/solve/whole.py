@@ -1,20 +1,31 @@
 """Solve investment and operation together, as one MILP."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from gridwright.expansion.assets import plan_steps
 from gridwright.expansion.model.investment import whole_model
-from gridwright.expansion.solve.found import Found
 from gridwright.expansion.solve.schedule import commitment_table, commitment_values
 from gridwright.expansion.stages import Stage
 from gridwright.expansion.system import System
 from gridwright.solve.backends import open_solver
 from gridwright.solve.program import Program, compile_model
 from gridwright.solve.settings import SolverSettings
-from gridwright.solve.solver import Solution, Solver, relative_gap
+from gridwright.solve.solver import Solution, Solver, Status, relative_gap
+
+
+@dataclass
+class Found:
+    """A plan as any method hands it back."""
+
+    status: Status
+    steps: np.ndarray  # by stage and asset
+    operating_cost: np.ndarray  # by stage, for one year
+    lower_bound: float
+    history: list[dict[str, float]] = field(default_factory=list)
+    commitment: pd.DataFrame | None = None  # whole commitments, from the binary formulation
 
 
 @dataclass

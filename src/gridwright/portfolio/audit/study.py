@@ -1,18 +1,19 @@
 """Audit capacity, the balance, cost and risk."""
 
-import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.checks.costs import audited_annual_cost
+from gridwright.checks.capacity import check_sizes
+from gridwright.checks.costs import audited_annual_cost, audited_full_load
+from gridwright.checks.steps import MW, Steps
+from gridwright.checks.transport import check_balance
 from gridwright.portfolio.audit.plant import (
     HOUR,
-    MW,
     POINT,
     SCENARIO,
-    check_generators,
+    Generators,
     check_shifting,
-    check_storage,
+    check_stores,
 )
 from gridwright.portfolio.audit.security import check_frequency, check_reserve
 from gridwright.portfolio.settings import PortfolioSettings
@@ -26,43 +27,36 @@ def audit(case: Case, settings: PortfolioSettings, result: Result) -> Audit:
     investment = _check_capacity(checks, case, settings, result["capacity"])
     _check_risk(checks, settings, result)
     periods = periods_from_tables(result)
-    hours = (
-        result["balance"]
-        .merge(periods["hours"].assign(demand_mw=periods["demand"].sum(axis=1)))
-        .set_index(HOUR)
+    checks.at_most("nothing is negative", -result["balance"].filter(like="_mw"), 0.0, tolerance=MW)
+    hours = result["balance"].merge(
+        periods["hours"].assign(demand_mw=periods["demand"].sum(axis=1))
     )
-    units = check_generators(checks, case, result, periods)
-    stores = check_storage(checks, case, result)
-
-    def total(rows: pd.DataFrame, values: pd.Series) -> pd.Series:
-        return (
-            values.groupby([rows[key] for key in HOUR]).sum().reindex(hours.index, fill_value=0.0)
-        )
-
-    supply = total(units, units["output_mw"]) + total(
-        stores, stores["discharge_mw"] - stores["charge_mw"]
-    )
-    supply += hours["unserved_mw"] + hours["lowered_mw"] - hours["raised_mw"]
-    checks.at_most("power balance", hours["demand_mw"], supply, tolerance=MW)
-    checks.at_most("power balance", supply, hours["demand_mw"].clip(lower=0), tolerance=MW)
-    cost = total(units, units["output_mw"] * units["running_cost"]) + total(
-        stores, stores["discharge_mw"] * stores["marginal_cost"]
-    )
-    cost += check_shifting(checks, settings, hours) + settings.lost_load_cost * hours["unserved_mw"]
+    steps, units = Steps(checks, result.tables, hours[HOUR]), case["generators"]
+    g = Generators(steps, case, periods)
+    released, cost, reserve, fast = check_stores(steps, case["storage"])
+    supply = g.output.sum(axis=1) + released + hours.eval("unserved_mw + lowered_mw - raised_mw")
+    check_balance(checks, supply, hours["demand_mw"])
+    prices = result["fuel_prices"].pivot(index="draw", columns="fuel", values="price")
+    price = prices.reindex(hours["draw"], columns=units["fuel"]).fillna(0.0).to_numpy()
+    cost += (g.output * audited_full_load(case, price)).sum(axis=1)
+    cost += check_shifting(steps, settings.demand_shifting, hours)
+    cost += settings.lost_load_cost * hours["unserved_mw"]
     cost += settings.penalty * (hours["reserve_shortfall_mw"] + hours["response_shortfall_mw"])
     if settings.frequency_response:
         check_frequency(
-            checks, settings, units, hours, total(stores, stores["fast_response_mw"]), total
+            checks, settings.frequency_response, g, fast, hours["response_shortfall_mw"]
         )
     if settings.operating_reserve:
-        check_reserve(checks, settings, units, hours, total(stores, stores["reserve_mw"]), total)
+        check_reserve(
+            checks, settings.operating_reserve, g, reserve + hours["reserve_shortfall_mw"]
+        )
 
     def yearly(values: pd.Series) -> pd.Series:
-        return (values * hours["weight"]).groupby(SCENARIO).sum()
+        return (values * hours["weight"]).groupby([hours[key] for key in SCENARIO]).sum()
 
-    paid, emitted = yearly(cost), yearly(total(units, units["output_mw"] * units["co2_t_per_mwh"]))
+    paid, emitted = yearly(cost), yearly(g.output @ units["co2_t_per_mwh"])
     stated = result["scenario_costs"].set_index(SCENARIO).loc[paid.index]
-    green = yearly(total(units, units["output_mw"] * units["renewable"]))
+    green = yearly((g.output * units["renewable"]).sum(axis=1))
     missed = (stated["renewable_quota"] * yearly(hours["demand_mw"]) - green).clip(lower=0)
     taxes = paid.index.get_level_values("policy").map(
         lambda name: settings.policies[name].carbon_tax
@@ -87,19 +81,8 @@ def _check_capacity(
         {k: t.assign(cost=audited_annual_cost(t, settings.wacc)) for k, t in tables.items()}
     )
     own = data.loc[pd.MultiIndex.from_frame(capacity[["kind", "name"]])].set_axis(capacity.index)
-    size, whole = capacity["capacity_mw"], own["status"] == "candidate"
-    checks.at_most("size limits", own["capacity_mw"].mask(whole, 0.0), size)
-    checks.at_most(
-        "size limits",
-        size,
-        own["max_capacity_mw"].where(own["status"] == "expandable", own["capacity_mw"]),
-    )
-    checks.equal(
-        "candidates are built whole",
-        np.minimum(size, own["capacity_mw"] - size)[whole],
-        0.0,
-        tolerance=1e-3,
-    )
+    size = capacity["capacity_mw"]
+    check_sizes(checks, own, size)
     return (size * own["cost"].fillna(0.0)).groupby([capacity[key] for key in POINT]).sum()
 
 

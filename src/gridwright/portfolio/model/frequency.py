@@ -29,7 +29,7 @@ def add_frequency_response(b: Any, system: System, relaxed: bool) -> None:
     limit; the lower bound uses tangents, which lie outside.
     """
     rules = system.settings.frequency_response
-    hours = b.hours if rules else ()
+    hours = system.time.steps if rules else ()
     for name in ("response_shortfall", "deficit", "governor_ramp", "kinetic_energy"):
         b.add_component(name, pyo.Var(hours, bounds=(0, None)))
     b.frequency = pyo.ConstraintList()
@@ -44,6 +44,7 @@ def add_frequency_response(b: Any, system: System, relaxed: bool) -> None:
     ).tolist()
     spans = [(point, point) for point in z] if relaxed else list(pairwise(z))
 
+    per_mw = system.units.eval("governor_ramp_mw_per_s / unit_size_mw").tolist()
     for t in hours:
         ramp, energy, deficit = b.governor_ramp[t], b.kinetic_energy[t], b.deficit[t]
         shortfall = b.response_shortfall[t]
@@ -53,13 +54,7 @@ def add_frequency_response(b: Any, system: System, relaxed: bool) -> None:
         )
         b.frequency.add(deficit + fast + shortfall >= loss)
         b.frequency.add(sum(b.primary[g, t] for g in giving) >= deficit)
-        b.frequency.add(
-            ramp
-            <= sum(
-                units[g].governor_ramp_mw_per_s / units[g].unit_size_mw * b.online[g, t]
-                for g in giving
-            )
-        )
+        b.frequency.add(ramp <= sum(per_mw[g] * b.online[g, t] for g in giving))
         spinning = sum(
             unit.inertia_s * (b.online[g, t] if (g, t) in b.online else b.output[g, t])
             for g, unit in enumerate(units)

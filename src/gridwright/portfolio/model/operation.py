@@ -1,15 +1,22 @@
 """A year's operation in one hydrology class, with capacities taken as given."""
 
+import math
 from typing import Any
 
 import pandas as pd
 import pyomo.environ as pyo
 
+from gridwright.operation.balance import add_balance, add_shedding
+from gridwright.operation.forecast_reserve import add_operating_reserve, spinners
+from gridwright.operation.ledger import Ledger
+from gridwright.operation.online import add_online_capacity
+from gridwright.operation.plant import add_plant, plants_of
+from gridwright.operation.policy import add_renewable_floor, emissions
+from gridwright.operation.reservoirs import add_reservoirs
+from gridwright.operation.shifting import add_shifting
+from gridwright.operation.storage import add_storage, limit_delivery
 from gridwright.portfolio.model.frequency import add_frequency_response, responders
-from gridwright.portfolio.model.plant import add_generators
-from gridwright.portfolio.model.reserve import add_operating_reserve, spinners
-from gridwright.portfolio.model.storage import add_storage
-from gridwright.portfolio.system import System
+from gridwright.portfolio.system import BUS, System
 
 # A year's totals. With fuel use, they are all that a scenario's cost depends on.
 TOTALS = (
@@ -30,17 +37,22 @@ def add_operation(
 
     `quota` is the renewable share of demand to reach, or None. `relaxed` drops (27).
     """
+    settings, time, ledger = system.settings, system.time, Ledger()
     capacity = [system.capacity_of(steps, at) for at in range(len(system.plant))]
-    b.hours = pyo.RangeSet(0, len(system.hours) - 1)
-    b.primary = pyo.Var(responders(system, relaxed), b.hours, bounds=(0, None))
-    b.spinning = pyo.Var(spinners(system), b.hours, bounds=(0, None))
-    add_generators(b, system, profiles, capacity)
-    add_storage(b, system, capacity[len(system.units) :])
-    _add_demand_shifting(b, system)
-    _add_balance(b, system)
+    shares = profiles.reindex(columns=system.units["profile"]).fillna(1.0).to_numpy().T.tolist()
+    reserve, demand = settings.operating_reserve, {BUS: system.demand.tolist()}
+    b.primary = pyo.Var(responders(system, relaxed), time.steps, bounds=(0, None))
+    b.spinning = pyo.Var(spinners(system.units) if reserve else [], time.steps, bounds=(0, None))
+    _add_generators(b, system, ledger, shares, capacity)
+    _add_storage(b, system, ledger, capacity[len(system.units) :])
+    days = system.hours.groupby([system.hours["period"], system.hours["hour"] // 24]).indices
+    shifted = [day.tolist() for day in days.values() if settings.demand_shifting]
+    add_shifting(b, ledger, BUS, demand[BUS], shifted, settings.demand_shifting)  # (12)–(14)
+    add_shedding(b, time, ledger, demand, settings.lost_load_cost)
+    add_balance(b, time, ledger, demand, {BUS: [BUS]})  # (11)
     add_frequency_response(b, system, relaxed)
-    add_operating_reserve(b, system, profiles, capacity)
-    _add_totals(b, system, quota)
+    add_operating_reserve(b, time, system.units, shares, capacity, reserve)  # (37)–(43)
+    _add_totals(b, system, ledger, quota)
 
 
 def operating_cost(b: Any, prices: list[float], tax: float) -> Any:
@@ -49,76 +61,61 @@ def operating_cost(b: Any, prices: list[float], tax: float) -> Any:
     return b.total["other_cost"] + tax * b.total["emissions_t"] + fuel
 
 
-def _add_demand_shifting(b: Any, system: System) -> None:
-    """(12)–(14): some demand may move, and is made up within its 24 hours."""
-    rules, demand = system.settings.demand_shifting, system.demand.clip(min=0)
-    up, down = (rules.max_increase, rules.max_decrease) if rules else (0, 0)
-    b.raised = pyo.Var(b.hours, bounds=lambda _, t: (0, up * demand[t]))
-    b.lowered = pyo.Var(b.hours, bounds=lambda _, t: (0, down * demand[t]))
-    b.made_up = pyo.ConstraintList()
-    days = system.hours.groupby([system.hours["period"], system.hours["hour"] // 24])
-    for day in days.indices.values() if rules else ():
-        b.made_up.add(sum(b.raised[t] - b.lowered[t] for t in day.tolist()) == 0)
+def _add_generators(
+    b: Any, system: System, ledger: Ledger, shares: list[list[float]], capacity: list[Any]
+) -> None:
+    """(15)–(18): output + reserves ≤ profile × capacity. (19), (20): water. (21)–(32): units."""
+    time, units = system.time, dict(enumerate(system.units.itertuples()))
+    held = [[_held(g, t, b.primary, b.spinning) for t in time.steps] for g in units]
+    sized = {g: unit for g, unit in units.items() if not math.isnan(unit.unit_size_mw)}
+    dams = {g: unit for g, unit in units.items() if unit.reservoir}
+
+    def available(g: int, t: int) -> Any:
+        if g in sized and (g in dams or pd.isna(units[g].profile)):
+            return math.inf  # what is online limits it
+        return (1.0 if g in dams else min(shares[g][t], 1.0)) * capacity[g] - held[g][t]
+
+    most = [[available(g, t) for t in time.steps] for g in units]
+    add_plant(b, time, ledger, plants_of(system.units.assign(place=BUS)), most)
+    add_online_capacity(b, time, sized, capacity, held)
+    add_reservoirs(b, time, dams, {g: [share * capacity[g] for share in shares[g]] for g in dams})
 
 
-def _add_balance(b: Any, system: System) -> None:
-    """(11): output + net discharge + unserved = demand + raised − lowered."""
-    b.unserved = pyo.Var(b.hours, bounds=(0, None))
-
-    def balance(b: Any, t: int) -> Any:
-        supply = sum(b.output[g, t] for g in range(len(system.units)))
-        supply += sum(b.discharge[s, t] - b.charge[s, t] for s in range(len(system.storage)))
-        demand = float(system.demand[t])  # if negative, it may be spilled
-        return (demand, supply + b.unserved[t] + b.lowered[t] - b.raised[t], max(demand, 0.0))
-
-    b.balance = pyo.Constraint(b.hours, rule=balance)
-
-
-def _add_totals(b: Any, system: System, quota: Any) -> None:
-    """Also (8): renewable output + shortfall ≥ quota × demand."""
-    settings, units, weight = (
-        system.settings,
-        system.units,
-        (system.weight / system.money_unit).tolist(),
-    )
-
-    def yearly(variable: Any) -> Any:
-        return pyo.quicksum(weight[t] * variable[t] for t in variable)
-
-    def weighted(variable: Any, rates: pd.Series) -> Any:
-        members = [(g, rate) for g, rate in enumerate(rates.astype(float)) if rate]
-        return pyo.quicksum(
-            rate * weight[t] * variable[g, t] for g, rate in members for t in b.hours
+def _add_storage(b: Any, system: System, ledger: Ledger, capacity: list[Any]) -> None:
+    """Reserve and fast response come from spare power, stopping the charge included."""
+    settings, time = system.settings, system.time
+    stores = list(system.storage.assign(place=BUS).itertuples())
+    add_storage(b, time, ledger, stores, capacity)
+    fast = [s for s, x in enumerate(stores) if settings.frequency_response and x.fast_response]
+    holding = range(len(stores) if settings.operating_reserve else 0)
+    b.fast_response = pyo.Var(fast, time.steps, bounds=(0, None))
+    b.storage_reserve = pyo.Var(holding, time.steps, bounds=(0, None))
+    for s, t in dict.fromkeys([*b.storage_reserve, *b.fast_response]):
+        called = (
+            b.discharge[s, t] - b.charge[s, t] + _held(s, t, b.storage_reserve, b.fast_response)
         )
+        limit_delivery(b, time, stores[s], s, t, called, capacity[s])
 
-    b.renewable_shortfall = pyo.Var(bounds=(0, None))
+
+def _held(number: int, t: int, *reserves: Any) -> Any:
+    return sum(reserve[number, t] for reserve in reserves if (number, t) in reserve)
+
+
+def _add_totals(b: Any, system: System, ledger: Ledger, quota: Any) -> None:
+    """Also (8): renewable output + shortfall ≥ quota × demand."""
+    time = system.time
+    green, demand = time.total(ledger.renewable), float(system.demand @ time.weight)
+    add_renewable_floor(b, None if quota is None else green - demand * quota)
     total = {
-        "emissions_t": weighted(b.output, units["co2_t_per_mwh"]),
-        "renewable_mwh": weighted(b.output, units["renewable"]),
-        "unserved_mwh": yearly(b.unserved),
-        "reserve_shortfall_mwh": yearly(b.reserve_shortfall),
-        "response_shortfall_mwh": yearly(b.response_shortfall),
+        "emissions_t": emissions(time, ledger, [BUS]),
+        "renewable_mwh": green,
+        "unserved_mwh": time.total({t: [mw] for (_, t), mw in b.unserved.items()}),
+        "reserve_shortfall_mwh": time.total({t: [mw] for t, mw in b.reserve_shortfall.items()}),
+        "response_shortfall_mwh": time.total({t: [mw] for t, mw in b.response_shortfall.items()}),
         "renewable_shortfall_mwh": b.renewable_shortfall,
     }
-    if quota is not None:
-        b.target = pyo.Constraint(
-            expr=total["renewable_mwh"] + b.renewable_shortfall
-            >= float(system.demand @ weight) * quota
-        )
-    shifting = settings.demand_shifting
-    total["other_cost"] = (
-        weighted(b.output, units["marginal_cost"])
-        + weighted(b.discharge, system.storage["marginal_cost"])
-        + (
-            shifting.increase_cost * yearly(b.raised) + shifting.decrease_cost * yearly(b.lowered)
-            if shifting
-            else 0
-        )
-        + settings.lost_load_cost * total["unserved_mwh"]
-        + settings.penalty * sum(total[name] for name in TOTALS if "shortfall" in name)
-    )
+    short = sum(total[name] for name in TOTALS if "shortfall" in name)
+    total["other_cost"] = time.total(ledger.cost) + system.settings.penalty * short
     b.total = pyo.Expression(TOTALS, initialize=total)
-    burnt = [
-        weighted(b.output, units["heat_rate"] * (units["fuel"] == fuel)) for fuel in system.fuels
-    ]
+    burnt = [time.total(ledger.fuel[fuel]) for fuel in system.fuels]
     b.fuel_use = pyo.Expression(range(len(burnt)), initialize=dict(enumerate(burnt)))

@@ -59,7 +59,8 @@ def schedules(
         for k, (program, values) in enumerate(solved):
             for name, column in columns.items():
                 if len(variable := getattr(program.model, name)):
-                    place = np.array(list(variable)).reshape(len(variable), -1).T
+                    keys = [key[1] for key in variable] if name == "unserved" else list(variable)
+                    place = np.array(keys).reshape(len(variable), -1).T
                     arrays[column][(k, *place)] = (
                         values[program.columns(variable)].clip(min=0).round(7)
                     )

@@ -1,4 +1,4 @@
-"""Operating reserve, (37)–(43)."""
+"""Reserve for a contingency and for forecast errors: (37)–(43) of Flores (2015)."""
 
 import math
 from collections import defaultdict
@@ -8,30 +8,26 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 
-from gridwright.portfolio.system import System
+from gridwright.operation.time import TimeAxis
 
 
-def spinners(system: System) -> list[int]:
+def spinners(units: pd.DataFrame) -> list[int]:
     """All but variable plant without units, such as wind and solar."""
-    units = system.units
     able = units["profile"].isna() | units["reservoir"] | units["unit_size_mw"].notna()
-    return np.flatnonzero(able).tolist() if system.settings.operating_reserve else []
+    return np.flatnonzero(able).tolist()
 
 
 def add_operating_reserve(
-    b: Any, system: System, profiles: pd.DataFrame, capacity: list[Any]
+    b: Any, time: TimeAxis, table: pd.DataFrame, shares: list, capacity: list[Any], rules: Any
 ) -> None:
     """(43): spinning + standing + storage + demand response + shortfall ≥ contingency + errors."""
-    rules = system.settings.operating_reserve
-    hours = b.hours if rules else ()
+    hours = time.steps if rules else ()
     b.reserve_shortfall = pyo.Var(hours, bounds=(0, None))
     b.error = pyo.VarList(bounds=(0, None))
     b.reserve = pyo.ConstraintList()
-    if rules is None:
-        return
-    units = list(system.units.itertuples())
+    units = list(table.itertuples())
     for t in hours:
-        held = [b.storage_reserve[s, t] for s in range(len(system.storage))]
+        held = [b.storage_reserve[s, t] for s in range(len(b.storage_reserve) // len(hours))]
         for g, unit in enumerate(units):
             if (g, t) in b.spinning:
                 held.append(b.spinning[g, t])
@@ -43,13 +39,13 @@ def add_operating_reserve(
                 reach = rules.deployment_h * unit.ramp_mw_per_h / unit.unit_size_mw
                 b.reserve.add(b.spinning[g, t] <= reach * b.online[g, t])
         needed = rules.contingency_mw + _forecast_error(
-            b, units, profiles, capacity, t, rules.deviations
+            b, units, shares, capacity, t, rules.deviations
         )
         b.reserve.add(sum(held) + rules.demand_response_mw + b.reserve_shortfall[t] >= needed)
 
 
 def _forecast_error(
-    b: Any, units: list[Any], profiles: pd.DataFrame, capacity: list[Any], t: int, deviations: float
+    b: Any, units: list[Any], shares: list, capacity: list[Any], t: int, deviations: float
 ) -> Any:
     """(39): plant forecast below its own error could lose all its output; the rest errs together
     within a technology, and independently between them.
@@ -59,8 +55,7 @@ def _forecast_error(
     at_risk, spreads = [], defaultdict(list)
     for g, unit in enumerate(units):
         if unit.forecast_error > 0:
-            forecast = 1.0 if pd.isna(unit.profile) else profiles[unit.profile].iat[t]
-            if forecast < deviations * unit.forecast_error:
+            if shares[g][t] < deviations * unit.forecast_error:
                 at_risk.append(b.output[g, t])
             else:
                 spreads[unit.technology].append(unit.forecast_error * capacity[g])

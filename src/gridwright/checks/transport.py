@@ -1,0 +1,28 @@
+"""Power sent between places, and the balance of each."""
+
+from typing import Any
+
+import pandas as pd
+
+from gridwright.checks.steps import MW, Steps, by_place
+from gridwright.results.audit import Audit
+
+
+def net_imports(
+    steps: Steps, table: str, lines: pd.DataFrame, place: pd.Series, *suffixes: str
+) -> pd.DataFrame:
+    """Checks the lines' limits. `place` is each bus's, and what is sent is the sum of the
+    columns `forward_<suffix>`, or of `backward_<suffix>`."""
+    places, imports = place.unique(), pd.DataFrame(0.0, range(len(steps.when)), place.unique())
+    ends = lines["from_bus"].map(place), lines["to_bus"].map(place)
+    for way, (start, end) in (("forward", ends), ("backward", ends[::-1])):
+        sent: Any = sum(steps.read(table, "line", f"{way}_{s}", lines.index) for s in suffixes)
+        steps.checks.at_most("line limits", sent, lines["capacity_mw"], tolerance=MW)
+        imports += by_place(sent * lines["efficiency"], end, places) - by_place(sent, start, places)
+    return imports
+
+
+def check_balance(checks: Audit, supply: Any, demand: Any) -> None:
+    """`supply` includes load that is shed. Only negative demand may be spilled."""
+    checks.at_most("power balance", demand, supply, tolerance=MW)
+    checks.at_most("power balance", supply, demand.clip(lower=0), tolerance=MW)

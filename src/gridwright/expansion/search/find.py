@@ -1,0 +1,40 @@
+"""The steps of the search, from the cheapest to the dearest. Each runs only if it is needed."""
+
+import numpy as np
+
+from gridwright.expansion.search.improving import improve, windows
+from gridwright.expansion.search.rounding import round_by_period, round_up
+from gridwright.expansion.search.state import Search, better
+from gridwright.expansion.system import System
+from gridwright.solve.solver import Solution, Solver
+
+POOR_GAP = 0.01  # beyond this, the small MILPs were too large, or ran out of time
+
+
+def find_commitment(
+    system: System, solver: Solver, known: np.ndarray | None, name: str
+) -> tuple[Solution, float]:
+    """The best schedule found, and a bound that holds for every whole schedule.
+
+    The bound is the relaxation's, or the full MILP's if the small ones leave the gap open.
+    """
+    search = Search(system, solver, name)
+    bound = search.relaxed.objective
+    if not solver.integer.any():
+        return search.relaxed, bound
+    best = Solution("failed") if known is None else search.price(known)
+    if search.is_open(best):
+        best = better(best, round_by_period(search))
+    if search.gap_of(best) > max(POOR_GAP, solver.settings.mip_gap):
+        best = better(best, round_up(search))
+    if not best.found:  # leaving everything off always works, if at the price of lost load
+        best = search.price(solver.lower[search.online])
+    for done, window in enumerate(days := windows(system)):
+        if search.is_open(best):
+            best = better(best, improve(search, best, window, len(days) - done))
+    if not search.is_open(best):
+        return best, bound
+    full = solver.solve(
+        time_limit_s=search.time_left(), start=best.values, progress=name, unit=system.money_unit
+    )
+    return better(best, full), max(full.bound, bound)

@@ -1,0 +1,74 @@
+"""What the steps of the search share: the relaxation, the clock, and a solver for small MILPs."""
+
+import time
+
+import numpy as np
+
+from gridwright.expansion.system import System
+from gridwright.solve.backends import open_solver
+from gridwright.solve.solver import Solution, Solver, relative_gap
+
+WHOLE = 1e-6  # a commitment this near to 0 or 1 counts as whole
+QUICK_H = 3  # the longest minimum up time of a quick-start unit
+MARGINAL_OFF, MARGINAL_ON = 12, 6  # how many of them may switch in one hour
+GAP_SHARE = 0.4  # of the gap asked, to be shared among the small MILPs of one pass
+
+
+class Search:
+    """`online` holds the columns of the commitments by unit and hour, the shape of every mask."""
+
+    def __init__(self, system: System, solver: Solver, name: str) -> None:
+        self.system, self.solver, program = system, solver, solver.program
+        self.deadline = time.perf_counter() + solver.settings.time_limit_s
+        self.online = program.columns(program.model.online).reshape(-1, len(system.hours))
+        quick = [g for g, unit in enumerate(system.units) if unit.min_up_h <= QUICK_H]
+        self.quick = sorted(quick, key=lambda g: system.units[g].standby_cost_per_mw)
+        self.relaxed = solver.solve_relaxed().require(name)
+        self.small = open_solver(program, solver.settings)
+
+    def time_left(self) -> float:
+        return self.deadline - time.perf_counter()
+
+    def gap_of(self, best: Solution) -> float:
+        return relative_gap(best.objective, self.relaxed.objective)
+
+    def is_open(self, best: Solution) -> bool:
+        return self.gap_of(best) > self.solver.settings.mip_gap and self.time_left() > 0
+
+    def price(self, commitments: np.ndarray) -> Solution:
+        """The dispatch with these commitments held."""
+        columns = self.online.ravel()
+        whole = np.maximum(commitments.ravel().round(), self.solver.lower[columns])
+        return self.solver.solve_pinned(columns, whole)
+
+    def unsettled(self, solution: Solution) -> np.ndarray:
+        """What is fractional, and in those hours the quick units near the margin: the cheapest
+        that are off, and the dearest that are on."""
+        values = solution.values[self.online]
+        fractional = np.abs(values - values.round()) > WHOLE
+        on, marginal = values[self.quick] > 0.5, np.zeros_like(fractional)
+        cheap_off = ~on & (np.cumsum(~on, axis=0) <= MARGINAL_OFF)
+        dear_on = on & (np.cumsum(on[::-1], axis=0)[::-1] <= MARGINAL_ON)
+        marginal[self.quick] = cheap_off | dear_on
+        return fractional | (marginal & fractional.any(axis=0))
+
+    def solve_small(
+        self, around: Solution, free: np.ndarray, start: np.ndarray | None, to_go: int
+    ) -> Solution:
+        """A MILP over the `free` commitments, one of `to_go` that share the gap and the time."""
+        program, small, chosen = self.solver.program, self.small, self.online[free]
+        held = around.values[self.online]
+        small.set_integer(self.online, False)
+        small.set_bounds(self.online, held, held)
+        small.set_integer(chosen[program.integer[chosen]], True)
+        small.set_bounds(chosen, program.lower[chosen], program.upper[chosen])
+        sharing = max(to_go, self.system.hours["period"].nunique())
+        return small.solve(
+            gap=GAP_SHARE * small.settings.mip_gap / sharing,
+            time_limit_s=self.time_left() / (to_go + 1),
+            start=start,
+        )
+
+
+def better(one: Solution, other: Solution) -> Solution:
+    return other if other.objective < one.objective else one
