@@ -31,6 +31,10 @@ class Unit:
     candidates: tuple[str, ...] = ()
 
     @property
+    def name(self) -> str:
+        return (self.existing + self.candidates)[0]
+
+    @property
     def span_mw(self) -> float:
         return self.capacity_mw - self.min_output_mw
 

@@ -14,7 +14,9 @@ from gridwright.solve.solver import Solution
 
 
 def commitment_table(system: System, online: np.ndarray) -> pd.DataFrame:
-    return _by_hour(system, "generator", _unit_names(system), online=online.round())
+    return _by_hour(
+        system, "generator", [unit.name for unit in system.units], online=online.round()
+    )
 
 
 def commitment_values(system: System, table: pd.DataFrame) -> np.ndarray:
@@ -76,10 +78,6 @@ def schedule_tables(
     }
 
 
-def _unit_names(system: System) -> list[str]:
-    return [(unit.existing + unit.candidates)[0] for unit in system.units]
-
-
 def _by_hour(system: System, key: str, names: list[str], **columns: np.ndarray) -> pd.DataFrame:
     """A row for each name and hour, from arrays of that shape."""
     rows = tidy({key: names, "hour": system.hours["hour"]}, **columns)
@@ -94,7 +92,7 @@ def _units(system: System, online: np.ndarray, above: np.ndarray) -> pd.DataFram
     return _by_hour(
         system,
         "generator",
-        _unit_names(system),
+        [unit.name for unit in system.units],
         output_mw=(least + above) * online,
         curtailed_mw=np.zeros_like(online),
         online=online,

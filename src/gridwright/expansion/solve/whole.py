@@ -11,7 +11,7 @@ from gridwright.expansion.solve.schedule import commitment_table, commitment_val
 from gridwright.expansion.stages import Stage
 from gridwright.expansion.system import System
 from gridwright.solve.backends import open_solver
-from gridwright.solve.program import Program, compile_model
+from gridwright.solve.program import compile_model
 from gridwright.solve.settings import SolverSettings
 from gridwright.solve.solver import Solution, Solver, Status, relative_gap
 
@@ -47,11 +47,8 @@ def solve_whole(
     program = compile_model(m)
     solver = open_solver(program, settings)
     known = None if start is None else _complete(solver, system, start.plan, start.commitment)
-    if (
-        start
-        and known
-        and relative_gap(known.objective * system.money_unit, start.lower_bound) <= settings.mip_gap
-    ):
+    known_cost = known.objective * system.money_unit if known else np.inf
+    if start and known and relative_gap(known_cost, start.lower_bound) <= settings.mip_gap:
         solution = replace(known, bound=-np.inf)  # the start's own bound already closes the gap
     else:
         solution = solver.solve(
@@ -63,11 +60,11 @@ def solve_whole(
         solution.objective, solution.values = known.objective, known.values
     values = solution.require(f"the {system.formulation} plan").values
 
-    costs = [_value(program, block.cost, values) for block in m.operation.values()]
+    costs = (program.coefficients(block.cost) for block in m.operation.values())
     found = Found(
         solution.status,
         values[program.columns(m.steps)].reshape(len(stages), len(system.assets)),
-        np.array(costs) * system.money_unit,
+        np.array([terms @ values + constant for terms, constant in costs]) * system.money_unit,
         solution.bound * system.money_unit,
     )
     if system.formulation == "binary":
@@ -101,8 +98,3 @@ def _complete(
         columns.append(program.columns(block.online))
         values.append(commitment_values(system, commitment[commitment["stage"] == y + 1]))
     return solver.solve_pinned(np.concatenate(columns), np.concatenate(values))
-
-
-def _value(program: Program, expression: object, values: np.ndarray) -> float:
-    coefficients, constant = program.coefficients(expression)
-    return float(coefficients @ values + constant)
