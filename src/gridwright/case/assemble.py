@@ -6,6 +6,7 @@ import pandas as pd
 
 from gridwright.case.case import Case, Origin
 from gridwright.case.checks import check_case
+from gridwright.case.complete import fill_blanks, with_every_column
 from gridwright.case.raw import Source
 from gridwright.case.reading.names import plain_key
 from gridwright.case.reading.parse import parse_table
@@ -13,8 +14,6 @@ from gridwright.case.schema import Table
 from gridwright.case.slips import likely_slips
 from gridwright.case.tables import SERIES, TABLES
 from gridwright.common.errors import CaseError, Fault, suggest
-
-_DTYPES = {"text": "str", "number": float, "integer": float, "flag": "boolean", "time": int}
 
 Placed = tuple[pd.DataFrame, list[Origin]]
 
@@ -40,7 +39,9 @@ def assemble(layers: Sequence[Source]) -> Case:
             below = given.get(raw.name)
             given[raw.name] = placed if below is None else _overlay(table, below, placed)
 
-    tables = {n: _complete(t, given[n][0] if n in given else None) for n, t in TABLES.items()}
+    tables = {
+        n: with_every_column(t, given[n][0] if n in given else None) for n, t in TABLES.items()
+    }
     _fill_defaults(tables)
     _match_headings(tables)
     case = Case(
@@ -99,7 +100,13 @@ def _match_headings(tables: dict[str, pd.DataFrame]) -> None:
     places = {*tables["buses"].index.dropna(), *tables["buses"]["zone"].dropna()}
     for name, frame in tables.items():
         if TABLES[name].values:
-            known = places if name == "demand" else fuels if name.startswith("fuel") else profiles
+            known = (
+                places
+                if name.startswith("demand")
+                else fuels
+                if name.startswith("fuel")
+                else profiles
+            )
             strays = frame.columns.difference([*known, *(c.name for c in TABLES[name].columns)])
             free = pd.Series(
                 {n: plain_key(n) for n in known if len(strays) and n not in frame}, dtype="str"
@@ -133,19 +140,6 @@ def _overlay(table: Table, below: Placed, above: Placed) -> Placed:
     return merged.drop(columns="_at").reset_index(), [origins[i] for i in merged["_at"]]
 
 
-def _complete(table: Table, frame: pd.DataFrame | None) -> pd.DataFrame:
-    """The frame with every defined column, in the defined order."""
-    frame = pd.DataFrame() if frame is None else frame
-    defined = {
-        column.name: frame[column.name]
-        if column.name in frame
-        else pd.Series(index=frame.index, dtype=_DTYPES[column.kind])
-        for column in table.columns
-    }
-    frame = pd.concat([pd.DataFrame(defined), frame.drop(columns=defined, errors="ignore")], axis=1)
-    return frame.set_index(table.key[0]) if len(table.key) == 1 else frame
-
-
 def _fill_defaults(tables: dict[str, pd.DataFrame]) -> None:
     generators, technologies = tables["generators"], tables["technologies"]
     by_technology = technologies.reindex(generators["technology"]).set_axis(generators.index)
@@ -156,12 +150,7 @@ def _fill_defaults(tables: dict[str, pd.DataFrame]) -> None:
         generators[name] = generators[name].fillna(by_technology[name])
 
     for name, frame in tables.items():
-        for column in TABLES[name].columns:
-            if column.default is not None:
-                frame[column.name] = frame[column.name].fillna(column.default)
-                if column.kind == "flag":
-                    frame[column.name] = frame[column.name].astype(bool)
-
+        fill_blanks(TABLES[name], frame)
     buses = tables["buses"]
     buses["zone"] = buses["zone"].where(buses["zone"].notna(), buses.index.array)
     for name, blank in (("generators", None), ("storage", None), ("lines", float("inf"))):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from gridwright.case.complete import fill_blanks, with_every_column
 from gridwright.case.tables import TABLES
 from gridwright.common.errors import CaseError, Fault, GridwrightError
 from gridwright.common.files import digest, read_json, whole, write_json
@@ -29,6 +30,7 @@ class Case:
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     sources: dict[str, str] = field(default_factory=dict)  # file name to SHA-256
+    seen_by: str | None = None  # the analysis whose view of a case this is
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         return self.tables[table]
@@ -85,7 +87,7 @@ class Case:
             if reads(table.only) and name != "technologies":  # already merged into generators
                 known = {column.name for column in table.columns if reads(column.only)}
                 tables[name] = frame if table.values else frame.loc[:, frame.columns.isin(known)]
-        return replace(self, tables=tables)
+        return replace(self, tables=tables, seen_by=analysis)
 
     def digests(self) -> dict[str, str]:
         """A hash of the content of each table that has any."""
@@ -112,6 +114,7 @@ class Case:
                 "assumptions": self.assumptions,
                 "sources": self.sources,
                 "origins": self.origins,
+                "seen_by": self.seen_by,
             }
             write_json(draft / "case.json", about)
 
@@ -125,8 +128,13 @@ class Case:
                 f"{folder} was written by a newer Gridwright. Upgrade to open it."
             )
         tables = {}
-        for name in about["rows"]:
-            frame, key = pd.read_parquet(folder / f"{name}.parquet"), TABLES[name].key
-            tables[name] = frame.set_index(key[0]) if len(key) == 1 else frame
+        for name, table in TABLES.items():
+            if name in about["rows"]:
+                stored = pd.read_parquet(folder / f"{name}.parquet")
+                tables[name] = with_every_column(table, stored)
+            else:
+                tables[name] = with_every_column(table, None)
+            fill_blanks(table, tables[name])  # an earlier release stored fewer columns
         origins = {name: [tuple(o) for o in rows] for name, rows in about["origins"].items()}
-        return cls(tables, origins, about["warnings"], about["assumptions"], about["sources"])
+        case = cls(tables, origins, about["warnings"], about["assumptions"], about["sources"])
+        return case.view(about["seen_by"]) if about.get("seen_by") else case

@@ -134,6 +134,20 @@ def _check_sizes(case: Case) -> Iterator[Fault]:
         "could never start, as this is below its minimum output",
         "Give at least min_output_mw, or leave it blank for no limit.",
     )
+    stores = case["storage"]
+    per_kwh = stores[["annual_cost_per_kwh", "capital_cost_per_kwh"]].notna().any(axis=1)
+    outlook = case["costs"].dropna(
+        subset=["annual_cost_per_kwh", "capital_cost_per_kwh"], how="all"
+    )
+    priced = per_kwh | stores["technology"].isin(outlook["technology"])
+    new = (stores["status"] == "expandable") & (stores["capacity_mw"] == 0)
+    yield from case.faults(
+        "storage",
+        stores["hours"].isna() & ~(new & priced),
+        "hours",
+        "has no size in energy",
+        "Give it. Only new expandable storage with a cost per kWh may leave it blank.",
+    )
     loop = lines["from_bus"] == lines["to_bus"]
     yield from case.faults("lines", loop, "to_bus", "joins a bus to itself", "Change one end.")
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.case.first_release import first_release_digests
 from gridwright.case.series import demand_columns
 from gridwright.common.errors import GridwrightError, suggest
 from gridwright.expansion.assets import TABLE_OF
@@ -44,7 +45,10 @@ def case_of_stage(case: Case, result: Result, stage: int | None, formulation: st
         )
     if stage not in settings.stage_numbers:
         raise GridwrightError(f"The stage must be from 1 to {len(settings.stages)}.")
-    if case.view("expansion").digests() != result.provenance["input_tables"]:
+    if result.provenance["input_tables"] not in (
+        case.view("expansion").digests(),
+        first_release_digests(case),
+    ):
         raise GridwrightError("The case has changed since the study was run. Run the study again.")
 
     built = with_plan(case, result["plan"][result["plan"]["formulation"] == formulation], stage)

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from gridwright.case.schema import Table, text
-from gridwright.case.tables import core, pathway, portfolio, valuation
+from gridwright.case.tables import core, planning, portfolio, valuation
 
-ANALYSES = ("expansion", "portfolio", "pathway", "valuation")
-_ADDITIONS = (portfolio, pathway, valuation)
+ANALYSES = ("expansion", "portfolio", "pathway", "valuation", "adequacy")
+_ADDITIONS = (portfolio, planning, valuation)
 SERIES = ("demand", "availability")
 
 

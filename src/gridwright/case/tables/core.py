@@ -31,6 +31,8 @@ BUSES = Table(
             "MW",
             0,
         ),
+        number("latitude", "For the map", "degrees north", low=-90, high=90, only=("report",)),
+        number("longitude", "For the map", "degrees east", low=-180, high=360, only=("report",)),
     ),
     key=("bus",),
     required=True,
@@ -43,7 +45,12 @@ LINES = Table(
         text("line", "Name", required=True),
         text("from_bus", "One end", required=True, refers_to="buses"),
         text("to_bus", "The other end", required=True, refers_to="buses"),
-        amount("capacity_mw", "Rating, the same both ways", "MW", NO_LIMIT),
+        amount("capacity_mw", "Rating", "MW", NO_LIMIT),
+        amount(
+            "reverse_capacity_mw",
+            "Rating from `to_bus` to `from_bus`, where it differs; 0 for a one-way link",
+            "MW",
+        ),
         number("reactance_pu", "Reactance on a 100 MVA base; blank for a DC link", "p.u."),
         number("phase_shift_deg", "Phase shift at the `from_bus` end", "degrees", 0),
         share("efficiency", "Share of the power sent that arrives", 1, above_low=True),
@@ -52,6 +59,7 @@ LINES = Table(
         amount("capital_cost", "Cost of a whole candidate; needs `lifetime_years`", "money"),
         MAX_CAPACITY,
         *INVESTMENT,
+        AGE,
     ),
     key=("line",),
 )
@@ -110,7 +118,14 @@ STORAGE = Table(
         STATUS,
         amount("capacity_mw", "Power in or out; if expandable, today's (blank: 0)", "MW"),
         MAX_CAPACITY,
-        amount("hours", "Stored energy over `capacity_mw`", "h", required=True, above_low=True),
+        amount(
+            "hours",
+            "Stored energy over `capacity_mw`; blank: sized on its own, if expandable",
+            "h",
+            above_low=True,
+        ),
+        amount("charge_capacity_mw", "Most power drawn, where it has a charger of its own", "MW"),
+        share("standing_loss", "Share of the stored energy lost each hour", 0),
         share("charge_efficiency", "Share of the energy drawn that is stored", 1, above_low=True),
         share(
             "discharge_efficiency", "Share of the energy let out that arrives", 1, above_low=True

@@ -5,24 +5,27 @@ from dataclasses import replace
 from gridwright.case.schema import NO_LIMIT, Column, Table, amount, flag, number, share, text
 
 _ONLY = ("portfolio",)
+_HOURLY = ("portfolio", "expansion", "adequacy")
 _YEAR = Column("year", "integer", "The year", required=True)
 
+_UNITS_AND_DAMS = (
+    amount(
+        "unit_size_mw",
+        "Size of the one unit that `min_output_mw`, `ramp_mw_per_h` and the governor ramp "
+        "describe; blank: `capacity_mw`, unless expandable",
+        "MW",
+        above_low=True,
+    ),
+    flag("reservoir", "Its `profile` is an inflow that it can store"),
+    amount("reservoir_mwh", "Most water stored, as energy", "MWh", NO_LIMIT),
+    share("reservoir_loss", "Share of stored water lost each hour", 0),
+)
 _ADDED = {
     "generators": (
-        amount(
-            "unit_size_mw",
-            "Size of the one unit that `min_output_mw`, `ramp_mw_per_h` and the governor ramp "
-            "describe; blank: `capacity_mw`, unless expandable",
-            "MW",
-            above_low=True,
-        ),
         amount("inertia_s", "Inertia constant of online units", "s", 0),
         amount("governor_ramp_mw_per_s", "A unit's emergency ramp", "MW/s", 0),
         flag("fast_start", "Idle capacity counts as standing reserve"),
         share("forecast_error", "Standard deviation of its forecast, over capacity", 0),
-        flag("reservoir", "Its `profile` is an inflow that it can store"),
-        amount("reservoir_mwh", "Most water stored, as energy", "MWh", NO_LIMIT),
-        share("reservoir_loss", "Share of stored water lost each hour", 0),
     ),
     "storage": (flag("fast_response", "Can answer a contingency at once", default=True),),
     "fuels": (
@@ -32,6 +35,7 @@ _ADDED = {
 }
 # Columns added to the core tables, by table.
 COLUMNS = {name: tuple(replace(c, only=_ONLY) for c in added) for name, added in _ADDED.items()}
+COLUMNS["generators"] += tuple(replace(column, only=_HOURLY) for column in _UNITS_AND_DAMS)
 
 TABLES = (
     Table(
@@ -41,7 +45,7 @@ TABLES = (
         (text("class", "Name", required=True), share("probability", "How likely", required=True)),
         key=("class",),
         values=share("a `profile`", "Mean capacity factor in the class", required=True),
-        only=_ONLY,
+        only=_HOURLY,
     ),
     Table(
         "inflow_history",
@@ -51,7 +55,7 @@ TABLES = (
         values=amount(
             "a `profile`", "Mean inflow over capacity; may pass 1", "share", required=True
         ),
-        only=_ONLY,
+        only=_HOURLY,
     ),
     Table(
         "fuel_correlations",
