@@ -1,6 +1,5 @@
 """Running and investment costs, worked out from the columns that state them."""
 
-import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
@@ -85,17 +84,3 @@ def _lines_with_heat(case: Case) -> pd.DataFrame:
     plain = generators[~generators.index.isin(curves["generator"])]
     plain = plain[["no_load_cost", "marginal_cost", "heat_rate"]].assign(no_load_heat=0.0)
     return pd.concat([plain.reset_index(), curves], ignore_index=True)
-
-
-def fuel_prices_by_year(case: Case, units: pd.DataFrame, years: np.ndarray) -> np.ndarray:
-    """By year and row of `units`, which has their `zone`."""
-    base = units["fuel"].map(case["fuels"]["price"]).fillna(0.0).to_numpy(dtype=float)
-    prices, rows = np.tile(base, (len(years), 1)), case["fuel_prices"]
-    members = units.reset_index().groupby("fuel").indices
-    zones = units["zone"].to_numpy()
-    for row in rows.assign(own=rows["zone"].notna()).sort_values(["own", "year"]).itertuples():
-        burning = members.get(row.fuel, np.empty(0, dtype=int))
-        prices[int(row.year) :, burning[zones[burning] == row.zone] if row.own else burning] = (
-            row.price
-        )
-    return prices

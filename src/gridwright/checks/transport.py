@@ -15,9 +15,11 @@ def net_imports(
     columns `forward_<suffix>`, or of `backward_<suffix>`."""
     places, imports = place.unique(), pd.DataFrame(0.0, range(len(steps.when)), place.unique())
     ends = lines["from_bus"].map(place), lines["to_bus"].map(place)
-    for way, (start, end) in (("forward", ends), ("backward", ends[::-1])):
+    forward = lines["capacity_mw"]
+    backward = lines["reverse_capacity_mw"].fillna(forward)
+    for way, (start, end), most in (("forward", ends, forward), ("backward", ends[::-1], backward)):
         sent: Any = sum(steps.read(table, "line", f"{way}_{s}", lines.index) for s in suffixes)
-        steps.checks.at_most("line limits", sent, lines["capacity_mw"], tolerance=MW)
+        steps.checks.at_most("line limits", sent, most, tolerance=MW)
         imports += by_place(sent * lines["efficiency"], end, places) - by_place(sent, start, places)
     return imports
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from gridwright.case.outlook import _growth_rates as growth_rates
 from gridwright.expansion.settings import ExpansionSettings
-from gridwright.scenarios.growth import growth_rates
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,10 @@ class Link(NamedTuple):
     end: Any
     efficiency: float
     capacity_mw: Any  # a number or an expression
+    reverse_mw: Any = None  # from `end` to `start`, where it differs
+
+    def rating(self, way: str) -> Any:
+        return self.capacity_mw if way == "forward" or self.reverse_mw is None else self.reverse_mw
 
 
 def add_transport(b: Any, time: TimeAxis, ledger: Ledger, links: Sequence[Link]) -> None:
@@ -24,7 +28,7 @@ def add_transport(b: Any, time: TimeAxis, ledger: Ledger, links: Sequence[Link])
     b.sent = pyo.Var(range(len(links)), WAYS, time.steps, bounds=(0, None))
     b.line_limit = pyo.ConstraintList()
     for (k, way, t), sent in b.sent.items():
-        limit(b.line_limit, sent, links[k].capacity_mw)
+        limit(b.line_limit, sent, links[k].rating(way))
         _move(ledger.supply, links[k], way, t, sent)
 
 
@@ -32,7 +36,7 @@ def add_reserve_transport(b: Any, time: TimeAxis, ledger: Ledger, links: Sequenc
     """Headroom is sent too, over the capacity that the power leaves spare."""
     b.reserve_sent = pyo.Var(range(len(links)), WAYS, time.steps, bounds=(0, None))
     for (k, way, t), reserve in b.reserve_sent.items():
-        both, most = b.sent[k, way, t] + reserve, links[k].capacity_mw
+        both, most = b.sent[k, way, t] + reserve, links[k].rating(way)
         _move(ledger.firm, links[k], way, t, both)
         if not (isinstance(most, float) and math.isinf(most)):
             b.line_limit.add(both <= most)

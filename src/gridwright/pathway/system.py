@@ -1,15 +1,16 @@
 """A case as the pathway model sees it: zones, load blocks, and each generator year by year."""
 
 import numpy as np
+import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.costs import capital_cost_per_mw, fuel_prices_by_year, full_load_costs
+from gridwright.case.costs import capital_cost_per_mw, full_load_costs
 from gridwright.case.lives import existing_mw, life_years
+from gridwright.case.outlook import demand_factors, fuel_prices_by_year, require_sound_outlook
 from gridwright.case.series import require_profiles
-from gridwright.common.errors import CaseError, suggest
+from gridwright.common.errors import CaseError
 from gridwright.pathway.settings import PathwaySettings
 from gridwright.scenarios.blocks import load_blocks
-from gridwright.scenarios.growth import growth_rates
 
 
 class System:
@@ -23,9 +24,8 @@ class System:
         blocks = load_blocks(case, settings.blocks)
         self.blocks, self.hours = list(blocks.hours.index), blocks.hours.to_numpy()
         by_zone = blocks.demand.T.groupby(case["buses"]["zone"]).sum().loc[self.zones].to_numpy()
-        growth = (1 + growth_rates(settings.demand_growth, self.zones).to_numpy()) ** self.years[
-            :, None
-        ]
+        energy = pd.Series(by_zone @ self.hours, self.zones)
+        growth = demand_factors(case, settings.demand_growth, self.years, energy).to_numpy()
         self.demand = growth[:, :, None] * by_zone
         self.peak = self.demand.sum(axis=1).max(axis=1)
 
@@ -58,7 +58,8 @@ class System:
 
 def _check(case: Case) -> None:
     require_profiles(case)
-    units, prices = case["generators"], case["fuel_prices"]
+    require_sound_outlook(case)
+    units = case["generators"]
     grows, yearly = units["status"] == "expandable", units["annual_cost_per_kw"].notna()
     faults = case.faults(
         "generators",
@@ -73,19 +74,6 @@ def _check(case: Case) -> None:
         "lifetime_years",
         "has an annual cost, which pathway pays as one sum for the plant's life",
         "Give a life.",
-    )
-    faults += [
-        case.fault("fuel_prices", row, "zone", f"'{zone}' is not a zone", suggest(zone, case.zones))
-        for row, zone in prices["zone"].dropna().items()
-        if zone not in case.zones
-    ]
-    repeated = prices.duplicated(["fuel", "zone", "year"])
-    faults += case.faults(
-        "fuel_prices",
-        repeated,
-        "year",
-        "an earlier row has the same fuel, zone and year",
-        "Remove one.",
     )
     if faults:
         raise CaseError(faults)
