@@ -1,5 +1,6 @@
 """The record of an audit: each check, and the worst violation that it found."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,6 +21,7 @@ class Audit:
     checks: dict[str, dict[str, Any]] = field(default_factory=dict)
     observed: dict[str, float] = field(default_factory=dict)  # reported, but not held to a limit
     warnings: list[str] = field(default_factory=list)
+    not_auditable: list[str] = field(default_factory=list)  # keys whose numbers no table can prove
 
     def at_most(self, name: str, value: Any, limit: Any, *, tolerance: float = 1e-5) -> None:
         """value ≤ limit, within `tolerance` of the limit's size (or of 1, if that is more)."""
@@ -27,6 +29,18 @@ class Audit:
 
     def equal(self, name: str, value: Any, expected: Any, *, tolerance: float = 1e-5) -> None:
         self._record(name, abs(value - expected), expected, tolerance)
+
+    def figures(
+        self, stated: Mapping[str, Any], expected: Mapping[str, Any], *, tolerance: float = 1e-5
+    ) -> None:
+        """A part of a summary has these figures: numbers, or lists or mappings of them.
+
+        A figure that does not exist is None or NaN, and must be so on both sides.
+        """
+        for key, figure in expected.items():
+            both = pd.concat([_as_series(stated.get(key)), _as_series(figure)], axis=1)
+            both = both.dropna(how="all")
+            self.equal(f"stated {key}", both.iloc[:, 0], both.iloc[:, 1], tolerance=tolerance)
 
     def _record(self, name: str, excess: Any, size: Any, tolerance: float) -> None:
         if isinstance(size, pd.Series | pd.DataFrame):
@@ -56,6 +70,10 @@ class Audit:
                 for name in self.failures
             ]
             raise AuditError("The result failed its audit, so do not use it:\n" + "\n".join(lines))
+
+
+def _as_series(figure: Any) -> pd.Series:
+    return pd.Series([figure] if np.isscalar(figure) else figure, dtype=float)
 
 
 def _label(excess: Any, relative: np.ndarray) -> str:

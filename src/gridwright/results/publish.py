@@ -20,6 +20,7 @@ def with_audit(result: Result, audit: Audit) -> Result:
     """The result with the record of its audit, or an error if it failed."""
     audit.require_passed()
     record = {"passed": True, "checks": list(audit.checks.values()), **audit.observed}
+    record["not_auditable"] = sorted({*audit.not_auditable})
     summary = result.summary | {
         "warnings": result.summary["warnings"] + audit.warnings,
         "audit": record,
