@@ -14,6 +14,7 @@ include: "rules/expansion.smk"
 include: "rules/portfolio.smk"
 include: "rules/pathway.smk"
 include: "rules/valuation.smk"
+include: "rules/adequacy.smk"
 include: "rules/report.smk"
 
 

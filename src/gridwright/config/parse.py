@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from gridwright.adequacy.settings import AdequacySettings
 from gridwright.case.settings import CaseSettings
 from gridwright.common.errors import GridwrightError, suggest
 from gridwright.common.settings import Settings, StudySettings
@@ -20,6 +21,7 @@ ANALYSES: dict[str, type[StudySettings]] = {
     "portfolio": PortfolioSettings,
     "pathway": PathwaySettings,
     "valuation": ValuationSettings,
+    "adequacy": AdequacySettings,
 }
 # Cases and studies name folders under results/.
 FOLDER_NAME = r"\w(?:[\w .-]{0,98}[\w-])?"

@@ -18,6 +18,7 @@ QUESTIONS = {
     "portfolio": "Least cost for a given risk",
     "pathway": "Building and retirement under carbon policy",
     "valuation": "What each project is worth to the system",
+    "adequacy": "How often supply falls short, and how much one plant helps",
 }
 
 

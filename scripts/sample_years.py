@@ -1,0 +1,8 @@
+from gridwright.adequacy.settings import AdequacySettings
+from gridwright.reliability.sampling import sample_share
+from gridwright.reliability.system import System
+from job import running
+
+with running(snakemake) as job:
+    settings, number = AdequacySettings.parse(job.settings), int(snakemake.wildcards.batch)
+    sample_share(System(job.case, settings), settings, number, settings.jobs).save(job.output)

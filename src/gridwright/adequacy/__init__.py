@@ -1,0 +1,1 @@
+"""How often supply falls short, and how much one plant helps."""

@@ -1,0 +1,1 @@
+"""Loss of load by sequential Monte Carlo, for any analysis. Start at `assess.assess`."""

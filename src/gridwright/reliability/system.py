@@ -1,0 +1,195 @@
+"""A case as the arrays that sampling works on."""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gridwright.case.case import Case
+from gridwright.case.series import zone_demand
+from gridwright.common.errors import CaseError
+from gridwright.reliability.dispatch import Stores, Ties
+from gridwright.reliability.outages import Units
+from gridwright.reliability.settings import Sampling
+from gridwright.scenarios.weather import Calendar, KindOfYear, kinds_of_year
+
+MOST_UNITS_IN_A_PLANT = 100_000
+UNLIMITED_MW = 1e7  # a finite rating, so that an outage can be subtracted from it
+SHORT_LEAD_IN_H = 336
+SHORT_STORE_H = 12  # up to this size, a store forgets its level within the short lead-in
+
+
+@dataclass(frozen=True)
+class Year:
+    """One kind of year with nothing out. Its arrays have a column for each hour, lead-in first."""
+
+    probability: float
+    available: np.ndarray  # rows: each zone's generation less demand, ties, reservoirs' turbines
+    shapes: np.ndarray  # rows: ones, then the profiles of plant that can fail
+    inflow: np.ndarray  # rows: reservoirs
+    lead_in: int
+    calendar: Calendar
+    demand_mwh: np.ndarray  # of a year, by zone
+
+
+def standing(case: Case, table: str) -> pd.DataFrame:
+    rows = case[table]
+    sizes = rows.filter(["capacity_mw", "reverse_capacity_mw"])
+    return rows[(rows["status"] != "candidate") & (sizes > 0).any(axis=1)]
+
+
+def tie_lines(case: Case) -> pd.DataFrame:
+    """The lines that stand between zones."""
+    lines, zone = standing(case, "lines"), case["buses"]["zone"]
+    return lines[lines["from_bus"].map(zone) != lines["to_bus"].map(zone)]
+
+
+class System:
+    """What stands in a case: all but its candidates, and expandable assets at today's size."""
+
+    def __init__(self, case: Case, settings: Sampling, weather_of: Case | None = None) -> None:
+        """Variants of a case share its hydrology classes by giving it as `weather_of`."""
+        self.zones, self.seed = case.zones, settings.seed
+        place = case["buses"]["zone"].map({zone: z for z, zone in enumerate(self.zones)})
+        plant, storage = (standing(case, name) for name in ("generators", "storage"))
+        _check(case, plant)
+        plant, storage = (t.assign(zone=t["bus"].map(place).astype(int)) for t in (plant, storage))
+        dams = plant[plant["reservoir"]]
+        ways = _both_ways(tie_lines(case), place)
+        corridors = ways.groupby(["sender", "receiver", "efficiency"])
+        ratings = corridors["capacity_mw"].sum().reset_index()
+        self.ties = Ties(
+            *_arrays(ratings[["sender", "receiver"]], int), *_arrays(ratings[["efficiency"]])
+        )
+        self.stores = _stores(dams, storage)
+
+        first_dam = len(self.zones) + len(ratings)
+        shaped = plant["profile"].where(~plant["reservoir"] & (plant["forced_outage_rate"] > 0))
+        shape, self._shaped = pd.factorize(shaped)
+        row = plant["zone"].mask(plant["reservoir"], first_dam + plant["reservoir"].cumsum() - 1)
+        failing = [
+            plant.assign(kind="generator", row=row, shape=shape + 1),
+            ways.assign(kind="line", row=len(self.zones) + corridors.ngroup(), shape=0),
+        ]
+        self.units = _units(pd.concat(failing), settings.seed)
+
+        self._plant, self._dams = plant[~plant["reservoir"]], dams
+        self._fixed_mw = np.array([*ratings["capacity_mw"], *dams["capacity_mw"]], float)
+        self._long_stores = len(dams) > 0 or bool((storage["hours"] > SHORT_STORE_H).any())
+        kinds = kinds_of_year(weather_of or case, settings.hydrology)
+        self.kinds = [self._year(kind) for kind in kinds]
+        energy = zone_demand(case).sum().clip(lower=0).to_numpy()
+        self.demand_share = energy / energy.sum() if energy.any() else energy + 1 / len(energy)
+
+    @property
+    def is_random(self) -> bool:
+        return len(self.kinds) > 1 or bool((self.units.outage_rate < 1).any())
+
+    def _year(self, kind: KindOfYear) -> Year:
+        hours, profiles = len(kind.demand), kind.availability
+        margin = -kind.demand[self.zones].to_numpy().T
+        by_profile = self._plant.groupby(["zone", "profile"], dropna=False)["capacity_mw"].sum()
+        for (zone, profile), size in by_profile.items():
+            margin[zone] += size * (
+                1 if pd.isna(profile) else profiles[profile].to_numpy().clip(max=1)
+            )
+        available = np.vstack([margin, np.repeat(self._fixed_mw[:, None], hours, axis=1)])
+        shapes = np.vstack([np.ones(hours), profiles[self._shaped].to_numpy(float).T.clip(max=1)])
+        inflow = (
+            profiles[self._dams["profile"]].to_numpy(float) * self._dams["capacity_mw"].to_numpy()
+        ).T
+        lead_in = max(SHORT_LEAD_IN_H, hours * self._long_stores) if len(self.stores.zone) else 0
+        columns = np.arange(-lead_in, hours) % hours
+        available, shapes, inflow = (
+            np.ascontiguousarray(a[:, columns]) for a in (available, shapes, inflow)
+        )
+        demand = kind.demand[self.zones].clip(lower=0).sum().to_numpy() * kind.calendar.hour_weight
+        return Year(kind.probability, available, shapes, inflow, lead_in, kind.calendar, demand)
+
+
+def hourly_chances(assets: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """Of a failure and of a repair. Above 1 where a spell is shorter than an hour on average."""
+    rate = assets["forced_outage_rate"]
+    repair = (1 / assets["repair_h"]).where(rate < 1, 0.0)
+    return (repair * rate / (1 - rate)).where(rate < 1, 1.0), repair
+
+
+def _units(assets: pd.DataFrame, seed: int) -> Units:
+    """Whole units of `unit_size_mw`, and one smaller unit for what is left over."""
+    assets = assets[(assets["forced_outage_rate"] > 0) & (assets["capacity_mw"] > 0)]
+    failure, repair = (chance.to_numpy(float) for chance in hourly_chances(assets))
+    slower = np.maximum(np.maximum(failure, repair), 1)  # longer spells, at the same outage rate
+    total = assets["capacity_mw"].to_numpy(float)
+    size = np.fmin(assets["unit_size_mw"].to_numpy(float), total)
+    count = np.ceil(total / size - 1e-9).astype(int)
+    owner = np.repeat(np.arange(len(assets)), count)
+    number = np.arange(len(owner)) - (count.cumsum() - count)[owner]
+    keys = np.array([_key(seed, kind, name) for name, kind in assets["kind"].items()], np.uint64)
+    return Units(
+        keys[owner] + number.astype(np.uint64),
+        assets["row"].to_numpy(np.int64)[owner],
+        assets["shape"].to_numpy(np.int64)[owner],
+        np.minimum(size[owner], total[owner] - number * size[owner]),
+        assets["forced_outage_rate"].to_numpy(float)[owner],
+        (failure / slower)[owner],
+        (repair / slower)[owner],
+    )
+
+
+def _key(*parts: object) -> int:
+    return int.from_bytes(hashlib.sha256("/".join(map(str, parts)).encode()).digest()[:8])
+
+
+def _both_ways(lines: pd.DataFrame, place: pd.Series) -> pd.DataFrame:
+    start, end = lines["from_bus"].map(place), lines["to_bus"].map(place)
+    back = lines["reverse_capacity_mw"].fillna(lines["capacity_mw"])
+    ways = pd.concat(
+        [
+            lines.assign(sender=start, receiver=end),
+            lines.assign(sender=end, receiver=start, capacity_mw=back),
+        ]
+    )
+    return ways.assign(capacity_mw=ways["capacity_mw"].clip(upper=UNLIMITED_MW))
+
+
+def _stores(dams: pd.DataFrame, storage: pd.DataFrame) -> Stores:
+    dams = dams.assign(
+        charge_mw=0.0,
+        size_mwh=dams["reservoir_mwh"],
+        charge_efficiency=1.0,
+        discharge_efficiency=1.0,
+        kept=1 - dams["reservoir_loss"],
+    )
+    storage = storage.assign(
+        charge_mw=storage["charge_capacity_mw"].fillna(storage["capacity_mw"]),
+        size_mwh=storage["hours"] * storage["capacity_mw"],
+        kept=1 - storage["standing_loss"],
+    )
+    both = pd.concat([dams, storage]).rename(columns={"capacity_mw": "power_mw"})
+    return Stores(*_arrays(both[["zone"]], int), *_arrays(both[list(Stores._fields[1:])]))
+
+
+def _arrays(table: pd.DataFrame, dtype: type = float) -> list[np.ndarray]:
+    """Copies, since Numba compiles anew for the read-only views that pandas gives."""
+    return [np.array(table[column], dtype) for column in table]
+
+
+def _check(case: Case, plant: pd.DataFrame) -> None:
+    faults = case.faults(
+        "generators",
+        plant["reservoir"] & plant["profile"].isna(),
+        "profile",
+        "is a reservoir with no inflow",
+        "Name its inflow's profile.",
+    )
+    units = plant["capacity_mw"] / plant["unit_size_mw"]
+    faults += case.faults(
+        "generators",
+        (units > MOST_UNITS_IN_A_PLANT) & (plant["forced_outage_rate"] > 0),
+        "unit_size_mw",
+        f"would have more than {MOST_UNITS_IN_A_PLANT:,} units",
+        "Give the size of one unit in MW.",
+    )
+    if faults:
+        raise CaseError(faults)
