@@ -13,6 +13,7 @@ from gridwright.reliability.sampling import is_precise, sample
 from gridwright.reliability.settings import Sampling
 from gridwright.reliability.system import System
 from gridwright.reliability.tally import DEPTHS_MW, LENGTHS_H, MEASURES, SHORT_YEARS, Tally
+from gridwright.reliability.years import SHORT_MW
 from gridwright.results.result import Result
 from gridwright.results.tidy import tidy
 
@@ -31,10 +32,11 @@ def assess(case: Case, settings: Sampling, shares: Iterable[Result] = ()) -> Res
     running = list(accumulate(batches))
     total = running[-1]
     precise = is_precise(system, total, settings.tolerance)
+    exact = precise and not system.is_random and total.error[0].max() <= SHORT_MW
     summary = {
         **_figures(system, total, 0),
         "years": total.years,
-        "status": "max_years" if not precise else "converged" if system.is_random else "exact",
+        "status": "exact" if exact else "converged" if precise else "max_years",
         "zones": {zone: _figures(system, total, z) for z, zone in enumerate(system.zones, 1)},
     }
     summary["warnings"] = list(warnings(case, settings, summary))

@@ -11,7 +11,7 @@ import pandas as pd
 from gridwright.reliability.settings import Sampling
 from gridwright.reliability.system import System
 from gridwright.reliability.tally import EUE, SHORT_YEARS, Tally, tally
-from gridwright.reliability.years import batches, shortfalls
+from gridwright.reliability.years import SHORT_MW, batches, shortfalls
 from gridwright.results.result import Result
 
 log = logging.getLogger(__name__)
@@ -58,8 +58,8 @@ def sample_share(system: System, settings: Sampling, job: int, jobs: int) -> Res
 
 def is_precise(system: System, total: Tally, tolerance: float, times: float = 1) -> bool:
     """Whether a sample like this one, but `times` as large, meets the tolerance."""
-    if not system.is_random:
-        return True
+    if not system.is_random and total.error[0, EUE] <= SHORT_MW:
+        return True  # else the order in which zones are served matters, and must be sampled
     short_years = round(total.mean[0, SHORT_YEARS] * total.years * times)
     error = total.error[0, EUE] / np.sqrt(times)
     return short_years >= FEWEST_SHORT_YEARS and bool(error <= tolerance * total.mean[0, EUE])

@@ -63,7 +63,7 @@ def check_stop(
 ) -> None:
     name = "sampling stopped where it should"
     audit.at_most(name, summary["years"], settings.max_years, tolerance=0)
-    audit.equal(name, float(summary["status"] == "exact"), float(not random))
+    audit.at_most(name, float(summary["status"] == "exact"), float(not random))
     if summary["status"] == "max_years":
         audit.equal(name, summary["years"], settings.max_years, tolerance=0)
     else:
