@@ -25,6 +25,15 @@ def test_rts_gmlc():
         )
 
 
+def test_rts_gmlc_has_outages_and_places():
+    case = load_case(format="rts-gmlc")
+    outages = ["forced_outage_rate", "repair_h"]
+    assert list(case["generators"].loc["121_NUCLEAR_1", outages]) == [0.12, 150]
+    # 0.24 outages a year, of 16 hours each.
+    assert list(case["lines"].loc["A1", outages]) == approx([3.84 / 8763.84, 16], rel=1e-5)
+    assert list(case["buses"].loc["101", ["latitude", "longitude"]]) == approx([33.3961, -113.8356])
+
+
 MATPOWER = """function mpc = small
 mpc.version = '2';
 mpc.baseMVA = 50;

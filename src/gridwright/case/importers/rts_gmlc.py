@@ -9,6 +9,7 @@ from gridwright.case.raw import Source
 from gridwright.common.errors import GridwrightError
 
 T_PER_LB = 0.45359237e-3
+HOURS_IN_YEAR = 8760
 TECHNOLOGIES = {
     "Coal": "coal",
     "Gas CC": "combined cycle",
@@ -31,6 +32,8 @@ ASSUMPTIONS = [
     "A start is priced as a warm start, and a unit may reach its minimum output or one hour's "
     "ramp, whichever is more, in its first hour.",
     "Wind, solar, CSP and hydro count as renewable. Emissions are those at full output.",
+    "A line's outages are its permanent ones. Transient outages, and those of the DC link's "
+    "converters, are left out.",
 ]
 
 
@@ -54,6 +57,8 @@ def read(path: Path | None = None) -> Source:
                     "bus": bus["Bus ID"],
                     "zone": "area " + bus["Area"].astype(str),
                     "demand_mw": bus["MW Load"],
+                    "latitude": bus["lat"],
+                    "longitude": bus["lng"],
                 }
             ),
             "lines": _lines(branch, link),
@@ -79,9 +84,21 @@ def _lines(branch: pd.DataFrame, link: pd.DataFrame) -> pd.DataFrame:
     ac = branch[list(names)].assign(
         capacity_mw=branch["Cont Rating"],
         reactance_pu=branch["X"] * branch["Tr Ratio"].replace(0, 1),
+        **_line_outages(branch["Perm OutRate"], branch["Duration"]),
     )
-    dc = link[list(names)].assign(capacity_mw=link["MW Load"])
+    dc = link[list(names)].assign(
+        capacity_mw=link["MW Load"], **_line_outages(link["Line FOR Perm"], link["MTTR Line Hours"])
+    )
     return pd.concat([ac, dc], ignore_index=True).rename(columns=names)
+
+
+def _line_outages(per_year: pd.Series, repair_h: pd.Series) -> dict[str, pd.Series]:
+    """The source counts outages for each year in service; a case has the share of time out."""
+    hours_out = per_year * repair_h
+    return {
+        "forced_outage_rate": (hours_out / (HOURS_IN_YEAR + hours_out)).round(9),
+        "repair_h": repair_h.where(repair_h > 0),
+    }
 
 
 def _heat_curves(burners: pd.DataFrame) -> pd.DataFrame:
@@ -127,6 +144,8 @@ def _generators(units: pd.DataFrame, curves: pd.DataFrame, profiles: pd.Index) -
             "marginal_cost": units["VOM"],
             "profile": units.index.to_series().where(variable),
             "renewable": variable,
+            "forced_outage_rate": units["FOR"],
+            "repair_h": units["MTTR Hr"].where(units["MTTR Hr"] > 0),
         }
     )
     return every.join(thermal[~variable].round(6)).rename_axis("generator").reset_index()
