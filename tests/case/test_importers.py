@@ -34,6 +34,12 @@ def test_rts_gmlc_has_outages_and_places():
     assert list(case["buses"].loc["101", ["latitude", "longitude"]]) == approx([33.3961, -113.8356])
 
 
+def test_rts_gmlc_prices_every_thermal_start():
+    units = load_case(format="rts-gmlc")["generators"]
+    assert units.at["121_NUCLEAR_1", "startup_cost"] == approx(63_999.82, abs=0.01)
+    assert units.at["101_STEAM_3", "startup_cost"] == approx(4861.4 * 2.11399)
+
+
 MATPOWER = """function mpc = small
 mpc.version = '2';
 mpc.baseMVA = 50;

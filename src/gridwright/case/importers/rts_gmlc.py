@@ -29,8 +29,8 @@ ASSUMPTIONS = [
     "series for 2020 are used.",
     "Hydro, rooftop solar and CSP follow their hourly series and can be curtailed. The CSP "
     "plant's thermal store and the synchronous condensers are left out.",
-    "A start is priced as a warm start, and a unit may reach its minimum output or one hour's "
-    "ramp, whichever is more, in its first hour.",
+    "A start is priced as a warm start, or as a cold one for the nuclear unit, which has no other. "
+    "A unit may reach its minimum output or one hour's ramp, whichever is more, in its first hour.",
     "Wind, solar, CSP and hydro count as renewable. Emissions are those at full output.",
     "A line's outages are its permanent ones. Transient outages, and those of the DC link's "
     "converters, are left out.",
@@ -122,11 +122,13 @@ def _generators(units: pd.DataFrame, curves: pd.DataFrame, profiles: pd.Index) -
     per_mwh = curves["no_load_heat"] / curves["generator"].map(size) + curves["heat_rate"]
     heat_rate = per_mwh.groupby(curves["generator"]).max().reindex(units.index)
     ramp = 60 * units["Ramp Rate MW/Min"]
+    warm = units["Start Heat Warm MBTU"]
+    start_heat = warm.where(warm > 0, units["Start Heat Cold MBTU"])
     thermal = pd.DataFrame(
         {
             "min_output_mw": units["PMin MW"],
             "startup_cost": units["Non Fuel Start Cost $"]
-            + units["Start Heat Warm MBTU"] * units["Fuel Price $/MMBTU"],
+            + start_heat * units["Fuel Price $/MMBTU"],
             "fuel": units["Fuel"].map(FUELS),
             "heat_rate": heat_rate,
             "min_up_h": units["Min Up Time Hr"],
