@@ -192,6 +192,8 @@ def every_table(tmp_path_factory):
         fuel_history="year,gas\n2000,3.5\n2001,1234.25\n",
         hydrology_classes="class,probability,wind\nseco,0.25,0.2\nhúmedo,0.75,0.4\n",
         inflow_history="year,month,wind\n2000,1,0.5\n",
+        costs="technology,year,capital_cost_per_kw\nwind,2030,1250.5\nwind,2040,1100\n",
+        demand_forecast="year,south\n2030,12345.5\n2040,15000\n",
     )
     folder = tmp_path_factory.mktemp("clean") / "case"
     write_case(load_case("shipped:starter/case", overlay=extra), folder)

@@ -47,7 +47,8 @@ def assemble(layers: Sequence[Source]) -> Case:
     case = Case(
         tables,
         {name: origins for name, (_, origins) in given.items()},
-        [warning for layer in layers for warning in layer.warnings],
+        [warning for layer in layers for warning in layer.warnings]
+        + [note for layer in layers for raw in layer.tables for note in raw.notes],
         [assumption for layer in layers for assumption in layer.assumptions],
     )
     reported = {(fault.file, fault.row, fault.column) for fault in faults}

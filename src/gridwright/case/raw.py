@@ -18,6 +18,7 @@ class RawTable:
     decimal: str | None = "."  # the decimal mark to assume where no number shows it
     options: dict[str, str] = field(default_factory=dict)  # stated above the headings
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # warnings that typing its cells gave
 
 
 @dataclass

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from gridwright.case.reading.names import plain_key
+from gridwright.case.reading.zones import offset_named
 
 _MONTHS = {
     name: number
@@ -18,9 +19,10 @@ _CLOCK = re.compile(
     r"(?:^|[ T,]+)(?P<hour>\d{1,2})"
     r"(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.? ?m))"
     r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?"
-    r"(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?(?P<sign>[+-])(?P<zh>\d\d?):?(?P<zm>\d\d)?)?$",
+    r"\(?(?P<zone>Z|[A-Z]{3,4}|(?:UTC|GMT)?[+-]\d\d?:?(?:\d\d)?)?\)?$",
     re.IGNORECASE,
 )
+_FLAG = re.compile(r"(?<=[\dm.]) ?(?:DST|\(DST\)|X|\*)$", re.IGNORECASE)
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[ T]?(\d\d)(\d\d)?(?:00)?(Z)?)?")
 
 
@@ -28,6 +30,12 @@ class Stamp(NamedTuple):
     day: datetime
     clock: timedelta  # may be 24 hours
     offset: timedelta | None  # from UTC
+
+
+def split_flag(text: str) -> tuple[str, bool]:
+    """The time without the mark of a repeated hour (`02:00 DST`, `02X`), and whether it had one."""
+    bare = _FLAG.sub("", text)
+    return bare, bare != text
 
 
 def parse_clock(text: str) -> tuple[str, timedelta, timedelta | None]:
@@ -44,11 +52,9 @@ def parse_clock(text: str) -> tuple[str, timedelta, timedelta | None]:
         raise ValueError(text)
     if found["half"]:
         hour = hour % 12 + 12 * (found["half"].lower() == "p")
-    offset = None
-    if found["zone"]:
-        offset = timedelta(hours=int(found["zh"] or 0), minutes=int(found["zm"] or 0)) * (
-            -1 if found["sign"] == "-" else 1
-        )
+    offset = offset_named(found["zone"] or "")
+    if found["zone"] and offset is None:
+        raise ValueError(text)
     # Times filled down a spreadsheet drift by fractions of a second.
     return text[: found.start()], timedelta(hours=hour, minutes=minute + round(second / 60)), offset
 
@@ -57,6 +63,8 @@ def parse_stamp(text: str, day_first: bool) -> Stamp:
     """Raises `ValueError` if it is no date. `day_first` settles 01/02/2024."""
     if compact := _COMPACT.fullmatch(text):
         year, month, day, hour, minute = (int(part or 0) for part in compact.groups()[:5])
+        if minute > 59 or hour * 60 + minute > 1440:
+            raise ValueError(text)
         return Stamp(
             datetime(year, month, day),
             timedelta(hours=hour, minutes=minute),

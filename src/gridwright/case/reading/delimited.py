@@ -2,19 +2,20 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from gridwright.case.raw import RawTable
-from gridwright.case.reading.grid import HEADER_WITHIN, Row, find_header, table_from_rows
+from gridwright.case.reading.grid import Row, find_header, table_from_rows, top_rows
 from gridwright.case.reading.limits import Unreadable, check_size
 from gridwright.case.schema import Table
 from gridwright.common.text import decode
 
 SEPARATORS = ",;\t|"
-_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+_LINE = re.compile(r"([^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+)")
+_COMMENT = re.compile(r" *#(?!\d)")
 
 
 def read_delimited(path: Path, table: Table) -> RawTable:
@@ -48,16 +49,28 @@ def read_delimited(path: Path, table: Table) -> RawTable:
 
 
 def _likeness(text: str, separator: str, table: Table) -> tuple[int, int]:
-    top: list[Row] = []
-    with suppress(Unreadable):  # judge by the rows before the fault
-        top.extend(islice(_rows(text, separator), HEADER_WITHIN))
-    return find_header(top, table)[1]
+    def readable() -> Iterator[Row]:
+        with suppress(Unreadable):  # judge by the rows before the fault
+            yield from _rows(text, separator)
+
+    return find_header(top_rows(readable()), table)[1]
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
-    lines = (line[0] for line in _LINE.finditer(text))
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    number = 1
+    def cells_of(lines: Iterable[str]) -> Any:
+        return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+
+    def lines() -> Iterator[str]:
+        """A comment may hold quotation marks as it likes, so one that does is quoted whole."""
+        for at, (line,) in enumerate(map(re.Match.groups, _LINE.finditer(text)), 1):
+            if at == number and '"' in line and _COMMENT.match(line):
+                try:
+                    next(cells_of([line]))
+                except csv.Error:
+                    line = '"{}"\n'.format(line.rstrip().replace('"', '""'))
+            yield line
+
+    reader, number = cells_of(lines()), 1
     try:
         for cells in reader:
             yield number, cells

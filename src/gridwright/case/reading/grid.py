@@ -9,14 +9,35 @@ import pandas as pd
 import pyarrow as pa
 
 from gridwright.case.raw import RawTable
+from gridwright.case.reading.headings import time_heading
 from gridwright.case.reading.limits import Unreadable, check_size
-from gridwright.case.reading.names import TIME_PARTS, plain_key
+from gridwright.case.reading.names import SHEET_ERRORS, TIME_PARTS, plain_key
 from gridwright.case.schema import Table
+from gridwright.common.words import listed
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
 HEADER_WITHIN = 60  # rows
+MOST_COMMENTS = 2000  # above the headings
 CELLS_AT_ONCE = 2_000_000
-_OPTION = re.compile(r"\b(decimal|dates|timezone)\s*[:=]\s*([\w/+-]+)", re.IGNORECASE)
+_OPTION = re.compile(
+    r"\b(decimal|dates|timezone|gaps)\s*[:=]\s*([\w/+-]+(?::\d\d)?)", re.IGNORECASE
+)
+
+
+def top_rows(rows: Iterator[Row]) -> list[Row]:
+    """The rows among which the headings must be. Comments do not count towards their number."""
+    top, left = [], HEADER_WITHIN
+    while left and (row := next(rows, None)):
+        top.append(row)
+        left -= not _is_marked(row[1]) or len(top) > MOST_COMMENTS
+    return top
+
+
+def _is_marked(cells: list[str]) -> bool:
+    """Whether a row starts as a comment does. `####` is a date too wide for its column."""
+    first = cells[0].strip() if cells else ""
+    broken = first in SHEET_ERRORS or (first.startswith("##") and not first.strip("#"))
+    return first.startswith("#") and not (broken and any(cells[1:]))
 
 
 def find_header(rows: Sequence[Row], table: Table) -> tuple[int, tuple[int, int]]:
@@ -27,11 +48,15 @@ def find_header(rows: Sequence[Row], table: Table) -> tuple[int, tuple[int, int]
 
     def score(cells: list[str]) -> tuple[int, int]:
         filled = [cell for cell in cells if cell.strip()]
-        return len(
-            known.intersection(plain_key(cell) for cell in filled[:100] if len(cell) < 40)
-        ), min(len(filled), 2)
+        short = [cell for cell in filled[:100] if len(cell) < 60]
+        # `Time (UTC)` counts for less than `time`, since a title may read `Period, 2024`.
+        timed = "time" in table.key and any(map(time_heading, short[:4]))
+        return 2 * len(known.intersection(map(plain_key, short))) + timed, min(len(filled), 2)
 
     scores = [score(cells) for _, cells in rows]
+    plain = [(0, 0) if _is_marked(row[1]) else s for row, s in zip(rows, scores, strict=True)]
+    if any(likeness for likeness, _ in plain):  # else the headings may stand behind a #
+        scores = plain
     best = max(scores, default=(0, 0))
     return (scores.index(best) if scores else 0), best
 
@@ -45,7 +70,7 @@ def table_from_rows(
     has no line ending.
     """
     filled = (row for row in rows if any(map(str.strip, row[1])))
-    top = list(islice(filled, HEADER_WITHIN))
+    top = top_rows(filled)
     if not top:
         raise Unreadable("it is empty", "Give it a row of headings, or remove it.")
     at, _ = find_header(top, table)
@@ -57,7 +82,8 @@ def table_from_rows(
 
     numbers: list[int] = []
     pieces: list[list[pa.Array]] = [[] for _ in headings]
-    body = _even_rows(chain(top[at + 1 :], filled), headings, raw, cut_short)
+    below = _without_comments(chain(top[at + 1 :], filled), table, len(headings), raw)
+    body = _even_rows(below, headings, raw, cut_short)
     while block := list(islice(body, max(CELLS_AT_ONCE // len(headings), 256))):
         numbers += [number for number, _ in block]
         check_size(rows=len(numbers), columns=len(headings))
@@ -75,6 +101,26 @@ def table_from_rows(
     return raw
 
 
+def _without_comments(
+    rows: Iterator[Row], table: Table, width: int, raw: RawTable
+) -> Iterator[Row]:
+    """No time starts with #, but a name may: `#2 unit`."""
+    doubtful = []
+    for number, cells in rows:
+        if _is_marked(cells):
+            alone = not any(cells[1:]) and (width > 1 or cells[0].startswith("# "))
+            if alone or (table.values and table.key[0] in ("time", "year")):
+                continue
+            if not cells[0].strip()[1:2].isdigit():
+                doubtful.append(number)
+        yield number, cells
+    if doubtful:
+        raw.warnings.append(
+            f"{raw.file}, row {listed(doubtful)}: it starts with # but has values, so it is read "
+            "as a row. To leave it out, remove it."
+        )
+
+
 def _even_rows(
     rows: Iterator[Row], headings: list[str], raw: RawTable, cut_short: bool
 ) -> Iterator[Row]:
@@ -82,7 +128,7 @@ def _even_rows(
     width, number, cells = len(headings), 0, headings
     widths: dict[int, int] = {}  # the first row of each width
     for number, cells in rows:
-        if cells == headings or (cells[0].startswith("# ") and not any(cells[1:])):
+        if cells == headings:
             continue
         widths.setdefault(len(cells), number)
         if any(map(str.strip, cells[width:])):

@@ -11,11 +11,15 @@ TIME_PARTS = {
         ("time", "timestamp", "datetime", "date_time", "fecha_hora", "fecha_y_hora"), "time"
     ),
     **dict.fromkeys(("date", "fecha"), "date"),
-    **dict.fromkeys(("hour", "hora", "hour_ending"), "hour"),
+    **dict.fromkeys(("hour", "hora"), "hour"),
     **dict.fromkeys(("year", "ano"), "year"),
     **dict.fromkeys(("month", "mes"), "month"),
     **dict.fromkeys(("day", "dia"), "day"),
 }
+SHEET_ERRORS = (
+    *("#ERROR!", "#UNCALCULATED!", "#N/A", "#N/D", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?"),
+    *("#NUM!", "#¡REF!", "#¡VALOR!"),
+)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad\u2063"))
 _SHIELDED = re.compile(r"""="(.*)"|'([=+\-@].*)""", re.DOTALL)
 

@@ -7,36 +7,29 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.raw import RawTable
+from gridwright.case.reading.headings import TimeHeading, surest_columns, time_headings
 from gridwright.case.reading.limits import Unreadable
-from gridwright.case.reading.names import TIME_PARTS, is_own, plain_key, tidy_name
+from gridwright.case.reading.names import SHEET_ERRORS, is_own, plain_key, tidy_name
 from gridwright.case.reading.numbers import Problem, decimal_mark, parse_numbers
-from gridwright.case.reading.times import hourly
+from gridwright.case.reading.steps import FILL_GAPS, hourly
+from gridwright.case.reading.times import read_axis
 from gridwright.case.schema import OWN_PREFIX, Column, Table, text
 from gridwright.common.errors import Fault, first_few, suggest
+from gridwright.common.words import listed
 
 _FLAGS = dict.fromkeys(
     ("true", "t", "yes", "y", "1", "1_0", "x", "si", "s", "verdadero", "v", "on"), True
 )
 _FLAGS |= dict.fromkeys(("false", "f", "no", "n", "0", "0_0", "falso", "off"), False)
 _TOTALS = {"total", "totals", "totales", "sum", "suma", "grand_total", "total_general"}
-_SHEET_ERRORS = (
-    "#ERROR!",
-    "#UNCALCULATED!",
-    "#N/A",
-    "#N/D",
-    "#REF!",
-    "#VALUE!",
-    "#DIV/0!",
-    "#NAME?",
-    "#¡REF!",
-    "#¡VALOR!",
-)
+_NO_VALUE = ("n/a", "n/e", "na", "nan", "null", "-", "#n/a")  # as operators mark a gap
 
 
 def parse_table(raw: RawTable, table: Table, faults: list[Fault]) -> pd.DataFrame:
     """The given columns, typed, with blanks as NaN and the file's row numbers as the index."""
     rows = pd.Index(range(2, len(raw.frame) + 2) if raw.rows is None else raw.rows)
-    given = _named_columns(raw, table, rows, faults)
+    times, others = _time_columns(raw, rows, faults) if "time" in table.key else ({}, raw.frame)
+    given = _named_columns(raw, others, table, rows, faults)
     written = [
         c
         for column, c in given.values()
@@ -45,29 +38,24 @@ def parse_table(raw: RawTable, table: Table, faults: list[Fault]) -> pd.DataFram
     stated = {"comma": ",", "point": "."}.get(raw.options.get("decimal", "").lower())
     mark = stated or decimal_mark(map(_as_text, written), raw.decimal)
 
-    parsed, time_parts = {}, {}
+    fill = "time" in table.key and raw.options.get("gaps", "").lower() == "interpolate"
+    parsed = {}
     for name, (column, cells) in given.items():
-        if column.kind == "time":
-            time_parts[name] = _as_text(cells)
-            continue
         parsed[name], problems = _parse_column(cells, column, mark)
-        if "time" in table.key:  # checked here, while each value still has its own row
-            blanks = np.flatnonzero(np.isnan(parsed[name]))
-            problems = (
-                dict.fromkeys(blanks.tolist(), ("it is blank", "Give every hour a value."))
-                | problems
-            )
-            parsed[name] = np.nan_to_num(parsed[name]) if problems else parsed[name]
+        if fill:
+            problems = {
+                at: problem
+                for at, problem in problems.items()
+                if str(cells.iloc[at]).strip().lower() not in _NO_VALUE
+            }
+        if problems and "time" in table.key:  # so that they are not reported as blanks too
+            parsed[name] = np.where(np.isin(range(len(rows)), list(problems)), 0.0, parsed[name])
         faults += first_few(
             [Fault(raw.file, rows[at], name, *problem) for at, problem in problems.items()]
         )
     frame = pd.DataFrame(parsed, rows)
-    if time_parts:
-        try:
-            return hourly(frame, time_parts, raw.options)
-        except Unreadable as error:
-            faults.append(Fault(raw.file, error.row, "time", error.problem, error.remedy))
-            return frame.assign(time=range(len(frame)))  # so that its other faults are found too
+    if times:
+        return _series(frame, times, raw, fill, faults)
     first = table.columns[0].name
     if len(frame) > 1 and first in frame and plain_key(str(frame[first].iloc[-1])) in _TOTALS:
         faults.append(
@@ -82,17 +70,58 @@ def parse_table(raw: RawTable, table: Table, faults: list[Fault]) -> pd.DataFram
     return frame
 
 
+def _series(
+    frame: pd.DataFrame,
+    times: dict[TimeHeading, pd.Series],
+    raw: RawTable,
+    fill: bool,
+    faults: list[Fault],
+) -> pd.DataFrame:
+    blank = frame.isna()
+    try:
+        axis = read_axis(times, raw.options, blank.all(axis=1))
+        blank = blank.loc[axis.times.index]
+        frame, notes = hourly(frame if fill else frame.fillna(0.0), axis, fill)
+        raw.notes += [f"{raw.file}: {note}." for note in notes]
+    except Unreadable as error:
+        faults.append(Fault(raw.file, error.row, "time", error.problem, error.remedy))
+        frame = frame.fillna(0.0).assign(time=range(len(frame)))  # to find its other faults too
+    remedy = f"Give every hour a value. {FILL_GAPS}"
+    for name in () if fill else blank.columns[blank.any()]:
+        rows = blank.index[blank[name]]
+        faults += first_few([Fault(raw.file, row, name, "it is blank", remedy) for row in rows])
+    return frame
+
+
+def _time_columns(
+    raw: RawTable, rows: pd.Index, faults: list[Fault]
+) -> tuple[dict[TimeHeading, pd.Series], pd.DataFrame]:
+    """The columns from which the time is read, and those that are not about time."""
+    names = [tidy_name(str(heading)) for heading in raw.frame.columns]
+    headings = time_headings(names)
+    found: dict[TimeHeading, pd.Series] = {}
+    for at, heading in enumerate(headings):
+        if heading in found:
+            problem = "this column is given twice", "Remove or rename one of them."
+            faults.append(Fault(raw.file, raw.header_row, heading.part, *problem))
+        elif heading:
+            found[heading] = _as_text(raw.frame.iloc[:, at]).set_axis(rows).rename(names[at])
+    used = surest_columns(found)
+    if unused := [repr(cells.name) for heading, cells in found.items() if heading not in used]:
+        raw.notes.append(
+            f"{raw.file}: the time is read from {listed(repr(c.name) for c in used.values())}, "
+            f"and not from {listed(unused)}."
+        )
+    return used, raw.frame.loc[:, [heading is None for heading in headings]]
+
+
 def _named_columns(
-    raw: RawTable, table: Table, rows: pd.Index, faults: list[Fault]
+    raw: RawTable, frame: pd.DataFrame, table: Table, rows: pd.Index, faults: list[Fault]
 ) -> dict[str, tuple[Column, pd.Series]]:
     defined = {column.name: column for column in table.columns}
-    keys = [plain_key(str(heading)) for heading in raw.frame.columns]
-    # A bus may well be called "Mayo" or "Day"; such a heading is part of the time only if needed.
-    parts = TIME_PARTS if "time" in table.key else {}
-    if "time" in keys and not {"date", "fecha"} & {*keys}:
-        parts = {key: part for key, part in parts.items() if part in ("time", "hour")}
     given: dict[str, tuple[Column, pd.Series]] = {}
-    for (heading, cells), key in zip(raw.frame.items(), keys, strict=True):
+    for heading, cells in frame.items():
+        key = plain_key(str(heading))
         name, problem = tidy_name(str(heading)), None
         if not name or name.startswith("Unnamed: "):
             filled = _as_text(cells).str.strip().replace("", None).dropna()
@@ -114,8 +143,6 @@ def _named_columns(
             if table.values:
                 continue
             column = text(name, "")
-        elif key in parts:
-            name, column = parts[key], defined["time"]
         elif key in defined:
             name, column = key, defined[key]
         elif table.values:
@@ -183,7 +210,7 @@ def _each_distinct(
 
 
 def _parse_text(cell: str, column: Column) -> str | Problem | None:
-    if cell in _SHEET_ERRORS and not is_own(column.name):
+    if cell in SHEET_ERRORS and not is_own(column.name):
         return f"'{cell}' is a spreadsheet's error", "Mend the formula, and save the file again."
     return (cell.casefold() if column.choices else cell) or None
 

@@ -1,206 +1,231 @@
-"""The time axis of a series: read, checked for gaps and repeats, and brought to whole hours."""
+"""The time axis of a series, from the columns that give it."""
 
-from datetime import timedelta, timezone
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+import re
+from dataclasses import dataclass
+from datetime import timedelta, tzinfo
 
-import numpy as np
 import pandas as pd
 
-from gridwright.case.reading.dates import Stamp, parse_clock, parse_stamp
+from gridwright.case.reading.clocks import Clock, steady_times
+from gridwright.case.reading.dates import Stamp, parse_clock, parse_stamp, split_flag
+from gridwright.case.reading.headings import TimeHeading
 from gridwright.case.reading.limits import Unreadable
 from gridwright.case.reading.names import tidy_name
+from gridwright.case.reading.steps import HOUR, NO_TIME, NUMBERED, Axis, usual_step
+from gridwright.case.reading.zones import zone_named, zones_meant
 
-HOUR = pd.Timedelta(hours=1)
 EXCEL_EPOCH, EXCEL_DAYS = pd.Timestamp("1899-12-30"), (20_000, 80_000)
-_NUMBERED = pd.Timestamp("1970-01-01")  # hour numbers are handled as hours from here
-_DAYLIGHT = (
-    "If the clocks changed then, give the times with their offset (-03:00), or put a line such as "
-    "'# timezone: America/Santiago' above the headings."
-)
+DAY = 24 * HOUR
+PERIODS_IN_A_DAY = (24, 48, 96, 144, 288)
+_INTERVAL = r"(?i)^(.*(?::\d\d|[ap]\.?m).*?)(?: (?:[-–—]|to) |/(?=\d{4}-\d\d-\d\dT))(.+)$"
+_TIGHT_INTERVAL = r"^(.*\d:\d\d)[-–](\d\d?:\d\d)$"  # looks like a time and its offset
+_HOUR_RANGE = r"^(\d\d?) ?[-–] ?(\d\d?)$"
 
 
-def hourly(
-    values: pd.DataFrame, parts: dict[str, pd.Series], options: dict[str, str]
-) -> pd.DataFrame:
-    """`values` with a `time` column, in order of time, and averaged over each hour.
+@dataclass(frozen=True)
+class _Written:
+    """The time as text, by row."""
 
-    All are indexed by the file's rows. `parts` holds the columns that give the time, as text.
-    """
-    if not len(values.index):
+    dates: pd.Series  # with the hour, if there are no `hours`
+    hours: pd.Series | None
+    flagged: pd.Series
+    edge: str | None
+    step: pd.Timedelta | None
+    counted: bool  # `hours` are periods of `step`, numbered from 1
+
+
+def read_axis(
+    columns: dict[TimeHeading, pd.Series], options: dict[str, str], empty: pd.Series
+) -> Axis:
+    """`columns` hold text by the file's row, one for each part. `empty` rows have no values."""
+    if not len(empty):
         raise Unreadable("it has headings but no hours", "Fill it in, or remove the table.")
-    texts = {name: cells.fillna("").map(tidy_name) for name, cells in parts.items()}
+    texts = {heading.part: cells.fillna("").map(tidy_name) for heading, cells in columns.items()}
+    flags, zones = texts.pop("flag", None), texts.pop("zone", None)
     for cells in texts.values():
         if (cells == "").any():
             raise Unreadable(
                 "the time is blank", "Fill it in, or remove the row.", cells.index[cells == ""][0]
             )
-    times, numbered = _read(texts, options)
-    times = times.sort_values(kind="stable")
-    step = _step(times, numbered)
-    values = values.loc[times.index]
-    if step < HOUR:
-        times, values = _averaged(times, values, step)
-    time = ((times - _NUMBERED) // HOUR).astype(int) if numbered else times.dt.as_unit("us")
-    return pd.concat([time.rename("time"), values], axis=1)
+    dates, hours = _dates_and_hours(texts)
+    edge = next((heading.edge for heading in columns if heading.edge), None)
+    meant = _zones(next((h.zone for h in columns if h.zone), None), options.get("timezone"))
+    if hours is None and (serial := _numbers(dates)) is not None:
+        if not (serial.between(*EXCEL_DAYS).all() and (serial % 1 != 0).any()):
+            return Axis((NUMBERED + pd.to_timedelta(serial, unit="h")).dt.round("min"), True)
+        dates = (EXCEL_EPOCH + pd.to_timedelta(serial, unit="D")).dt.round("min").astype(str)
+
+    clocks, step = _interval_starts(dates if hours is None else hours)
+    edge = "start" if step else edge
+    parts = [split_flag(text) for text in clocks]
+    clocks = pd.Series([text for text, _ in parts], clocks.index)
+    flagged = pd.Series([flag for _, flag in parts], clocks.index) | _flags(flags)
+    if zones is not None:
+        clocks = (clocks + " " + zones).str.strip()
+    counted = "period" in texts and step is None and _numbers(clocks) is not None
+    step = _period_length(dates, clocks) if counted else step
+    dates, hours = (clocks, None) if hours is None else (dates, clocks)
+    changes = counted or flags is not None or flagged.any() or (clocks == "25").any()
+    written = _Written(dates, hours, flagged, edge, step, counted)
+    return _dated(written, Clock(meant, bool(changes), empty), options.get("dates", "").lower())
 
 
-def _read(texts: dict[str, pd.Series], options: dict[str, str]) -> tuple[pd.Series, bool]:
-    """The times, and whether they are hour numbers."""
+def _dates_and_hours(texts: dict[str, pd.Series]) -> tuple[pd.Series, pd.Series | None]:
     if {"year", "month", "day"} <= {*texts}:
         texts["date"] = texts.pop("year") + "-" + texts.pop("month") + "-" + texts.pop("day")
-    if len(texts) == 2 and {*texts} <= {"date", "time", "hour"}:
-        dates = texts["date" if "date" in texts else "time"]
-        return _dated(dates, texts["hour" if "hour" in texts else "time"], options), False
+    for day, hour in (("date", "time"), ("date", "hour"), ("date", "period"), ("time", "hour")):
+        if {*texts} == {day, hour}:
+            return texts[day], texts[hour]
     if len(texts) != 1 or {*texts} & {"year", "month", "day"}:
         raise Unreadable(
             "the time is not given in a known way",
             "Give a column time; or date and hour; or year, month, day and hour.",
         )
-    (cells,) = texts.values()
+    return next(iter(texts.values())), None
+
+
+def _zones(in_heading: str | None, stated: str | None) -> list[tzinfo]:
+    """A stated zone says what a heading's abbreviation means; UTC means only one thing."""
+    name = in_heading if stated is None or in_heading == "utc" else stated
+    if name is None:
+        return []
+    if (zone := zone_named(name)) is None:
+        raise Unreadable(f"'{name}' is not a time zone", "Write it like America/Santiago.")
+    return [zone] if name == stated else zones_meant(name) or [zone]
+
+
+def _numbers(cells: pd.Series) -> pd.Series | None:
+    """The cells as numbers, unless most are something else."""
     numbers = pd.to_numeric(cells.str.replace(",", "."), errors="coerce")
-    if not numbers.abs().lt(1e6).all():
-        if numbers.abs().lt(1e6).mean() > 0.5:
-            row = numbers.index[~numbers.abs().lt(1e6)][0]
-            raise Unreadable(
-                f"'{cells[row]}' is not an hour number", "Correct it, or remove the row.", row
-            )
-        return _dated(cells, None, options), False
-    if numbers.between(*EXCEL_DAYS).all() and (numbers % 1 != 0).any():
-        return (EXCEL_EPOCH + pd.to_timedelta(numbers, unit="D")).dt.round("min"), False
-    return (_NUMBERED + pd.to_timedelta(numbers, unit="h")).dt.round("min"), True
+    fit = numbers.abs().lt(1e6)
+    if fit.mean() > 0.5 and not fit.all():
+        row = numbers.index[~fit][0]
+        raise Unreadable(
+            f"'{cells[row]}' is not an hour number", "Correct it, or remove the row.", row
+        )
+    return numbers if fit.all() else None
 
 
-def _dated(dates: pd.Series, hours: pd.Series | None, options: dict[str, str]) -> pd.Series:
+def _flags(cells: pd.Series | None) -> pd.Series | bool:
+    if cells is None:
+        return False
+    flagged = cells.str.lower().isin(("y", "yes", "true", "1"))
+    if len(odd := cells[~flagged & ~cells.str.lower().isin(("n", "no", "false", "0", ""))]):
+        problem = f"the flag '{odd.iloc[0]}' is neither yes nor no"
+        raise Unreadable(problem, "Write Y for the repeated hour, and else N.", odd.index[0])
+    return flagged
+
+
+def _interval_starts(cells: pd.Series) -> tuple[pd.Series, pd.Timedelta | None]:
+    """Of `00:00 - 01:00` and its like, the starts and the usual length."""
+    for pattern, least in ((_INTERVAL, 1), (_HOUR_RANGE, 1), (_TIGHT_INTERVAL, 3)):
+        if not re.match(pattern, cells.iloc[0]):
+            continue
+        ends = cells.str.extract(pattern)
+        if ends[1].nunique() < least:
+            continue
+        lengths = []
+        for row, *pair in ends.fillna("").itertuples():
+            try:
+                start, end = (_time_of_day(split_flag(text)[0]) for text in pair)
+            except ValueError:
+                problem = f"'{cells[row]}' is not an interval, as the first row's time is"
+                raise Unreadable(problem, "Write every time the same way.", row) from None
+            lengths.append((end - start) % DAY or DAY)
+        return ends[0], pd.Series(lengths).mode().min().ceil("5min")  # 00:59 ends an hour
+    return cells, None
+
+
+def _time_of_day(text: str) -> timedelta:
+    rest, clock, _ = parse_clock(f"{text}:00" if text.isdigit() else text)
+    if rest == text:
+        raise ValueError(text)
+    return clock
+
+
+def _period_length(dates: pd.Series, periods: pd.Series) -> pd.Timedelta:
+    """The length of numbered periods, from how many a day has."""
+    numbers = pd.to_numeric(periods, errors="coerce")
+    if len(odd := periods[~((numbers >= 1) & (numbers % 1 == 0))]):
+        problem = f"'{odd.iloc[0]}' is not the number of a period"
+        raise Unreadable(problem, "Number each day's periods from 1.", odd.index[0])
+    last = numbers.groupby(dates).max()
+    for each in PERIODS_IN_A_DAY:
+        in_hour = each // 24
+        if last.isin((each - in_hour, each, each + in_hour)).any() and last.max() <= each + in_hour:
+            return DAY / each
+    raise Unreadable(
+        f"a day has {last.max():g} periods, so their length is not clear",
+        "Give whole days of 24, 48, 96, 144 or 288 periods, or give times.",
+        numbers.idxmax(),
+    )
+
+
+def _dated(written: _Written, clock: Clock, order: str) -> Axis:
     """Of the two ways to read 01/02/2024, the one that makes a regular series."""
-    order = options.get("dates", "").lower()
+    order = "" if order[:1].isdigit() else order  # a comment that says which dates it covers
     if order not in ("", "dmy", "mdy"):
         raise Unreadable(f"'dates: {order}' is not known", "Write dmy or mdy.")
     readings, failures = [], []
     for day_first in (True, False) if not order else (order == "dmy",):
         try:
-            readings.append(_absolute(_stamps(dates, hours, day_first), options.get("timezone")))
+            stamps = _stamps(written, day_first)
+            lead = _lead(stamps, written)
+            times, note = steady_times(stamps, lead, clock)
+            readings.append(Axis(times, False, written.step, bool(lead or written.edge), note))
         except Unreadable as failure:
             failures.append(failure)
     if not readings:
         raise max(failures, key=lambda failure: failure.row or 0)
-    spans = [times.max() - times.min() for times in readings]
-    if len(readings) == 2 and spans[0] == spans[1] and not readings[0].equals(readings[1]):
+    spans = [axis.times.max() - axis.times.min() for axis in readings]
+    if spans[1:] == spans[:1] and not readings[0].times.equals(readings[1].times):
         raise Unreadable(
-            f"'{dates.iloc[0]}' could have the day or the month first",
+            f"'{written.dates.iloc[0]}' could have the day or the month first",
             "Write dates as 2024-02-01, or put '# dates: dmy' or '# dates: mdy' above the "
             "headings.",
-            dates.index[0],
+            written.dates.index[0],
         )
-    return readings[int(np.argmin(spans))]
+    return readings[spans.index(min(spans))]
 
 
-def _stamps(dates: pd.Series, hours: pd.Series | None, day_first: bool) -> pd.DataFrame:
+def _stamps(written: _Written, day_first: bool) -> pd.DataFrame:
     known: dict[str, Stamp] = {}
-    rows = []
-    numbers = None if hours is None else pd.to_numeric(hours, errors="coerce")
-    for row, text in dates.items():
+    rows, hours = [], written.hours
+    for row, text in written.dates.items():
         try:
             stamp = known.get(text) or known.setdefault(text, parse_stamp(text, day_first))
-            if hours is not None and numbers is not None:
+            if hours is not None:
                 text = f"{text} {hours[row]}"
-                if stamp.clock:
-                    raise ValueError(text)
-                if 0 <= numbers[row] <= 25 and numbers[row] % 1 == 0:
-                    stamp = stamp._replace(clock=timedelta(hours=int(numbers[row])))
-                else:
-                    rest, clock, offset = parse_clock(hours[row])
-                    stamp = Stamp(stamp.day, clock, offset)
-                    if rest:
-                        raise ValueError(text)
+                stamp = _with_hour(stamp, hours[row], written.step if written.counted else None)
         except (ValueError, OverflowError):
             raise Unreadable(
                 f"'{text}' is not a date and time", "Write it as 2024-02-01 13:00.", row
             ) from None
         rows.append(stamp)
-    stamps = pd.DataFrame(rows, dates.index)
-    # Hours 1 to 24 name the end of each step; series here go by its start.
+    return pd.DataFrame(rows, written.dates.index).assign(flagged=written.flagged)
+
+
+def _with_hour(date: Stamp, hour: str, period: pd.Timedelta | None) -> Stamp:
+    if date.clock:
+        raise ValueError(hour)
+    if period:
+        return date._replace(clock=period * int(float(hour)))
+    if whole := re.fullmatch(r"0*([01]?\d|2[0-5])(?:\.0*)?", hour):
+        return date._replace(clock=timedelta(hours=int(whole[1])))
+    rest, clock, offset = parse_clock(re.sub(r"^(\d\d?)(?= [A-Z]{3})", r"\1:00", hour))
+    if rest:
+        raise ValueError(hour)
+    return Stamp(date.day, clock, offset)
+
+
+def _lead(stamps: pd.DataFrame, written: _Written) -> pd.Timedelta:
+    """How long after the start of its step each time is. Series here go by the start."""
     clock = stamps["clock"]
-    ending = clock.max() >= 24 * HOUR or (numbers is not None and numbers.min() == 1)
-    if ending and clock.min() > pd.Timedelta(0):
-        stamps["clock"] -= min(clock.min(), HOUR)
-    return stamps
-
-
-def _absolute(stamps: pd.DataFrame, zone: str | None) -> pd.Series:
-    """With offsets or a time zone, the times all move to standard time: the smallest offset."""
-    local, offset = stamps["day"] + stamps["clock"], stamps["offset"]
-    if offset.isna().all():
-        if zone is None:
-            return local
-        zoned = _in_zone(stamps, zone)
-        local = zoned.dt.tz_localize(None)
-        offset = local - zoned.dt.tz_convert(None)
-    elif offset.isna().any():
-        raise Unreadable(
-            "this time has no offset, and others do",
-            "Give one for all or none.",
-            offset.index[offset.isna()][0],
-        )
-    return (local - offset + offset.min()).dt.tz_localize(timezone(offset.min().to_pytimedelta()))
-
-
-def _in_zone(stamps: pd.DataFrame, name: str) -> pd.Series:
-    """Hours may be as the clock shows them, or counted through a day of 23 or 25."""
-    try:
-        zone = ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise Unreadable(
-            f"'{name}' is not a time zone", "Write it like America/Santiago."
-        ) from None
-    local = stamps["day"] + stamps["clock"]
-    by_clock = local.dt.tz_localize(
-        zone, ambiguous=~local.duplicated().to_numpy(), nonexistent="NaT"
-    )
-    first = np.ones(len(local), dtype=bool)
-    counted = (
-        stamps["day"].dt.tz_localize(zone, ambiguous=first, nonexistent="shift_forward")
-        + stamps["clock"]
-    )
-    regular = by_clock.notna().all() and by_clock.sort_values().diff().nunique() <= 1
-    return by_clock if regular else counted
-
-
-def _step(times: pd.Series, numbered: bool) -> pd.Timedelta:
-    def shown(time: pd.Timestamp) -> str:
-        return f"hour {(time - _NUMBERED) / HOUR:g}" if numbered else f"{time:%Y-%m-%d %H:%M}"
-
-    steps = times.diff().iloc[1:]
-    hint = "" if numbered or times.dt.tz else f" {_DAYLIGHT}"
-    if len(repeats := steps[steps == pd.Timedelta(0)]):
-        row = repeats.index[0]
-        raise Unreadable(f"{shown(times[row])} is given twice", f"Give each time once.{hint}", row)
-    step = min(steps.mode().min(), HOUR) if len(steps) else HOUR
-    if len(odd := steps[steps != step]):
-        row = odd.index[0]
-        problem = f"the series jumps from {shown(times[row] - odd[row])} to {shown(times[row])}"
-        more = f" (and has {len(odd) - 1} more such gaps)" if len(odd) > 1 else ""
-        raise Unreadable(
-            problem + more,
-            "Give a row for every hour, with no gaps." + hint * (odd[row] == 2 * HOUR),
-            row,
-        )
-    if HOUR % step:
-        raise Unreadable(
-            f"a step of {step.seconds // 60} minutes does not divide an hour",
-            "Give hourly values.",
-            steps.index[0],
-        )
-    return step
-
-
-def _averaged(
-    times: pd.Series, values: pd.DataFrame, step: pd.Timedelta
-) -> tuple[pd.Series, pd.DataFrame]:
-    each = HOUR // step
-    past = pd.Timedelta(minutes=times.iloc[0].minute)
-    if len(times) % each or past not in (pd.Timedelta(0), step):
-        row = times.index[-1 if len(times) % each and past in (pd.Timedelta(0), step) else 0]
-        raise Unreadable("the series starts or ends within an hour", "Give whole hours.", row)
-    starts = times.iloc[::each] - past  # a series from 00:15 names the end of each step
-    means = values.to_numpy().reshape(len(starts), each, values.shape[1]).mean(axis=1)
-    return starts, pd.DataFrame(means, starts.index, values.columns)
+    if written.edge == "start" and not written.counted:
+        return NO_TIME
+    step = written.step or usual_step(stamps["day"] + clock)
+    if written.edge == "end" or written.counted:
+        return step
+    # Hours 1 to 24 name the end of each step.
+    from_one = written.hours is not None and pd.to_numeric(written.hours, "coerce").min() == 1
+    return min(clock.min(), step) if from_one or clock.max() >= DAY else NO_TIME
