@@ -11,6 +11,7 @@ from gridwright.case.reading.delimited import read_delimited
 from gridwright.case.reading.limits import Unreadable
 from gridwright.case.reading.parse import parse_table
 from gridwright.case.tables import TABLES
+from tests.case.damage import damaged
 from tests.helpers import write_tables
 
 HOUR = pd.Timedelta(hours=1)
@@ -260,29 +261,6 @@ def test_doubtful_series_are_refused(tmp_path, head, rows, message):
         read(tmp_path, head, rows)
 
 
-def mutated(text, rng):
-    """With a few characters changed, or a line lost or doubled."""
-    for _ in range(rng.randint(1, 3)):
-        at, lines = rng.randrange(len(text)), text.splitlines(keepends=True)
-        line = rng.randrange(len(lines))
-        piece = rng.choice([*'0123456789-+:/.,; "#XZ*²', "9999", "0001", "24", " UTC+99", "e9", ""])
-        text = (
-            rng.choice(
-                [
-                    text[:at] + piece + text[at + rng.randint(0, 4) :],
-                    text.replace(text[at : at + rng.randint(1, 4)], piece),
-                    "".join(
-                        lines[:line]
-                        + lines[line : line + 1] * rng.choice((0, 2))
-                        + lines[line + 1 :]
-                    ),
-                ]
-            )
-            or "x"
-        )
-    return text
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_damaged_times_give_whole_hours_or_a_fault(tmp_path, seed):
     rng, file = random.Random(seed), tmp_path / "demand.csv"
@@ -292,9 +270,10 @@ def test_damaged_times_give_whole_hours_or_a_fault(tmp_path, seed):
     ]
     samples.append(["date,period,a", *periods(three_days("Europe/London", 1, "30min"))[48:100]])
     samples.append(["time,a", *numbered(range(0, 24, 3))])
+    pieces = [*'0123456789-+:/.,; "#XZ*²', "9999", "0001", "24", " UTC+99", "e9", ""]
     for sample in samples * 2:
         text = "\n".join(["# gaps: interpolate"] * rng.randint(0, 1) + sample)
-        file.write_text(mutated(text, rng), encoding="utf-8")
+        file.write_text(damaged(text, pieces, rng), encoding="utf-8")
         faults = []
         try:
             frame = parse_table(read_delimited(file, TABLES["demand"]), TABLES["demand"], faults)

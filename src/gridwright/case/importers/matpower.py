@@ -1,20 +1,25 @@
 """MATPOWER case files (format version 2), as a DC network."""
 
-import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from matpowercaseframes.reader import parse_file
 
+from gridwright.case.importers.matpower_costs import (
+    CHORDS,
+    POLYNOMIAL,
+    ROUNDING,
+    convex_below,
+    cost_points,
+)
+from gridwright.case.importers.matpower_file import Matrix, read_fields
 from gridwright.case.raw import Source
 from gridwright.common.errors import GridwrightError
-from gridwright.common.text import decode
-from gridwright.common.words import listed
+from gridwright.common.words import count, listed
 
 BASE_MVA = 100.0  # of `reactance_pu`
-CHORDS = 16  # straight pieces for a polynomial cost
-ISOLATED, PIECEWISE = 4, 1  # a bus type, and a cost model
+ISOLATED = 4  # a bus type
 
 # The columns that a DC model needs, by their position in each matrix.
 _COLUMNS = {
@@ -23,28 +28,23 @@ _COLUMNS = {
     "branch": {"start": 0, "end": 1, "x": 3, "rating": 5, "tap": 8, "shift": 9, "on": 10},
     "dcline": {"start": 0, "end": 1, "on": 2, "least": 9, "most": 10, "loss": 15, "loss_rate": 16},
 }
+_BUS_NUMBERS, _MAY_BE_INFINITE = ("bus", "area", "start", "end"), ("rating", "most", "least")
+_ANGLE_LIMITS = slice(11, 13)  # of a branch, where it has these columns
+_LABELS = ("bus_name", "gentype", "genfuel", "areas")
 
 
 def read(path: Path) -> Source:
     """Generators and lines are named by their row in the file: `g1`, `l1`, `dc1`."""
-    if path.is_dir():
-        raise GridwrightError(f"{path} is a folder. Give the path of the MATPOWER .m file.")
-    try:
-        text = re.sub(r"%.*", "", decode(path.read_bytes())[0])
-    except UnicodeError:
-        raise GridwrightError(
-            f"{path} is not text. Save the case as a .m file (savecase)."
-        ) from None
-    if re.search(r"mpc\.(bus|gen|branch|gencost)\s*\([^=]*\)\s*=", text):
-        raise GridwrightError(
-            f"{path} changes its matrices with MATLAB statements, which are not run here. Load it "
-            "in MATPOWER and write it out again with savecase."
-        )
-    text = re.sub(r"\.\.\.\s*\n", " ", text).replace(",", " ")
-    text = re.sub(r"\]\s*;", "];", text)
-    text = re.sub(r"(?<!\]);", ";\n", text)  # several rows may share a line
-    bus, gen, branch, link = (_frame(path, text, name) for name in _COLUMNS)
-    base = _matrix(path, text, "baseMVA")[0][0]
+    fields = read_fields(path)
+    for name in ("bus", "gen", "branch", "gencost", "baseMVA"):
+        if not fields.get(name) and not (name == "branch" and name in fields):
+            raise GridwrightError(
+                f"{path} has no mpc.{name}. Give a MATPOWER case of version 2, with costs."
+            )
+    bus, gen, branch, link = (_frame(path, name, fields.get(name, [])) for name in _COLUMNS)
+    base = fields["baseMVA"][0][0]
+    if not 0 < base < np.inf:
+        raise GridwrightError(f"{path}: mpc.baseMVA is {base:g}. Give a number above 0.")
     notes: list[str] = []
 
     live = bus[bus["type"] != ISOLATED]
@@ -66,12 +66,10 @@ def read(path: Path) -> Source:
             "Generators with a negative minimum are written as a fixed load of that size, and an "
             f"output that much higher: {listed(f'g{row}' for row in gen.index[drawn > 0])}."
         )
-    if link["loss"].any() or link["loss_rate"].any() or (link["least"] != -link["most"]).any():
-        notes.append("DC lines are given their larger limit both ways, and no fixed loss.")
     load = (
         live["load"] + live["shunt"] + live["bus"].map(drawn.groupby(gen["bus"]).sum()).fillna(0.0)
     )
-    generators, curves = _generators(path, gen, drawn, _matrix(path, text, "gencost"), notes)
+    generators, curves = _generators(path, gen, drawn, fields["gencost"], notes)
     frames = {
         "buses": pd.DataFrame(
             {"bus": _names(live["bus"]), "zone": "area " + _names(live["area"]), "demand_mw": load}
@@ -83,6 +81,12 @@ def read(path: Path) -> Source:
     source = Source.of(frames, path.name)
     for table in source.tables:  # so that a fault names the row of the matrix
         table.rows = list(table.frame.index)
+    if labels := [f"mpc.{name}" for name in _LABELS if name in fields]:
+        notes.append(f"The labels in {listed(labels)} are not used.")
+    source.warnings += [
+        f"Not carried over from MATPOWER: {what}."
+        for what in _left_behind(fields, gen, branch, link, base)
+    ]
     source.assumptions += [
         "MATPOWER's DC model: reactance times tap ratio, rating A, shunt conductance as load, and "
         "no losses. What is out of service is left out.",
@@ -91,26 +95,62 @@ def read(path: Path) -> Source:
     return source
 
 
-def _matrix(path: Path, text: str, name: str) -> list[list[float]]:
-    rows = parse_file(name, text)
-    if not rows and name != "dcline":
-        raise GridwrightError(
-            f"{path} has no mpc.{name}. Give a MATPOWER case of version 2, with costs."
-        )
-    for number, row in enumerate(rows or [], 1):
-        needed = max(_COLUMNS.get(name, {}).values(), default=0) + 1
-        if len(row) < needed or any(isinstance(cell, str) for cell in row):
-            raise GridwrightError(
-                f"{path}, mpc.{name}, row {number}: it needs at least {needed} plain numbers, and "
-                f"has '{' '.join(map(str, row))}'. Correct the row."
-            )
-    return rows or []
+def _frame(path: Path, name: str, rows: Matrix) -> pd.DataFrame:
+    def refuse(row: int, problem: str) -> GridwrightError:
+        return GridwrightError(f"{path}, mpc.{name}, row {row}: {problem}. Correct the row.")
 
-
-def _frame(path: Path, text: str, name: str) -> pd.DataFrame:
-    rows = _matrix(path, text, name)
+    needed = max(_COLUMNS[name].values()) + 1
+    for number, row in enumerate(rows, 1):
+        if len(row) < needed:
+            raise refuse(number, f"it needs at least {needed} numbers, and has {len(row)}")
+        if len(row) != len(rows[0]):  # its values may have moved to other columns
+            raise refuse(number, f"it has {len(row)} numbers, and the first row {len(rows[0])}")
     columns = {key: [row[at] for row in rows] for key, at in _COLUMNS[name].items()}
-    return pd.DataFrame(columns, index=range(1, len(rows) + 1), dtype=float)
+    frame = pd.DataFrame(columns, index=range(1, len(rows) + 1), dtype=float)
+    for key, cells in frame.items():
+        fit = cells.notna() if key in _MAY_BE_INFINITE else cells.abs() < 1e15
+        if len(odd := cells[~fit | ((cells % 1 != 0) & (key in _BUS_NUMBERS))]):
+            problem = f"column {_COLUMNS[name][key] + 1} cannot be {odd.iloc[0]:g}"
+            raise refuse(odd.index[0], problem)
+    return frame
+
+
+def _left_behind(
+    fields: dict[str, Matrix],
+    gen: pd.DataFrame,
+    branch: pd.DataFrame,
+    link: pd.DataFrame,
+    base: float,
+) -> Iterator[str]:
+    def named(prefix: str, rows: pd.Index) -> str:
+        return listed(f"{prefix}{row}" for row in rows)
+
+    if len(tight := _bound_by_angle(fields["branch"], branch, base)):
+        yield (
+            f"the angle limits of {count(len(tight), 'line')}, which would bind before the rating "
+            f"({named('l', tight)})"
+        )
+    stop = pd.Series([fields["gencost"][row - 1][2] for row in gen.index], gen.index)
+    if len(stop := stop[stop != 0]):
+        yield f"shutdown costs of up to {stop.max():,g} ({named('g', stop.index)})"
+    if len(loss := link["loss"][link["loss"] != 0]):
+        yield f"fixed losses of {loss.sum():,g} MW on DC lines ({named('dc', loss.index)})"
+    forced = link["least"].clip(lower=0) - link["most"].clip(upper=0)
+    if len(forced := forced[forced > 0]):
+        yield f"least flows of {forced.sum():,g} MW on DC lines ({named('dc', forced.index)})"
+    for name, rows in fields.items():
+        if name not in (*_COLUMNS, *_LABELS, "gencost", "baseMVA", "version"):
+            yield f"mpc.{name}" + f", with {count(len(rows), 'row')}" * bool(rows)
+
+
+def _bound_by_angle(rows: Matrix, branch: pd.DataFrame, base: float) -> pd.Index:
+    """As in MATPOWER, limits of 0 both ways, or of a full turn, are none."""
+    given = [[*rows[row - 1][_ANGLE_LIMITS], 0.0, 0.0][:2] for row in branch.index]
+    limits = np.array(given, dtype=float).reshape(-1, 2)
+    applies = (np.abs(limits) < 360) & limits.any(axis=1, keepdims=True)
+    room = np.where(applies, (limits - branch[["shift"]].to_numpy()) * [-1, 1], np.inf).min(axis=1)
+    most_mw = np.radians(room) * base / (branch["x"] * branch["tap"].replace(0, 1)).abs()
+    return branch.index[most_mw < branch["rating"].replace(0, np.inf)]
 
 
 def _names(numbers: pd.Series) -> pd.Series:
@@ -127,14 +167,17 @@ def _lines(branch: pd.DataFrame, link: pd.DataFrame, base: float) -> pd.DataFram
         reactance_pu=branch["x"] * branch["tap"].replace(0, 1) * BASE_MVA / base,
         phase_shift_deg=branch["shift"],
     )
+    forward, back = link["most"].clip(lower=0), link["least"].clip(upper=0).abs()
     dc = named(link, "dc").assign(
-        capacity_mw=link[["least", "most"]].abs().max(axis=1), efficiency=1 - link["loss_rate"]
+        capacity_mw=forward,
+        reverse_capacity_mw=back.where(back != forward),
+        efficiency=1 - link["loss_rate"],
     )
     return pd.concat([ac, dc])
 
 
 def _generators(
-    path: Path, gen: pd.DataFrame, drawn: pd.Series, costs: list[list[float]], notes: list[str]
+    path: Path, gen: pd.DataFrame, drawn: pd.Series, costs: Matrix, notes: list[str]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     curves = []
     table = pd.DataFrame(
@@ -143,48 +186,34 @@ def _generators(
             "bus": _names(gen["bus"]),
             "capacity_mw": gen["most"] + drawn,
             "min_output_mw": gen["least"] + drawn,
-            **dict.fromkeys(("no_load_cost", "marginal_cost", "startup_cost"), np.nan),
         },
         gen.index,
     )
-    curved = False
-    for row, unit in gen.iterrows():
-        cost = costs[row - 1] if row <= len(costs) else []
-        piecewise = cost[:1] == [PIECEWISE]
-        count = int(cost[3]) * (1 + piecewise) if len(cost) > 3 else 0
-        values = np.array(cost[4 : 4 + count], dtype=float)
-        if len(cost) < 4 + count or (
-            piecewise and (count < 4 or (np.diff(values[::2]) <= 0).any())
-        ):
-            raise GridwrightError(
-                f"{path}, mpc.gencost, row {row}: it is missing, short, or its outputs do not "
-                "rise. Correct it."
-            )
-        if piecewise:
-            output, money = values[::2], values[1::2]
-        else:
-            bent = len(np.trim_zeros(values, "f")) > 2
-            curved |= bent
-            output = (
-                np.linspace(unit["least"], max(unit["most"], unit["least"] + 1e-3), CHORDS + 1)
-                if bent
-                else np.array([0.0, 1.0])
-            )
-            money = np.polyval(values, output)
+    curved, rounded, own = False, [], {}
+    for row, least, most in gen[["least", "most"]].itertuples():
+        cost, place = costs[row - 1] if row <= len(costs) else [], f"{path}, mpc.gencost, row {row}"
+        if not np.isfinite([least, most]).all():
+            raise GridwrightError(f"{path}, mpc.gen, row {row}: it has no limit. Give one in MW.")
+        output, money = cost_points(cost, least, most, place)
+        curved |= cost[0] == POLYNOMIAL and len(output) > 2
         slopes = np.diff(money) / np.diff(output)
         if (np.diff(slopes) < -1e-6 * np.abs(slopes).max()).any():
-            raise GridwrightError(
-                f"{path}, mpc.gencost, row {row}: the cost is not convex. Give one whose slope "
-                "never falls."
-            )
+            output, money = convex_below(output, money, place)
+            slopes = np.diff(money) / np.diff(output)
+            rounded.append(f"g{row}")
         lines = np.column_stack([money[:-1] - slopes * (output[:-1] + drawn[row]), slopes]).round(9)
-        table.loc[row, "startup_cost"] = cost[1]
-        if len(lines) == 1:
-            table.loc[row, ["no_load_cost", "marginal_cost"]] = lines[0]
-        else:
+        own[row] = (cost[1], *(lines[0] if len(lines) == 1 else (np.nan, np.nan)))
+        if len(lines) > 1:
             curves += [(f"g{row}", *line) for line in lines]
     if curved:
         notes.append(
             f"Polynomial costs are replaced by {CHORDS} chords, which lie slightly above them."
         )
+    if rounded:
+        notes.append(
+            f"Costs that are within {ROUNDING:.1%} of convex are replaced by the convex curve just "
+            f"below them: {listed(rounded)}."
+        )
+    columns = ["startup_cost", "no_load_cost", "marginal_cost"]
+    table = table.join(pd.DataFrame(list(own.values()), gen.index, columns, dtype=float))
     return table, pd.DataFrame(curves, columns=["generator", "no_load_cost", "marginal_cost"])

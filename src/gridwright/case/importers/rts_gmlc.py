@@ -176,11 +176,19 @@ def _series(
     def read_all(*parameters: str) -> pd.DataFrame:
         wanted = (pointers["Simulation"] == "DAY_AHEAD") & pointers["Parameter"].isin(parameters)
         files = pointers.loc[wanted, "Data File"].unique()
-        return pd.concat([_hourly(folder / file) for file in files], axis=1)
+        return pd.concat([_hourly(_in_any_case(folder, file)) for file in files], axis=1)
 
     output = read_all("PMax MW", "Natural_Inflow")
     shares = (output / units.loc[output.columns, "PMax MW"]).clip(upper=1)
     return read_all("MW Load").add_prefix("area "), shares
+
+
+def _in_any_case(folder: Path, pointer: str) -> Path:
+    """RTS-GMLC's repository and its pointer file differ over `HYDRO` and `Hydro`."""
+    for part in pointer.replace("\\", "/").split("/"):
+        alike = (entry for entry in folder.iterdir() if entry.name.lower() == part.lower())
+        folder = folder / part if (folder / part).exists() else next(alike, folder / part)
+    return folder
 
 
 def _hourly(file: Path) -> pd.DataFrame:
