@@ -1,6 +1,10 @@
 """Every back end gives the same answers, duals and statuses."""
 
+import shutil
+import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from importlib.util import find_spec
 
 import numpy as np
 import pyomo.environ as pyo
@@ -16,6 +20,18 @@ from tests.helpers import run
 from tests.portfolio.test_frontier import random_case
 
 
+def if_installed(name):
+    family = name.split("_")[0]
+    program, package = {"cbc": "cbc", "glpk": "glpsol"}.get(family), {"gurobi": "gurobipy"}
+    found = shutil.which(program) if program else find_spec(package.get(family, family))
+    marks = [pytest.mark.skipif(not found, reason=f"needs {family}")]
+    return pytest.param(name, marks=[*marks, pytest.mark.filterwarnings("ignore:::pyomo")])
+
+
+OTHERS = ("cbc", "glpk", "xpress", "gurobi", "gurobi_direct", "gurobi_persistent")
+SOLVERS = ["highs", "cplex", "appsi_highs", *map(if_installed, OTHERS)]
+
+
 def small(name):
     m = pyo.ConcreteModel()
     m.x, m.y, m.unused = pyo.Var(bounds=(0, 2.5)), pyo.Var(bounds=(0, None)), pyo.Var(bounds=(1, 1))
@@ -29,8 +45,7 @@ def small(name):
     )
 
 
-# `appsi_highs` goes the way of Gurobi and Xpress, through Pyomo's own interfaces.
-@pytest.mark.parametrize("name", ["highs", "cplex", "appsi_highs"])
+@pytest.mark.parametrize("name", SOLVERS)
 def test_changes_duals_and_statuses(name):
     solver, (x, y), need = small(name)
     first = solver.solve()
@@ -57,11 +72,63 @@ def hard_knapsacks(size):
     return compile_model(m)
 
 
-@pytest.mark.parametrize("name", ["highs", "cplex"])
+@pytest.mark.parametrize("name", SOLVERS)
 def test_time_limit_gives_the_best_so_far_and_its_gap(name):
     solution = open_solver(hard_knapsacks(50), SolverSettings(name=name, time_limit_s=0.5)).solve()
     assert (solution.status, solution.found) == ("time_limit", True)
     assert 0 < solution.gap < 1
+
+
+def commitment(units, hours):
+    rng, m = np.random.default_rng(1), pyo.ConcreteModel()
+    size, price = rng.integers(50, 400, units).tolist(), rng.uniform(20, 30, units).tolist()
+    m.on = pyo.Var(range(units), range(hours), domain=pyo.Binary)
+    m.mw, m.shed = (pyo.Var(index, bounds=(0, None)) for index in (m.on.index_set(), range(hours)))
+    m.rows = pyo.ConstraintList()
+    for hour, share in enumerate(rng.uniform(0.2, 0.8, hours).tolist()):
+        m.rows.add(sum(m.mw[:, hour]) + m.shed[hour] == share * sum(size))
+    for (unit, hour), on in m.on.items():
+        m.rows.add(m.mw[unit, hour] <= size[unit] * on)
+        m.rows.add(m.mw[unit, hour] >= 0.8 * size[unit] * on)
+    running = sum(price[key[0]] * mw + 2000 * m.on[key] for key, mw in m.mw.items())
+    m.objective = pyo.Objective(expr=running + 1000 * sum(m.shed.values()) + 12345)
+    return compile_model(m)
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_stopping_at_a_gap_gives_a_true_bound(name):
+    program = commitment(8, 3)
+    best = open_solver(program, SolverSettings(mip_gap=0)).solve().objective
+    for gap in (0.2, 0.005):
+        solution = open_solver(program, SolverSettings(name=name, mip_gap=gap)).solve()
+        assert solution.status == "optimal"
+        assert solution.bound - 0.01 <= best <= solution.objective + 0.01
+        assert solution.gap <= gap + 1e-7
+
+
+@pytest.mark.parametrize("name", [if_installed("cbc"), if_installed("glpk")])
+def test_too_little_time_is_not_infeasibility(name):
+    solution = open_solver(commitment(200, 48), SolverSettings(name=name, mip_gap=0)).solve(
+        time_limit_s=1
+    )
+    assert solution.status == "time_limit"
+    assert not solution.found or solution.gap > 0
+
+
+def test_highs_solves_after_another_library_has_used_two_threads():
+    script = """
+import gridwright, highspy
+other = highspy.Highs()
+other.setOptionValue("output_flag", False)
+other.setOptionValue("threads", 2)
+other.addVar(0, 1)
+other.run()
+units = [{"generator": "g", "bus": "a", "capacity_mw": 9, "marginal_cost": 2}]
+case = gridwright.load_case({"buses": [{"bus": "a", "demand_mw": 5}], "generators": units})
+print(gridwright.run_study(case, "valuation", security="none").summary["base_cost"])
+"""
+    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert float(ran.stdout) == approx(5 * 2 * 8760)
 
 
 def test_free_cplex_names_its_size_limit():
@@ -71,11 +138,12 @@ def test_free_cplex_names_its_size_limit():
 
 @pytest.mark.parametrize(
     ("name", "message"),
-    [("cplex", "not installed"), ("xpress", "not installed"), ("higgs", "not known")],
+    [("cplex", "not installed"), ("glpk", "not installed"), ("higgs", "not known")],
 )
 def test_missing_solver_gives_a_plain_message(name, message, monkeypatch):
     monkeypatch.delitem(sys.modules, "gridwright.solve.cplex", raising=False)
     monkeypatch.setitem(sys.modules, "cplex", None)
+    monkeypatch.setattr(type(pyo.SolverFactory("glpk")), "available", lambda *_, **__: False)
     with pytest.raises(GridwrightError, match=message):
         small(name)
 
@@ -120,3 +188,12 @@ def test_cplex_and_highs_agree(analysis):
         STUDIES[analysis]({"name": name, "mip_gap": 1e-7}) for name in ("highs", "cplex")
     )
     assert cplex == approx(highs, rel=1e-6)
+
+
+@pytest.mark.parametrize("name", [if_installed("cbc"), if_installed("xpress")])
+def test_solves_from_several_threads_do_not_disturb_each_other(name):
+    solvers = [small(name)[0] for _ in range(8)]
+    output = sys.stdout
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(lambda solver: solver.solve().objective, solvers)) == approx([17] * 8)
+    assert sys.stdout is output

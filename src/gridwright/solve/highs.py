@@ -102,6 +102,10 @@ class Highs(Solver):
 
     def _run(self) -> Status:
         self.highs.run()
+        if self.highs.getModelStatus().name == "kNotset":
+            # Another library has fixed the pool at another size. 0 takes it as it is.
+            self.highs.setOptionValue("threads", 0)
+            self.highs.run()
         return _STATUSES.get(self.highs.getModelStatus().name, "failed")
 
 
