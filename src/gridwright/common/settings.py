@@ -1,9 +1,11 @@
 """The base of every block of settings: unknown keys are errors, and errors are in plain words."""
 
+import re
+import reprlib
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from gridwright.common.errors import GridwrightError, suggest
 
@@ -12,7 +14,25 @@ NonNegative = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
 Rate = Annotated[float, Field(ge=0, le=1)]
 Growth = Annotated[float, Field(gt=-1, le=1)]
-Count = Annotated[int, Field(ge=1)]
+
+
+def _not_a_calendar_year(given: Any) -> Any:
+    if re.fullmatch(r"[12]\d{3}(\.0)?", str(given)):
+        raise ValueError(
+            f"{given} looks like a calendar year, and this is a number of years. Give the length, "
+            "such as 5, and the first calendar year as start_year where the analysis has it."
+        )
+    return given
+
+
+# Limits lie far above real use. Past them a run would hang or exhaust memory.
+Count = Annotated[int, Field(ge=1, le=10_000_000)]
+Few = Annotated[int, Field(ge=1, le=1000)]  # of things that each take a job or a solve
+Draws = Annotated[int, Field(ge=1, le=100_000)]
+Replicates = Annotated[int, Field(ge=0, le=200)]
+Years = Annotated[int, Field(ge=1, le=500), BeforeValidator(_not_a_calendar_year)]
+Horizon = Annotated[float, Field(ge=0, le=500), BeforeValidator(_not_a_calendar_year)]
+Stages = Annotated[list[Years], Field(min_length=1, max_length=200)]
 
 HOURS_PER_YEAR = 8760.0
 
@@ -60,7 +80,7 @@ class Settings(BaseModel):
 
 
 class StudySettings(Settings):
-    """What the settings of all four analyses have in common."""
+    """What the settings of all analyses have in common."""
 
     currency: str = "$"
     """The label of money in findings and figures. Nothing is converted."""
@@ -79,7 +99,7 @@ def _explain(error: ValidationError, where: str) -> list[str]:
         elif problem["type"] == "missing":
             message = "this key is required. Add it."
         else:
-            message = f"{problem['msg']}; it is {problem['input']!r}."
+            message = f"{problem['msg']}; it is {reprlib.repr(problem['input'])}."
         lines.setdefault(path, f"{path}: {message}")
     return list(lines.values())
 

@@ -4,7 +4,17 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from gridwright.common.settings import Count, Growth, Positive, Rate, Settings, Share, StudySettings
+from gridwright.common.settings import (
+    Count,
+    Few,
+    Growth,
+    Positive,
+    Rate,
+    Settings,
+    Share,
+    Stages,
+    StudySettings,
+)
 from gridwright.scenarios.settings import Periods
 
 Formulation = Literal["convex", "binary", "dispatch"]
@@ -45,7 +55,7 @@ class StressTest(Settings):
     """Whose plan to test. The default is the first of `formulations`."""
     stage: Count | None = None
     """The stage to test. The default is the last."""
-    jobs: Count = 4
+    jobs: Few = 4
     """How many parallel jobs share the windows."""
     mip_gap: Gap = 0.02
     """The gap for each window."""
@@ -56,7 +66,7 @@ class StressTest(Settings):
 class ExpansionSettings(StudySettings):
     formulations: Annotated[list[Formulation], Field(min_length=1)] = ["convex"]  # noqa: RUF012
     """`convex` (relaxed commitment), `binary` (whole commitment) and `dispatch` (none)."""
-    stages: Annotated[list[Count], Field(min_length=1)] = [1]  # noqa: RUF012
+    stages: Stages = [1]  # noqa: RUF012
     """The years that each stage stands for."""
     discount_rate: Rate = 0.05
     """A year. The first year is not discounted."""

@@ -6,7 +6,6 @@ from pydantic import Field, model_validator
 
 from gridwright.common.settings import (
     HOURS_PER_YEAR,
-    Count,
     Growth,
     NonNegative,
     Positive,
@@ -14,6 +13,7 @@ from gridwright.common.settings import (
     Settings,
     Share,
     StudySettings,
+    Years,
 )
 from gridwright.scenarios.settings import Block, Blocks
 
@@ -29,7 +29,7 @@ class CarbonPolicy(Settings):
 
 
 class PathwaySettings(StudySettings):
-    years: Count = 20
+    years: Years = 20
     """Years 0 to this are operated."""
     discount_rate: Rate = 0.07
     """A year. Year 0 is not discounted."""

@@ -6,10 +6,13 @@ from pydantic import Field, model_validator
 
 from gridwright.common.errors import suggest
 from gridwright.common.settings import (
-    Count,
+    Draws,
+    Few,
+    Horizon,
     NonNegative,
     Positive,
     Rate,
+    Replicates,
     Settings,
     Share,
     StudySettings,
@@ -52,7 +55,7 @@ class FrequencyResponse(Settings):
     """The lowest frequency allowed."""
     dead_band_hz: NonNegative = 0.025
     """Governors do not act within this."""
-    chords: Count = 16
+    chords: Few = 16
     """Straight pieces for the nadir limit. They err on the safe side."""
 
     @model_validator(mode="after")
@@ -96,15 +99,15 @@ class TargetTax(Settings):
 class PortfolioSettings(StudySettings):
     confidence: Annotated[float, Field(ge=0, lt=1)] = 0.95
     """CVaR is the mean cost of the scenarios beyond this share of probability."""
-    frontier_points: Count = 6
+    frontier_points: Few = 6
     """From least CVaR to least expected cost, evenly spaced in CVaR. 1 gives the latter alone."""
-    fuel_draws: Count = 100
+    fuel_draws: Draws = 100
     """Each is run in every hydrology class."""
-    horizon_years: NonNegative = 10
+    horizon_years: Horizon = 10
     """Until the target year; fuel prices spread out over this time."""
     seed: Annotated[int, Field(ge=0)] = 1
     """For the fuel draws."""
-    replicates: Annotated[int, Field(ge=0)] = 8
+    replicates: Replicates = 8
     """Fresh sets of draws on which each point is priced again, for confidence intervals."""
     wacc: Rate = 0.10
     """The rate at which a capital cost is spread over its lifetime."""

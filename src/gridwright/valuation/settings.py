@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from gridwright.common.settings import (
     HOURS_PER_YEAR,
-    Count,
+    Few,
     NonNegative,
     Positive,
     Rate,
@@ -34,7 +34,7 @@ class Siting(Settings):
     """The candidate generator to move around."""
     buses: Annotated[list[str], Field(min_length=1)] | None = None
     """Where to try it. The default is every bus."""
-    jobs: Count = 1
+    jobs: Few = 1
     """How many parallel jobs share the buses, in each scenario."""
 
 
@@ -58,7 +58,7 @@ class ValuationSettings(StudySettings):
     """The rate at which a project's capital cost is spread over its lifetime."""
     lace_tolerance: Positive = 0.1
     """Per MWh. With whole commitments, the gap is tightened until `lace_error` is below it."""
-    project_jobs: Count = 1
+    project_jobs: Few = 1
     """How many parallel jobs share the projects, in each scenario."""
     siting: Siting | None = None
     """Value one project at many buses, and rank them."""
