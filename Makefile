@@ -1,4 +1,5 @@
 # make        install into .venv, then run the default studies to results/report.html
+#             ARGS=--show-log shows Snakemake's own log
 # make test   install, then lint, type-check and test
 
 PYTHON ?= python3
@@ -8,7 +9,7 @@ BIN := .venv/bin
 .PHONY: all install test
 
 all: install
-	$(BIN)/snakemake --cores $(CORES)
+	@$(BIN)/gridwright run --cores $(CORES) $(ARGS)
 
 install: .venv/installed
 

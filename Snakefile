@@ -16,6 +16,7 @@ include: "rules/pathway.smk"
 include: "rules/valuation.smk"
 include: "rules/adequacy.smk"
 include: "rules/report.smk"
+include: "rules/hooks.smk"
 
 
 rule all:

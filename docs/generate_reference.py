@@ -7,17 +7,40 @@ from typing import Any, get_args, get_origin
 
 from pydantic_core import to_jsonable_python
 
-from gridwright.case.schema import NO_LIMIT, Column
+from gridwright.case.schema import NO_LIMIT, UNCERTAIN, Column
 from gridwright.case.tables import TABLES
-from gridwright.common.settings import Settings
+from gridwright.case.tables.idle import IDLE
+from gridwright.common.settings import MOST_OF_ANY_COUNT, Settings
+from gridwright.config import file
 from gridwright.config.parse import ANALYSES, TopLevel
 
 TARGET = Path(__file__).with_name("reference.md")
 
 
+def readers(only: tuple[str, ...]) -> str:
+    return ", ".join(only).replace(UNCERTAIN, "expansion with `uncertainty`")
+
+
+def idle_section() -> str:
+    lines = [
+        "### Input that a study passes over\n",
+        "Besides the columns and tables that are for other analyses. Where the case fills any of "
+        "them, the study lists it under `unused`.\n",
+        "| analysis | table | columns | why |",
+        "|---|---|---|---|",
+    ]
+    for rule in IDLE:
+        names = (", ".join(words.split()) for words in (rule.analyses, rule.tables, rule.columns))
+        analyses, tables, columns = names
+        some = ", in the rows concerned" if rule.rows else ""
+        when = f", with {rule.when.replace('=', ': ')}" if rule.when else ""
+        lines.append(f"| {analyses} | {tables} | {columns or 'all'}{some} | {rule.reason}{when} |")
+    return "\n".join(lines)
+
+
 def column_row(column: Column, wide: bool = False) -> str:
     default = {None: "", NO_LIMIT: "no limit"}.get(column.default, str(column.default).lower())
-    name, users = column.name if wide else f"`{column.name}`", ", ".join(column.only)
+    name, users = column.name if wide else f"`{column.name}`", readers(column.only)
     meaning = column.meaning + (f" ({users} only)" if users else "")
     return (
         f"| {name} | {column.unit or column.kind} | {'required' if column.required else default} "
@@ -27,7 +50,9 @@ def column_row(column: Column, wide: bool = False) -> str:
 
 def table_sections() -> Iterator[str]:
     for table in TABLES.values():
-        use = " Required." if table.required else f" For {table.only[0]}." if table.only else ""
+        use = (
+            " Required." if table.required else f" For {readers(table.only)}." if table.only else ""
+        )
         columns = table.columns[:1] if table.name == "technologies" else table.columns
         rows = [
             *map(column_row, columns),
@@ -51,6 +76,18 @@ def nested_blocks(annotation: Any, path: str) -> Iterator[tuple[type[Settings], 
         yield from nested_blocks(inner, path + suffix)
 
 
+def upper_limits(described: Any, each: str = "") -> Iterator[str]:
+    """Of a field and the types inside it. Those of shares and of any count go without saying."""
+    for rule in getattr(described, "metadata", ()):
+        if 24 < getattr(rule, "le", 0) < MOST_OF_ANY_COUNT:
+            yield f"At most {rule.le:,}{each}."
+        if getattr(rule, "max_length", None):
+            yield f"At most {rule.max_length:,} entries."
+    inner = getattr(described, "annotation", described)
+    for part in get_args(inner):
+        yield from upper_limits(part, " each" if get_origin(inner) is list else each)
+
+
 def setting_rows(block: type[Settings], prefix: str = "") -> Iterator[str]:
     for name, field in block.model_fields.items():
         inner = list(nested_blocks(field.annotation, prefix + name))
@@ -60,7 +97,8 @@ def setting_rows(block: type[Settings], prefix: str = "") -> Iterator[str]:
             default = ""
         else:
             default = f"`{json.dumps(to_jsonable_python(field.default))}`"
-        yield f"| `{prefix}{name}` | {default} | {' '.join((field.description or '').split())} |"
+        meaning = " ".join([*(field.description or "").split(), *upper_limits(field)])
+        yield f"| `{prefix}{name}` | {default} | {meaning} |"
         for nested, path in inner:
             yield from setting_rows(nested, f"{path}.")
 
@@ -72,7 +110,11 @@ def reference() -> str:
         "is off.",
         "## Tables",
         *table_sections(),
+        idle_section(),
         "## Settings",
+        f"No count may pass {MOST_OF_ANY_COUNT:,}. A config file may hold {file.MOST_BYTES:,} "
+        f"bytes and, with its aliases written out, {file.MOST_VALUES:,} values in "
+        f"{file.MOST_LEVELS} levels.",
     ]
     for title, block in {
         "Top level": TopLevel,

@@ -1,11 +1,23 @@
+PLANNED = [PUBLISHED["summary"], "results/work/{study}/result/tables"]
+
+
 def case_settings(wildcards):
-    if wildcards.case not in CONFIG.cases:
-        raise WorkflowError(f"The config has no case '{wildcards.case}'.")
-    return CONFIG.cases[wildcards.case]
+    case = wildcards.get("case") or study_of(wildcards).case
+    if case not in CONFIG.cases:
+        raise WorkflowError(f"The config has no case '{case}'.")
+    return CONFIG.cases[case]
 
 
-def public_files(wildcards):
-    return expand(DOWNLOAD, file=case_settings(wildcards).public_files())
+def case_inputs(wildcards):
+    """The public files and the plans that a case is read from."""
+    case = case_settings(wildcards)
+    return expand(DOWNLOAD, file=case.public_files()) + expand(PLANNED, study=case.plans())
+
+
+def case_origin(wildcards, output):
+    """For a job that reads the user's files. Taking `output` keeps this out of the rerun check:
+    only what it leads to matters."""
+    return json.dumps([case_settings(wildcards).model_dump(), str(RESULTS)])
 
 
 rule clean_case:
@@ -15,11 +27,11 @@ rule clean_case:
     or put back with an old date, and lets a missing folder fail this case alone.
     """
     input:
-        public_files,
+        case_inputs,
     output:
         directory(CASE),
     params:
-        case=lambda wildcards: case_settings(wildcards).model_dump_json(),
+        origin=case_origin,
         source=lambda wildcards: case_source(wildcards.case),
     threads: 1
     resources:
@@ -40,14 +52,13 @@ rule view_case:
     runs, and `clean_case` runs after every edit.
     """
     input:
-        public_files,
+        case_inputs,
     output:
         directory(VIEW),
     params:
         content=lambda wildcards: case_content(wildcards.case, wildcards.analysis),
         code=code_digest("case.case"),
-        # Taking `output` keeps it out of the rerun check: only what it leads to matters.
-        case=lambda wildcards, output: case_settings(wildcards).model_dump_json(),
+        origin=case_origin,
     threads: 1
     resources:
         mem_mb=memory(600),

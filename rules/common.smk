@@ -1,50 +1,84 @@
 """The checked config, and the `params` that decide what reruns."""
 
 import json
+import os
 import re
 from functools import cache
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from gridwright.case.fingerprints import content_digest, source_digest
-from gridwright.config.parse import ANALYSES, FOLDER_NAME, merged, parse_config
-from gridwright.config.file import read_config
+from gridwright.case.schema import view_of
+from gridwright.case.tables import VIEWS
+from gridwright.cli.events import LISTENER, tell
 from gridwright.common.errors import GridwrightError
 from gridwright.common.files import PACKAGE, WORKFLOW, digest, slug
 from gridwright.common.fingerprints import code_digest
+from gridwright.config.file import merged, read_config
+from gridwright.config.fingerprints import content_digest, source_digest
+from gridwright.config.parse import FOLDER_NAME, parse_config, runs_shipped_studies
+from gridwright.config.what_if import MARK
+from gridwright.report.stale import have_made_again, mark_out_of_date, now
 
 CASE = "results/cases/{case}"
 VIEW = "results/views/{case}/{analysis}"
+# What each analysis's last rule writes and audits. `publish_study` takes it from there.
 PUBLISHED = {
-    "summary": "results/studies/{study}/summary.json",
-    "provenance": "results/studies/{study}/provenance.json",
-    "tables": directory("results/studies/{study}/tables"),
+    "summary": "results/work/{study}/result/summary.json",
+    "provenance": "results/work/{study}/result/provenance.json",
+    "tables": directory("results/work/{study}/result/tables"),
 }
-SCRIPTS = Path(workflow.basedir) / "scripts"
+SCRIPTS = WORKFLOW / "scripts"
+IS_MODULE = not workflow.modifier.is_main_snakefile()
+DRY_RUN = workflow.output_settings.dryrun
+# Snakemake puts a module's prefix on the files of rules, but not on paths in code.
+RESULTS = Path(workflow.modifier.modify_path("results/"))
+PAGE = RESULTS / "report.html"
+SHIPPED_CONFIG = WORKFLOW / "config" / "config.yaml"
+
+
+def given_config():
+    """The user's files with --config values on top, or what another workflow hands over."""
+    if IS_MODULE or (workflow.configfiles and not workflow.overwrite_configfiles):
+        return dict(config)
+    nearby = [file for file in (Path("config.yaml"), Path("config/config.yaml")) if file.is_file()]
+    files, given = workflow.overwrite_configfiles or nearby[:1], {}
+    for file in files:
+        given = merged(given, read_config(file))
+    given = merged(given, workflow.config_settings.config)
+    if files and not given:
+        raise GridwrightError(
+            f"{files[0]} is empty. Give it cases and studies, as `gridwright init` shows, or "
+            "remove it to run the shipped studies."
+        )
+    return given
 
 
 def load_config():
-    """The user's files and --config values, over the shipped config."""
-    shipped = WORKFLOW / "config" / "config.yaml"
-    nearby = [file for file in (Path("config.yaml"), Path("config/config.yaml")) if file.is_file()]
-    given = {}
+    """The config over the shipped one, and a note if that decides what is run."""
     try:
-        for file in workflow.overwrite_configfiles or nearby[:1]:
-            given = merged(given, read_config(file))
-        given = merged(given, workflow.config_settings.config)
-        return parse_config(given, read_config(shipped))
+        given = given_config()
+        checked = parse_config(given, read_config(SHIPPED_CONFIG))
     except GridwrightError as error:
+        if not DRY_RUN:
+            mark_out_of_date(PAGE, f"The config was refused on {now()}:\n{error}")
         raise WorkflowError(f"The config has a fault.\n{error}") from None
+    if not runs_shipped_studies(given):
+        return checked, None
+    lack = "The config has no `run` and no study of its own" if given else "There is no config here"
+    note = f"{lack}, so the shipped studies are run: {', '.join(checked.run)}."
+    if workflow.is_main_process:
+        logger.warning(note)
+    return checked, note
 
 
-CONFIG = load_config()
+CONFIG, CONFIG_NOTE = load_config()
 
 
 wildcard_constraints:
-    case=FOLDER_NAME,
-    study=FOLDER_NAME,
-    analysis="|".join(ANALYSES),
+    case=f"{FOLDER_NAME}(?:{MARK}[a-z0-9_-]+)?",
+    study=f"{FOLDER_NAME}(?:{MARK}[a-z0-9_-]+)?",
+    analysis="|".join(map(re.escape, VIEWS)),
     stage=r"\d+",
     batch=r"\d+",
     policy=r"[a-z0-9_-]+",
@@ -81,7 +115,7 @@ def one_policy(wildcards):
 
 def case_folder(wildcards):
     study = study_of(wildcards)
-    return VIEW.format(case=study.case, analysis=study.analysis)
+    return VIEW.format(case=study.case, analysis=view_of(study.analysis, study.settings))
 
 
 @cache
@@ -90,9 +124,13 @@ def case_source(case):
 
 
 @cache
-def case_content(case, analysis):
+def case_content(case, part):
     memo = Path(".snakemake/gridwright")
-    return content_digest(CONFIG.cases[case], case_source(case), analysis, memo)
+    return content_digest(CONFIG.cases[case], case_source(case), part, memo)
+
+
+def study_content(study):
+    return case_content(study.case, view_of(study.analysis, study.settings))
 
 
 def code_of(script, *modules):
@@ -112,7 +150,7 @@ def job(script, *, only=None, without=(), extra=None, solves=True):
             "analysis": study.analysis,
             "settings": settings | (extra(wildcards) if extra else {}),
             "solver": study.solver.model_dump(exclude={"threads"}) if solves else {},
-            "case": case_content(study.case, study.analysis),
+            "case": study_content(study),
             "code": code_of(script),
         }
         return json.dumps(parts)
@@ -121,12 +159,20 @@ def job(script, *, only=None, without=(), extra=None, solves=True):
 
 
 def study_fingerprint(name):
-    """Changes whenever anything that the study's summary depends on does."""
+    """Changes whenever anything that the study's audited result depends on does."""
     study = CONFIG.studies[name]
     modules = (f"{study.analysis}.study", f"{study.analysis}.audit")
-    content = case_content(study.case, study.analysis)
+    plans = [study_fingerprint(plan) for plan in CONFIG.cases[study.case].plans()]
+    content = [study_content(study), *plans]
     solver = study.solver.model_dump(exclude={"threads"})
     return digest(study.settings.model_dump(), solver, content, code_digest(*modules))[:16]
+
+
+def published_fingerprint(name):
+    """The same, with what is added to the result when it is published."""
+    study = CONFIG.studies[name]
+    variants = {variant: published_fingerprint(own) for variant, own in study.variants.items()}
+    return digest(study_fingerprint(name), variants, case_content(study.case, f"notes on {study.analysis}"))[:16]
 
 
 def fingerprint(wildcards):

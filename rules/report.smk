@@ -1,6 +1,44 @@
 REPORT = "results/report.html"
+SUMMARY = "results/studies/{study}/summary.json"
 COMPARISON = "results/studies/{study}/paper_comparison.md"
 PAPERS = read_config(WORKFLOW / "resources" / "published.yaml")
+
+
+def publish_job(wildcards):
+    parts = {
+        "fingerprint": published_fingerprint(wildcards.study),
+        "variants": list(study_of(wildcards).variants),
+        "code": code_of("publish_study"),
+    }
+    return json.dumps(parts)
+
+
+rule publish_study:
+    """An audited result with its unused input, its variants and its workbook. It solves nothing."""
+    localrule: True
+    input:
+        result=PUBLISHED["summary"],
+        tables="results/work/{study}/result/tables",
+        variants=lambda wildcards: expand(SUMMARY, study=list(study_of(wildcards).variants.values())),
+        case=case_inputs,
+    output:
+        SUMMARY,
+        "results/studies/{study}/provenance.json",
+        directory("results/studies/{study}/tables"),
+        report("results/studies/{study}/{study}.xlsx", category="{study}", labels={"file": "workbook"}),
+    params:
+        job=publish_job,
+        origin=case_origin,
+    threads: 1
+    resources:
+        mem_mb=memory(800),
+        runtime=minutes(10),
+    log:
+        "results/logs/studies/{study}/publish.log",
+    benchmark:
+        "results/benchmarks/studies/{study}/publish.tsv"
+    script:
+        "../scripts/publish_study.py"
 
 
 def figure_job(wildcards):
@@ -9,6 +47,7 @@ def figure_job(wildcards):
         "analysis": study.analysis,
         "currency": study.settings.currency,
         "figures": CONFIG.figures.model_dump(),
+        "places": study.analysis == "expansion" and case_content(study.case, "places"),
         "code": code_of("draw_figures", f"{study.analysis}.figures"),
     }
     return json.dumps(parts)
@@ -17,12 +56,19 @@ def figure_job(wildcards):
 rule draw_figures:
     localrule: True
     input:
-        summary="results/studies/{study}/summary.json",
-        tables="results/studies/{study}/tables",
+        result=PUBLISHED["summary"],
+        tables="results/work/{study}/result/tables",
+        case=case_inputs,
     output:
-        directory("results/studies/{study}/figures"),
+        report(
+            directory("results/studies/{study}/figures"),
+            patterns=["{name}.png"],
+            category="{study}",
+            labels={"file": "{name}"},
+        ),
     params:
         job=figure_job,
+        origin=case_origin,
     threads: 1
     resources:
         mem_mb=memory(800),
@@ -38,7 +84,7 @@ rule draw_figures:
 rule compare_with_paper:
     localrule: True
     input:
-        "results/studies/{study}/summary.json",
+        SUMMARY,
     output:
         COMPARISON,
     params:
@@ -72,7 +118,7 @@ rule report:
         REPORT,
     params:
         studies=lambda wildcards: json.dumps(report_contents()),
-        code=code_of("report", PACKAGE / "report" / "page.html"),
+        code=code_of("report", PACKAGE / "report" / "page.html", PACKAGE / "report" / "explore.js"),
     threads: 1
     resources:
         mem_mb=memory(800),
@@ -83,11 +129,3 @@ rule report:
         "results/benchmarks/report.tsv"
     script:
         "../scripts/report.py"
-
-
-onerror:
-    # Report the studies that did finish, and say which did not, so that no old page passes as new.
-    from gridwright.report.page import write_report
-
-    current = {name: study_fingerprint(name) for name in CONFIG.run}
-    write_report(Path("results"), report_contents(), Path(REPORT), current)

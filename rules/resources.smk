@@ -9,7 +9,8 @@ def case_size(wildcards):
     Snakemake asks again just before it submits a job, and by then the case is there.
     """
     case = wildcards.get("case") or study_of(wildcards).case
-    about = Path(case_folder(wildcards) if wildcards.get("study") else CASE.format(case=case), "case.json")
+    folder = case_folder(wildcards) if wildcards.get("study") else CASE.format(case=case)
+    about = RESULTS / Path(folder, "case.json").relative_to("results")
     if not about.is_file():
         megabytes = sum(file.stat().st_size for file in CONFIG.cases[case].local_files()) / 1e6
         return 500, max(megabytes / 4, 2), 24

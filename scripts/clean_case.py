@@ -1,11 +1,9 @@
 import logging
 
-from gridwright.case.load import load_case
-from gridwright.case.settings import CaseSettings
 from job import running
 
 with running(snakemake) as job:
-    case = load_case(CaseSettings.model_validate_json(snakemake.params.case))
+    case = job.read_case()
     for warning in case.warnings:
         logging.getLogger("gridwright").warning("Warning: %s", warning)
     case.save(job.output)

@@ -7,11 +7,12 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from gridwright.case.case import Case
-from gridwright.common.errors import GridwrightError
+from gridwright.common.errors import FAILED, FULL_DISK, GridwrightError, full_disk
 from gridwright.common.files import digest
 from gridwright.results.audit import Audit
 from gridwright.results.publish import provenance_of, publish
@@ -29,6 +30,13 @@ class Job:
     def case(self) -> Case:
         return Case.load(self.snakemake.input.case)
 
+    def read_case(self) -> Case:
+        """The whole case, from the user's files. What it holds is hashed in the job's params, so
+        the readers are imported by name: a change to their code alone is to solve nothing."""
+        origin, results = json.loads(self.snakemake.params.origin)
+        parsed = import_module("gridwright.config.cases").CaseOrigin.parse(origin)
+        return import_module("gridwright.config.read").read_case(parsed, Path(results))
+
     @property
     def settings(self) -> dict[str, Any]:
         return self.given["settings"]
@@ -43,6 +51,14 @@ class Job:
     def results(self, name: str) -> list[Result]:
         folders = self.snakemake.input.get(name, [])
         return [Result.load(f) for f in ([folders] if isinstance(folders, str) else folders)]
+
+    def folders(self, name: str) -> list[Path]:
+        """Of inputs that are a study's `summary.json`."""
+        files = self.snakemake.input.get(name, [])
+        return [Path(file).parent for file in ([files] if isinstance(files, str) else files)]
+
+    def finished(self, name: str) -> list[Result]:
+        return [Result.load(folder) for folder in self.folders(name)]
 
     def scenarios(self) -> list[Result]:
         return [self.result(name) for name in ("periods", "hydrology", "fuels")]
@@ -73,16 +89,25 @@ def running(snakemake: Any) -> Iterator[Job]:
     log.setLevel(logging.INFO)
     log.propagate = False
     about = snakemake.wildcards.get("study") or snakemake.wildcards.get("case") or snakemake.rule
-    for handler in (logging.FileHandler(snakemake.log[0], "w", "utf-8"), logging.StreamHandler()):
+    logging.raiseExceptions = False  # a log that cannot be written is no reason for a traceback
+
+    def add(handler: logging.Handler) -> None:
         handler.setFormatter(logging.Formatter(f"%(asctime)s {about}: %(message)s", "%H:%M:%S"))
         log.addHandler(handler)
+
     try:
+        add(logging.StreamHandler())
+        add(logging.FileHandler(snakemake.log[0], "w", "utf-8"))
         yield Job(snakemake)
-    except GridwrightError as error:
-        log.error("%s", error)
-        sys.exit(1)
-    except Exception:
-        log.exception("This is a fault in Gridwright, not in your data.")
+    except Exception as error:
+        if full_disk(error):
+            log.error("%s%s", FAILED, FULL_DISK)
+        elif isinstance(error, GridwrightError):
+            log.error("%s%s", FAILED, error)
+        elif isinstance(error, MemoryError):
+            log.error("%sIt ran out of memory. Give it more, or make the study smaller.", FAILED)
+        else:
+            log.exception("%sThis is a fault in Gridwright, not in your data.", FAILED)
         sys.exit(1)
     # Arrow's threads can abort Python's shutdown soon after a parquet file is read
     # (apache/arrow#34314), which would fail a finished job. All is written, so skip the shutdown.

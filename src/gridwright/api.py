@@ -1,6 +1,7 @@
 """The Python interface: load a case, run an analysis and get tables back, with no workflow."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -12,10 +13,14 @@ from gridwright.case import load
 from gridwright.case.assemble import case_from_frames
 from gridwright.case.case import Case
 from gridwright.case.export import write_case
+from gridwright.case.schema import view_of
 from gridwright.case.settings import CaseSettings
 from gridwright.config.parse import parse_settings
+from gridwright.config.read import changed
+from gridwright.config.what_if import variants_of
 from gridwright.expansion.planned_case import case_of_stage
-from gridwright.results.publish import provenance_of, with_audit
+from gridwright.report.side_by_side import with_variants
+from gridwright.results.publish import provenance_of, with_audit, with_notes
 from gridwright.results.result import Result
 from gridwright.solve.settings import SolverSettings
 
@@ -40,21 +45,53 @@ def load_case(
 
 
 def run_study(
-    case: Case, analysis: str, *, solver: Mapping[str, Any] | None = None, **settings: Any
+    case: Case,
+    analysis: str,
+    *,
+    solver: Mapping[str, Any] | None = None,
+    what_if: Mapping[str, Mapping[str, Any]] | None = None,
+    **settings: Any,
 ) -> Result:
     """Run one analysis, with the settings of a study in the config, and audit its result."""
-    checked = parse_settings(analysis, settings, analysis)
-    limits, view = SolverSettings.parse(solver, "solver"), case.view(analysis)
-    study, audit = (import_module(f"gridwright.{analysis}.{part}") for part in ("study", "audit"))
+    entry = {**settings, "solver": solver or {}}
+    base = _Run.checked(case, analysis, entry, analysis)
+    variants = {}  # all are checked before any is solved
+    for name, (own, changes) in variants_of(entry, what_if, "what_if").items():
+        variants[name] = _Run.checked(changed(case, changes), analysis, own, f"what_if.{name}")
     with threadpool_limits(1):  # on small matrices, BLAS's threads only get in the solver's way
-        result = study.run(view, checked, limits)
-        result = with_audit(result, audit.audit(view, checked, result))
-    result.summary["warnings"] += case.warnings
-    return Result(
-        {"analysis": analysis, **result.summary},
-        result.tables,
-        provenance_of(view, checked, limits),
-    )
+        result = base.result()
+        others = {name: variant.result() for name, variant in variants.items()}
+    return with_variants(result, others, {})
+
+
+@dataclass
+class _Run:
+    case: Case
+    analysis: str
+    settings: Any
+    solver: SolverSettings
+
+    @classmethod
+    def checked(cls, case: Case, analysis: str, entry: Mapping[str, Any], where: str) -> "_Run":
+        settings = {key: value for key, value in entry.items() if key != "solver"}
+        parsed = parse_settings(analysis, settings, where)
+        return cls(case, analysis, parsed, SolverSettings.parse(entry["solver"], "solver"))
+
+    @property
+    def view(self) -> Case:
+        return self.case.view(view_of(self.analysis, self.settings))
+
+    def result(self) -> Result:
+        view, settings = self.view, self.settings
+        study, audit = (
+            import_module(f"gridwright.{self.analysis}.{p}") for p in ("study", "audit")
+        )
+        result = study.run(view, settings, self.solver)
+        result = with_audit(result, audit.audit(view, settings, result))
+        result.summary["warnings"] += self.case.warnings
+        summary = {"analysis": self.analysis, **result.summary}
+        made_by = provenance_of(view, settings, self.solver)
+        return with_notes(Result(summary, result.tables, made_by), self.case)
 
 
 def load_result(folder: str | Path) -> Result:

@@ -40,7 +40,7 @@ def test_every_job_leaves_a_log_and_a_benchmark(finished):
         for k in ("logs", "benchmarks")
     )
     assert logs == times
-    assert len(logs) == 2 + 4 + 5 + 6 + 3 + 3 + 1
+    assert len(logs) == 2 + 4 + 6 + 7 + 4 + 4 + 1
     for study in STUDIES:
         assert finished.summary(study)["audit"]["passed"]
 
@@ -52,6 +52,7 @@ def test_notebook_takes_the_steps_that_the_workflow_takes(finished, study):
     ours = gridwright.run_study(case, **settings)
     stored = gridwright.load_result(finished.folder / "results/studies" / study)
     assert ours.summary["findings"] == stored.summary["findings"]
+    assert ours.summary["unused"] == stored.summary["unused"] != []
     assert ours.tables.keys() == stored.tables.keys()
     for name, table in stored.tables.items():
         timed = [c for c in table if c.endswith(("_s", "(s)")) or c == "seconds"]
@@ -78,8 +79,8 @@ def test_figure_setting_solves_nothing(project):
 )
 def test_added_policy_runs_alone(project, study, first, job):
     project.config["studies"][study]["policies"] = {first: {}, "tax": {"carbon_tax": 9}}
-    assert project.would_run() == {f"{study}/{step}" for step in (job, "collect", "figures")} | {
-        "report"
+    assert project.would_run() == {"report"} | {
+        f"{study}/{step}" for step in (job, "collect", "publish", "figures")
     }
 
 
@@ -87,7 +88,7 @@ def test_volatility_reruns_the_portfolio_study_only(project):
     before = project.headlines()
     project.edit("main/fuels.csv", "coal,30,0.1", "coal,30,0.3")
     assert studies_in(project.would_run()) == {"risk"}
-    assert "study=plan" not in project.run()
+    assert "study=plan" not in project.run("--show-log")
     assert [old == new for old, new in zip(before, project.headlines(), strict=True)] == [
         True,
         False,
@@ -113,7 +114,9 @@ def test_setting_changed_along_with_an_unrelated_edit_is_not_missed(project):
 def test_table_added_or_removed(project):
     write_tables(project.folder / "main", fuel_prices="fuel,year,price\ncoal,1,40\n")
     (project.folder / "other/lines.csv").unlink()
-    assert studies_in(project.would_run()) == {"carbon", "worth"}
+    jobs = project.would_run()
+    assert "risk/publish" in jobs  # it has one more table to list as unused
+    assert studies_in(jobs - {"risk/publish"}) == {"plan", "carbon", "worth"}
 
 
 def test_change_to_the_library_reruns_the_jobs_that_use_it(project, tmp_path):
@@ -127,6 +130,7 @@ def test_change_to_the_library_reruns_the_jobs_that_use_it(project, tmp_path):
     assert project.would_run() == {
         "carbon/policy-base",
         "carbon/collect",
+        "carbon/publish",
         "carbon/figures",
         "worth/figures",
         "report",
@@ -143,6 +147,29 @@ def test_one_failed_study_costs_the_others_nothing_and_is_not_shown_as_new(proje
     page = (project.folder / "results/report.html").read_text()
     assert "left out: <strong>worth</strong>" in page
     assert page.count("<section") == 3
+    assert "&#39;nort&#39; is not in the buses table" in page
+    assert "is not in the buses table" in output.splitlines()[-1]
+
+
+def test_page_of_a_failed_run_does_not_outlive_it(project):
+    page, good = project.folder / "results/report.html", copy.deepcopy(project.config)
+    project.config["cases"]["lost"] = {"path": "nowhere"}
+    project.config["studies"] = {"broken": {"analysis": "pathway", "case": "lost"}}
+    assert "'nowhere' does not exist" in project.run(succeeds=False).splitlines()[-1]
+    assert "left out: <strong>broken</strong>" in page.read_text()
+    project.config = good
+    assert project.would_run() == {"report"}
+    assert "Report: results/report.html" in project.run()
+    assert page.read_text().count("<section") == 4
+    again = project.run()
+    assert "Nothing to be done" in again
+    assert project.summary("plan")["findings"][0] in again
+
+
+def test_coordinates_solve_nothing(project):
+    write_tables(project.folder / "main", buses="bus,latitude,longitude\nnorth,50,8\nsouth,48,9\n")
+    listed_as_unused = {"risk/publish", "carbon/publish"}
+    assert project.would_run() == {"cases/main", "plan/figures", "report"} | listed_as_unused
 
 
 def test_faulty_config_stops_before_any_job(project):
@@ -150,12 +177,13 @@ def test_faulty_config_stops_before_any_job(project):
     output = project.run(succeeds=False)
     assert "Did you mean 'stages'" in output
     assert "rule " not in output
+    assert "This page is out of date" in (project.folder / "results/report.html").read_text()
 
 
 def test_slurm_run_from_scratch_agrees_with_the_local_one(finished, tmp_path):
     cluster = Project(tmp_path / "project")
     with one_node_slurm() as accounting_free:
-        output = cluster.run("--profile", "profiles/slurm", *accounting_free)
+        output = cluster.run("--show-log", "--profile", "profiles/slurm", *accounting_free)
     assert output.count("has been submitted with SLURM jobid") >= 9
     assert cluster.headlines() == approx(finished.headlines(), rel=1e-9)
 

@@ -42,6 +42,7 @@ def assemble(layers: Sequence[Source]) -> Case:
     tables = {
         n: with_every_column(t, given[n][0] if n in given else None) for n, t in TABLES.items()
     }
+    blank = tables["generators"].isna()
     _fill_defaults(tables)
     _match_headings(tables)
     case = Case(
@@ -50,6 +51,7 @@ def assemble(layers: Sequence[Source]) -> Case:
         [warning for layer in layers for warning in layer.warnings]
         + [note for layer in layers for raw in layer.tables for note in raw.notes],
         [assumption for layer in layers for assumption in layer.assumptions],
+        inherited=tables["generators"].where(blank),
     )
     reported = {(fault.file, fault.row, fault.column) for fault in faults}
     # A table that gave nothing has been reported, and so has a time axis that could not be read.

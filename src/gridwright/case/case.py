@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from gridwright.case.complete import fill_blanks, with_every_column
+from gridwright.case.schema import is_read
 from gridwright.case.tables import TABLES
 from gridwright.common.errors import CaseError, Fault, GridwrightError
 from gridwright.common.files import digest, read_json, whole, write_json
@@ -31,6 +32,8 @@ class Case:
     assumptions: list[str] = field(default_factory=list)
     sources: dict[str, str] = field(default_factory=dict)  # file name to SHA-256
     seen_by: str | None = None  # the analysis whose view of a case this is
+    # The cells of `generators` that were blank, as filled in. A stored case no longer knows.
+    inherited: pd.DataFrame | None = None
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         return self.tables[table]
@@ -77,15 +80,13 @@ class Case:
 
     def view(self, analysis: str) -> "Case":
         """The tables and columns that an analysis reads, so that no other edit reruns it."""
-
-        def reads(only: tuple[str, ...]) -> bool:
-            return not only or analysis in only
-
         tables = {}
         for name, frame in self.tables.items():
             table = TABLES[name]
-            if reads(table.only) and name != "technologies":  # already merged into generators
-                known = {column.name for column in table.columns if reads(column.only)}
+            if (
+                is_read(table.only, analysis) and name != "technologies"
+            ):  # already merged into generators
+                known = {c.name for c in table.columns if is_read(c.only, analysis)}
                 tables[name] = frame if table.values else frame.loc[:, frame.columns.isin(known)]
         return replace(self, tables=tables, seen_by=analysis)
 

@@ -7,6 +7,8 @@ from typing import Any, Literal
 Kind = Literal["text", "number", "integer", "flag", "time"]
 NO_LIMIT = math.inf
 OWN_PREFIX = "x_"  # marks a column, sheet or file as the user's own
+# A view of its own, so that editing fuel statistics reruns no plan that does not draw on them.
+UNCERTAIN = "expansion+uncertainty"
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,17 @@ class Table:
 
     def with_columns(self, *columns: Column) -> "Table":
         return replace(self, columns=self.columns + columns)
+
+
+def is_read(only: tuple[str, ...], view: str) -> bool:
+    """Whether a table or column is in a view: an analysis, or one with more, as `UNCERTAIN`."""
+    return not only or view in only or view.partition("+")[0] in only
+
+
+def view_of(analysis: str, settings: Any) -> str:
+    """The view that a study with these settings reads."""
+    uncertain = analysis == "expansion" and getattr(settings, "uncertainty", None) is not None
+    return UNCERTAIN if uncertain else analysis
 
 
 def text(name: str, meaning: str, **more: Any) -> Column:

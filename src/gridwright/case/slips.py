@@ -1,10 +1,12 @@
 """Warnings for data that is valid, but is likely a slip of unit or spelling."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.case.costs import cost_lines
 from gridwright.case.reading.names import plain_key
 from gridwright.common.words import listed, power
 
@@ -94,3 +96,41 @@ def likely_slips(case: Case) -> Iterator[str]:
     }
     alone = ~buses.index.isin(joined) & ~buses["zone"].duplicated(keep=False)
     yield from warn("buses", alone, "bus", "no line or plant reaches it")
+
+
+def cheap_lost_load(case: Case, analysis: str, settings: Mapping[str, Any]) -> Iterator[str]:
+    """A study sheds load rather than run a plant that costs more than `lost_load_cost`."""
+    if (lost_load := settings.get("lost_load_cost")) is None:
+        return
+    units, prices = case["generators"], [*case["fuels"]["price"].items()]
+    if case.view(analysis).has("fuel_prices"):
+        prices += case["fuel_prices"][["fuel", "price"]].itertuples(index=False)
+    for given in _settings_named("fuel_prices", settings):
+        prices += [(fuel, _highest(price)) for fuel, price in dict(given).items()]
+    dearest = pd.DataFrame(prices, columns=["fuel", "price"]).groupby("fuel")["price"].max()
+    lines = cost_lines(case, units["fuel"].map(dearest).astype(float).fillna(0.0))
+    size = lines["generator"].map(units["capacity_mw"].where(units["capacity_mw"] > 0))
+    at_full = lines["marginal_cost"] + (lines["no_load_cost"] / size).fillna(0.0).clip(lower=0)
+    tax = max(map(_highest, _settings_named("carbon_tax", settings)), default=0.0)
+    running = at_full.groupby(lines["generator"]).max() + tax * units["co2_t_per_mwh"]
+    if len(dearer := running[running > lost_load].sort_values(ascending=False)):
+        yield (
+            f"lost_load_cost, {lost_load:,g} a MWh, is below the running cost of "
+            f"{listed(dearer.index, 3)} (up to {dearer.iloc[0]:,.0f}, at the study's dearest fuel "
+            "and tax), so shedding load can be cheaper than running. Raise it."
+        )
+
+
+def _settings_named(key: str, settings: Mapping[str, Any]) -> Iterator[Any]:
+    """Its values at any depth, as in each policy or scenario."""
+    for name, value in settings.items():
+        if name == key and value:
+            yield value
+        elif isinstance(value, Mapping):
+            yield from _settings_named(key, value)
+
+
+def _highest(given: Any) -> float:
+    """Of one number or a list. Anything else is a policy or scenario with a setting's name."""
+    values = given if isinstance(given, list) else [given]
+    return max((value for value in values if isinstance(value, int | float)), default=0.0)

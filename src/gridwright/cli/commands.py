@@ -1,8 +1,6 @@
 """The commands, their arguments and what each does."""
 
 import argparse
-import os
-import shutil
 import sys
 from importlib import metadata
 from pathlib import Path
@@ -10,22 +8,26 @@ from typing import get_args
 
 import gridwright
 from gridwright.case.settings import Format
-from gridwright.common.errors import GridwrightError
-from gridwright.common.files import RESOURCES, WORKFLOW, require_empty
+from gridwright.cli.run import run
+from gridwright.cli.starter import make_starter
+from gridwright.common.errors import FULL_DISK, GridwrightError, full_disk
 
 
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
-    if arguments[:1] == ["run"]:  # all that follows is Snakemake's
-        _run(arguments[1:])
-    options = _parser().parse_args(arguments)
     try:
+        if arguments[:1] == ["run"]:  # all that follows is Snakemake's, but for --show-log
+            return run(arguments[1:])
+        options = _parser().parse_args(arguments)
         options.action(options)
     except GridwrightError as error:
         print(error, file=sys.stderr)
         return 1
     except OSError as error:
-        print(f"{error.filename}: {error.strerror}.", file=sys.stderr)
+        print(
+            FULL_DISK if full_disk(error) else f"{error.filename}: {error.strerror}.",
+            file=sys.stderr,
+        )
         return 1
     return 0
 
@@ -34,10 +36,13 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="gridwright", description=gridwright.__doc__)
     parser.add_argument("--version", action="version", version=metadata.version("gridwright"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    commands.add_parser("run", help="run the workflow in this folder; takes Snakemake's arguments")
+    commands.add_parser(
+        "run", help="run the workflow in this folder; takes --show-log and Snakemake's arguments"
+    )
 
     init = commands.add_parser("init", help="make a folder with a config and a small case to edit")
     init.add_argument("folder", metavar="DIR", type=Path)
+    init.add_argument("--excel", action="store_true", help="give the case as one workbook")
     init.set_defaults(action=_init)
 
     check = commands.add_parser("check", help="read and check a case, and print what it holds")
@@ -65,32 +70,8 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _run(arguments: list[str]) -> None:
-    """Become Snakemake, so that its signals, output and exit code are the command's own."""
-    arguments = [_shipped_profile(arguments, at) for at in range(len(arguments))]
-    sized = ("--cores", "-c", "--jobs", "-j", "--profile", "--executor", "-e")
-    cores = [] if any(word.startswith(sized) for word in arguments) else ["--cores", "all"]
-    snakefile = ["--snakefile", str(WORKFLOW / "Snakefile")]
-    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *snakefile, *arguments, *cores])
-
-
-def _shipped_profile(arguments: list[str], at: int) -> str:
-    """`--profile profiles/slurm` also works away from a clone."""
-    word = arguments[at]
-    shipped = WORKFLOW / "profiles" / Path(word).name
-    wanted = (
-        at > 0
-        and arguments[at - 1] == "--profile"
-        and word in (shipped.name, f"profiles/{shipped.name}")
-    )
-    return str(shipped) if wanted and shipped.is_dir() and not Path(word).is_dir() else word
-
-
 def _init(options: argparse.Namespace) -> None:
-    require_empty(options.folder)
-    shutil.copytree(
-        RESOURCES / "starter", options.folder, dirs_exist_ok=True, copy_function=shutil.copyfile
-    )
+    make_starter(options.folder, options.excel)
     print(f"Made {options.folder}. Go there and run: gridwright run --cores 2")
 
 

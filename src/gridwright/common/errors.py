@@ -1,11 +1,14 @@
 """Errors that are the user's to fix. They are shown as a message, never as a traceback."""
 
+import errno
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 MOST_FAULTS_SHOWN = 200
 MOST_FAULTS_IN_A_COLUMN = 10
+FAILED = "Failed: "  # starts the reason in a job's log
+FULL_DISK = "The disk is full, or your quota is used up. Free some space and run again."
 
 
 class GridwrightError(Exception):
@@ -42,6 +45,15 @@ class CaseError(GridwrightError):
         if count > MOST_FAULTS_SHOWN:
             lines.append(f"  ... and {count - MOST_FAULTS_SHOWN} more.")
         super().__init__("\n".join(lines))
+
+
+def full_disk(error: BaseException | None) -> bool:
+    """Whether this, or what led to it, is a lack of space or quota."""
+    while error is not None:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+            return True
+        error = error.__cause__ or error.__context__
+    return False
 
 
 def first_few(faults: Sequence[Fault], count: int | None = None) -> list[Fault]:

@@ -26,7 +26,8 @@ def _not_a_calendar_year(given: Any) -> Any:
 
 
 # Limits lie far above real use. Past them a run would hang or exhaust memory.
-Count = Annotated[int, Field(ge=1, le=10_000_000)]
+MOST_OF_ANY_COUNT = 10_000_000
+Count = Annotated[int, Field(ge=1, le=MOST_OF_ANY_COUNT)]
 Few = Annotated[int, Field(ge=1, le=1000)]  # of things that each take a job or a solve
 Draws = Annotated[int, Field(ge=1, le=100_000)]
 Replicates = Annotated[int, Field(ge=0, le=200)]

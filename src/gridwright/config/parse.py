@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gridwright.adequacy.settings import AdequacySettings
-from gridwright.case.settings import CaseSettings
 from gridwright.common.errors import GridwrightError, suggest
 from gridwright.common.settings import Settings, StudySettings
+from gridwright.config.cases import CaseEntry, CaseOrigin, Changes
+from gridwright.config.file import merged
+from gridwright.config.what_if import MARK, variant_name, variants_of
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.figures.settings import FigureSettings
 from gridwright.pathway.settings import PathwaySettings
@@ -36,10 +38,11 @@ class TopLevel(Settings):
     """For every study. A study's own `solver` overrides it key by key."""
     figures: FigureSettings = FigureSettings()
     """For every figure."""
-    cases: dict[str, CaseSettings] = {}  # noqa: RUF012
+    cases: dict[str, CaseEntry] = {}  # noqa: RUF012
     """By name."""
     studies: dict[str, dict[str, Any]] = {}  # noqa: RUF012
-    """By name: `analysis`, `case`, optionally `solver`, and that analysis's settings."""
+    """By name: `analysis`, `case`, that analysis's settings, and optionally `solver` and
+    [`what_if`](what_if.md)."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ class Study:
     case: str
     solver: SolverSettings
     settings: Any  # of the analysis's own kind
+    variants: dict[str, str] = field(default_factory=dict)  # by name, the study that each is
 
 
 @dataclass(frozen=True)
@@ -55,18 +59,19 @@ class Config:
     run: list[str]
     data_mirror: str | None
     figures: FigureSettings
-    cases: dict[str, CaseSettings]
-    studies: dict[str, Study]
+    cases: dict[str, CaseOrigin]
+    studies: dict[str, Study]  # variants, and their cases, are among them
 
 
 def parse_config(given: Mapping[str, Any], defaults: Mapping[str, Any] | None = None) -> Config:
     """Check a config. It may use, or adjust, the cases and studies of `defaults`."""
     top = TopLevel.parse(_over_defaults(given, defaults or {}), "")
     problems = [*_name_problems("cases", top.cases), *_name_problems("studies", top.studies)]
-    studies = {}
+    studies: dict[str, Study] = {}
+    varied: dict[str, tuple[str, Changes]] = {}  # a variant's case: from which, and how
     for name, entry in top.studies.items():
         try:
-            studies[name] = _parse_study(f"studies.{name}", entry, top)
+            studies |= _with_variants(name, entry, top, varied)
         except GridwrightError as error:
             problems.append(str(error))
     run = list(dict.fromkeys(top.studies if top.run is None else top.run))
@@ -77,7 +82,15 @@ def parse_config(given: Mapping[str, Any], defaults: Mapping[str, Any] | None = 
     ]
     if problems:
         raise GridwrightError("\n".join(problems))
-    return Config(run, top.data_mirror, top.figures, top.cases, studies)
+    cases = {name: _origin(name, top.cases, studies) for name in top.cases}
+    for name, (below, changes) in varied.items():
+        cases[name] = cases[below].model_copy(update={"changes": changes})
+    return Config(run, top.data_mirror, top.figures, cases, studies)
+
+
+def runs_shipped_studies(given: Mapping[str, Any]) -> bool:
+    """Whether what is run is left to the shipped config."""
+    return "run" not in _over_defaults(given, {"cases": {}, "studies": {}})
 
 
 def parse_settings(analysis: Any, given: Mapping[str, Any], where: str) -> Any:
@@ -88,19 +101,13 @@ def parse_settings(analysis: Any, given: Mapping[str, Any], where: str) -> Any:
     return ANALYSES[analysis].parse(given, where)
 
 
-def merged(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
-    """Nested mappings merged key by key."""
-    result = dict(below)
-    for key, value in above.items():
-        nested = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
-        result[key] = merged(result[key], value) if nested else value
-    return result
-
-
 def _over_defaults(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
     config = merged(defaults, given)
     # An entry that is complete replaces a shipped one of the same name, and takes nothing from it.
-    for section, telling in (("cases", {"path", "format"}), ("studies", {"analysis"})):
+    for section, telling in (
+        ("cases", {"path", "format", "from_study"}),
+        ("studies", {"analysis"}),
+    ):
         if isinstance(entries := given.get(section), Mapping):
             complete = {
                 n: e for n, e in entries.items() if isinstance(e, Mapping) and telling & {*e}
@@ -109,6 +116,55 @@ def _over_defaults(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dic
             if section == "studies" and complete and given.get("run") is None:
                 config["run"] = list(entries)
     return config
+
+
+def _with_variants(
+    name: str, entry: dict[str, Any], top: TopLevel, varied: dict[str, tuple[str, Changes]]
+) -> dict[str, Study]:
+    where, own = f"studies.{name}", dict(entry)
+    what_if = own.pop("what_if", None)
+    studies = {name: _parse_study(where, own, top)}
+    for variant, (whole, changes) in variants_of(own, what_if, f"{where}.what_if").items():
+        study, alias = (
+            _parse_study(f"{where}.what_if.{variant}", whole, top),
+            variant_name(name, variant),
+        )
+        if changes != Changes():
+            varied[alias] = study.case, changes
+            study = replace(study, case=alias)
+        studies[alias], studies[name].variants[variant] = study, alias
+    return studies
+
+
+def _origin(
+    name: str, entries: Mapping[str, CaseEntry], studies: Mapping[str, Study], after: tuple = ()
+) -> CaseOrigin:
+    """`after` holds the cases that wait for this one."""
+    entry, below = entries[name], None
+    if entry.from_study is not None:
+        plans = [n for n, s in studies.items() if s.analysis == "expansion" and MARK not in n]
+        if entry.from_study not in plans:
+            raise GridwrightError(
+                f"cases.{name}.from_study: '{entry.from_study}' is not an expansion study. "
+                f"{suggest(entry.from_study, plans)}"
+            )
+        plan = studies[entry.from_study]
+        if name in after:
+            raise GridwrightError(
+                f"cases.{name}: it comes from '{entry.from_study}', which needs it first. Give "
+                "that study another case."
+            )
+        if (entry.stage or 1) > len(plan.settings.stages):
+            raise GridwrightError(
+                f"cases.{name}.stage must be from 1 to {len(plan.settings.stages)}."
+            )
+        if entry.formulation not in (None, *plan.settings.formulations):
+            raise GridwrightError(
+                f"cases.{name}.formulation: '{entry.from_study}' has no '{entry.formulation}' "
+                f"plan. {suggest(entry.formulation, plan.settings.formulations)}"
+            )
+        below = _origin(plan.case, entries, studies, (*after, name))
+    return CaseOrigin(**entry.model_dump(), planned_on=below)
 
 
 def _parse_study(where: str, entry: dict[str, Any], top: TopLevel) -> Study:

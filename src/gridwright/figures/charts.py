@@ -1,6 +1,8 @@
 """The figure style, the shapes that several analyses draw, and saving as PNG and PDF."""
 
+import logging
 import math
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +19,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from gridwright.common.errors import GridwrightError
 from gridwright.common.files import whole, write_json
-from gridwright.figures import colours
+from gridwright.figures import colours, fonts
 from gridwright.figures.settings import FigureSettings
 
 WIDTH_IN = 8.0
@@ -120,10 +122,16 @@ def save_charts(
                 f"figures.colours.{technology}: '{value}' is not a colour. Write it like '#1b7837'."
             )
     colours.chosen.set(settings.colours)
-    with mpl.rc_context(_STYLE), whole(folder) as draft:
+    # A fallback font has no bold face, and a missing character is told of once, in the caption.
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
+    with mpl.rc_context(_STYLE), warnings.catch_warnings(), whole(folder) as draft:
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
         draft.mkdir()
         captions = {}
         for chart in draw():
+            if missing := fonts.use_installed_fonts(chart.figure):
+                chart.caption += f" {fonts.advice(missing)}"
+                logging.getLogger("gridwright").warning("Warning: %s", fonts.advice(missing))
             chart.figure.savefig(draft / f"{chart.name}.png", dpi=settings.dpi)
             chart.figure.set_layout_engine("none")  # the layout is settled; it is the slow part
             chart.figure.savefig(draft / f"{chart.name}.pdf", metadata={"CreationDate": None})

@@ -2,16 +2,29 @@
 
 import base64
 import gzip
+import json
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import jinja2
 import pandas as pd
 
+from gridwright.case.unused import in_words
 from gridwright.common.files import read_json, whole
+from gridwright.report.explore import explorers, plotly_script
+from gridwright.report.headlines import headline_of
+from gridwright.report.plans import stage_names
+from gridwright.report.ranking import ranked
+from gridwright.report.side_by_side import wide
+from gridwright.report.stale import is_current, now
+from gridwright.results.result import Result
 
 PLAIN_UP_TO = 100_000  # bytes of CSV to embed as they are; larger tables are compressed
 EMBED_UP_TO = 400_000  # compressed bytes; a still larger table is linked where it lies
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_MAP = "map_stage_"
 
 QUESTIONS = {
     "expansion": "Which plants and lines to build, and when",
@@ -27,15 +40,15 @@ def write_report(
     studies: list[dict[str, str]],
     target: Path,
     current: dict[str, str] | None = None,
+    failures: Sequence[tuple[str, str]] = (),
 ) -> None:
     """`studies` gives each one's `name`, `analysis` and `case`.
 
     After a failed run, `current` gives each one's fingerprint. Those that are not whole, or were
-    made from other inputs, are then named as unfinished instead of being shown.
+    made from other inputs, are then named as unfinished instead of being shown. `failures` says
+    what failed, and why.
     """
-    finished = [
-        s for s in studies if current is None or _is_current(results, s, current[s["name"]])
-    ]
+    finished = [s for s in studies if current is None or _is_whole(results, s, current)]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("gridwright", "report"),
         autoescape=True,
@@ -43,44 +56,76 @@ def write_report(
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    sections = [_section(results, study) for study in finished]
     page = environment.get_template("page.html").render(
-        studies=[_section(results, study) for study in finished],
+        made=now(),
+        studies=sections,
         unfinished=[study["name"] for study in studies if study not in finished],
+        failures=failures,
+        plotly=plotly_script() if any(section["explorers"] for section in sections) else "",
     )
     with whole(target) as draft:
         draft.write_text(page, encoding="utf-8")
 
 
-def _is_current(results: Path, study: dict[str, str], fingerprint: str) -> bool:
+def _is_whole(results: Path, study: dict[str, str], current: Mapping[str, str]) -> bool:
     folder = results / "studies" / study["name"]
-    parts = [folder / "summary.json", folder / "figures", results / "cases" / study["case"]]
-    if not all(part.exists() for part in parts):
-        return False
-    return read_json(folder / "provenance.json")["fingerprint"] == fingerprint
+    parts = [folder / "figures", results / "cases" / study["case"]]
+    return all(part.exists() for part in parts) and is_current(folder, current[study["name"]])
 
 
 def _section(results: Path, study: dict[str, str]) -> dict[str, Any]:
     folder = results / "studies" / study["name"]
-    summary = read_json(folder / "summary.json")
-    case = read_json(results / "cases" / study["case"] / "case.json")
-    captions = read_json(folder / "figures" / "captions.json")
-    overview = pd.read_parquet(folder / "tables" / "overview.parquet")
+    result, case = Result.load(folder), read_json(results / "cases" / study["case"] / "case.json")
+    summary = result.summary
+    figures = {
+        name: (_data_url("image/png", (folder / "figures" / f"{name}.png").read_bytes()), caption)
+        for name, caption in read_json(folder / "figures" / "captions.json").items()
+    }
+    maps = {
+        stage_names(result)[int(name.removeprefix(_MAP))]: figures.pop(name)
+        for name in list(figures)
+        if name.startswith(_MAP)
+    }
+    compared = [
+        _by_row(first, wide(result[name]))
+        for name, first in (("what_if", ""), ("what_if_built", "Capacity (MW)"))
+        if len(result.tables.get(name, ()))
+    ]
+    tables = sorted(folder.glob("tables/*.csv"))
     return study | {
         "question": QUESTIONS[study["analysis"]],
+        "headline": headline_of(result).lines(),
         "findings": summary["findings"],
-        "warnings": summary["warnings"] + case["warnings"],
+        "what_if": summary.get("what_if_findings", []),
+        "compared": compared,
+        "warnings": ranked(summary, case["warnings"]),
         "assumptions": summary["assumptions"] + case["assumptions"],
-        "checks": summary["audit"]["checks"],
-        "made_by": read_json(folder / "provenance.json"),
-        "headings": [(name, _is_number(overview[name])) for name in overview],
-        "rows": list(zip(*(_cells(overview[name]) for name in overview), strict=True)),
-        "figures": [
-            (_data_url("image/png", (folder / "figures" / f"{name}.png").read_bytes()), caption)
-            for name, caption in captions.items()
-        ],
-        "downloads": list(
-            filter(None, (_download(f, results) for f in sorted(folder.glob("tables/*.csv"))))
-        ),
+        "unused": [in_words(entry) for entry in summary.get("unused", [])],
+        "audit": summary["audit"],
+        "made_by": json.dumps(result.provenance, indent=2, ensure_ascii=False),
+        "overview": _by_column(result["overview"]),
+        "maps": maps,
+        "explorers": explorers(result),
+        "figures": figures.values(),
+        "workbook": _workbook(folder / f"{study['name']}.xlsx", results),
+        "downloads": list(filter(None, (_download(file, results) for file in tables))),
+    }
+
+
+def _by_column(table: pd.DataFrame) -> dict[str, Any]:
+    return {
+        "headings": [(name, _is_number(table[name])) for name in table],
+        "rows": list(zip(*(_cells(table[name]) for name in table), strict=True)),
+    }
+
+
+def _by_row(first: str, table: pd.DataFrame) -> dict[str, Any]:
+    """Here it is a row that has one unit."""
+    return {
+        "headings": [(first, False), *((name, True) for name in table)],
+        "rows": [(name, *_cells(values)) for name, values in table.iterrows()],
     }
 
 
@@ -112,7 +157,19 @@ def _download(file: Path, results: Path) -> dict[str, str] | None:
     packed = gzip.compress(content, 4, mtime=0)
     if len(packed) <= EMBED_UP_TO:
         return {"name": f"{file.name}.gz", "url": _data_url("application/gzip", packed), "note": ""}
-    url = file.relative_to(results).as_posix()
+    return _linked(file, results)
+
+
+def _workbook(file: Path, results: Path) -> dict[str, str] | None:
+    if not file.is_file():
+        return None
+    if file.stat().st_size > EMBED_UP_TO:
+        return _linked(file, results)
+    return {"name": file.name, "url": _data_url(_XLSX, file.read_bytes()), "note": ""}
+
+
+def _linked(file: Path, results: Path) -> dict[str, str]:
+    url = quote(file.relative_to(results).as_posix())
     return {"name": file.name, "url": url, "note": "in the results folder"}
 
 

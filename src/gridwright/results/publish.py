@@ -1,6 +1,8 @@
 """Write a finished study: its tables, its audit, what made it, and last of all its summary."""
 
+import os
 import platform
+import shutil
 from collections.abc import Callable
 from dataclasses import replace
 from importlib import metadata
@@ -8,6 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from gridwright.case.case import Case
+from gridwright.case.slips import cheap_lost_load
+from gridwright.case.unused import unused_input
+from gridwright.common.files import whole, write_csv
 from gridwright.common.settings import StudySettings
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result, read_tables
@@ -28,6 +33,22 @@ def with_audit(result: Result, audit: Audit) -> Result:
     return replace(result, summary=summary)
 
 
+def with_notes(result: Result, case: Case) -> Result:
+    """A finished study with what its whole case, not just its view, has to say about it."""
+    analysis, settings = result.summary["analysis"], result.provenance["settings"]
+    notes = {
+        "warnings": [*cheap_lost_load(case, analysis, settings), *result.summary["warnings"]],
+        "unused": unused_input(case, analysis, settings),
+        "audit": not_audited(result.summary["audit"], "row_count"),
+    }
+    return replace(result, summary=result.summary | notes)
+
+
+def not_audited(record: dict[str, Any], key: str) -> dict[str, Any]:
+    """An audit's record, naming a figure that was added after it."""
+    return record | {"not_auditable": sorted({*record.get("not_auditable", ()), key})}
+
+
 def publish(result: Result, folder: Path, audit: Callable[[Result], Audit]) -> None:
     """A folder with a `summary.json` is complete, and its tables passed the audit as written."""
     (folder / "summary.json").unlink(missing_ok=True)
@@ -36,13 +57,36 @@ def publish(result: Result, folder: Path, audit: Callable[[Result], Audit]) -> N
     with_audit(written, audit(written)).save_summary(folder)
 
 
+def copy_tables(source: Path, folder: Path, result: Result) -> None:
+    """The tables that were audited in `source`, as the same files, and those added since."""
+    with whole(folder / "tables") as draft:
+        draft.mkdir()
+        for name, table in result.tables.items():
+            if not (source / "tables" / f"{name}.parquet").is_file():
+                table.to_parquet(draft / f"{name}.parquet", index=False)
+                write_csv(table, draft / f"{name}.csv")
+                continue
+            for file in (f"{name}.parquet", f"{name}.csv"):
+                try:
+                    os.link(source / "tables" / file, draft / file)
+                except OSError:  # not every file system has links
+                    shutil.copyfile(source / "tables" / file, draft / file)
+
+
 def provenance_of(case: Case, settings: StudySettings, solver: SolverSettings) -> dict[str, Any]:
     packages = [*_PACKAGES, *(["cplex"] if solver.name == "cplex" else [])]
+    # `planned_case` knows a case again by the analysis's plain view, whatever else was read.
+    plain = case.view(case.seen_by.partition("+")[0]) if case.seen_by else case
+    tables = plain.digests()
+    further = {
+        name: hashed for name, hashed in case.digests().items() if tables.get(name) != hashed
+    }
     return {
         "settings": settings.model_dump(mode="json"),
         "solver": solver.model_dump(mode="json"),
         "input_files": case.sources,
-        "input_tables": case.digests(),
+        "input_tables": tables,
+        **({"further_input_tables": further} if further else {}),
         "versions": {"python": platform.python_version()}
         | {name: metadata.version(name) for name in packages},
     }

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from gridwright.case.schema import Table, text
+from gridwright.case.schema import UNCERTAIN, Table, text
 from gridwright.case.tables import core, planning, portfolio, valuation
 
 ANALYSES = ("expansion", "portfolio", "pathway", "valuation", "adequacy")
+VIEWS = (*ANALYSES, UNCERTAIN)
 _ADDITIONS = (portfolio, planning, valuation)
 SERIES = ("demand", "availability")
 

@@ -2,9 +2,20 @@
 
 from dataclasses import replace
 
-from gridwright.case.schema import NO_LIMIT, Column, Table, amount, flag, number, share, text
+from gridwright.case.schema import (
+    NO_LIMIT,
+    UNCERTAIN,
+    Column,
+    Table,
+    amount,
+    flag,
+    number,
+    share,
+    text,
+)
 
 _ONLY = ("portfolio",)
+_DRAWN = ("portfolio", UNCERTAIN)
 _HOURLY = ("portfolio", "expansion", "adequacy")
 _YEAR = Column("year", "integer", "The year", required=True)
 
@@ -36,6 +47,7 @@ _ADDED = {
 # Columns added to the core tables, by table.
 COLUMNS = {name: tuple(replace(c, only=_ONLY) for c in added) for name, added in _ADDED.items()}
 COLUMNS["generators"] += tuple(replace(column, only=_HOURLY) for column in _UNITS_AND_DAMS)
+COLUMNS["fuels"] = tuple(replace(column, only=_DRAWN) for column in COLUMNS["fuels"])
 
 TABLES = (
     Table(
@@ -64,7 +76,7 @@ TABLES = (
         (text("fuel", "The row's fuel", required=True, refers_to="fuels"),),
         key=("fuel",),
         values=number("a fuel", "Its correlation with the row's", "−1 to 1", low=-1, high=1),
-        only=_ONLY,
+        only=_DRAWN,
     ),
     Table(
         "fuel_history",
@@ -72,6 +84,6 @@ TABLES = (
         (_YEAR,),
         key=("year",),
         values=amount("a fuel", "Its price in constant money, per any unit", above_low=True),
-        only=_ONLY,
+        only=_DRAWN,
     ),
 )

@@ -1,0 +1,39 @@
+"""What happens as a run starts and fails. No old report may pass as new."""
+
+from collections import Counter
+
+from gridwright.cli.events import JobWatcher, subject_of
+
+if workflow.is_main_process and not DRY_RUN and not IS_MODULE and LISTENER in os.environ:
+    tell(
+        "config",
+        results=str(RESULTS.absolute()),
+        note=CONFIG_NOTE,
+        studies=[study | {"fingerprint": published_fingerprint(study["name"])} for study in report_contents()],
+    )
+WATCHER = []
+
+
+onstart:
+    if workflow.is_main_process and not workflow.touch:
+        WATCHER.append(JobWatcher())
+        logger.addHandler(WATCHER[0])
+        mark_out_of_date(PAGE, f"A run began on {now()}, and has not made it again.")
+        tell("start", jobs=Counter(subject_of(job.wildcards_dict) for job in workflow.dag.needrun_jobs()))
+
+
+onerror:
+    if WATCHER:
+        from gridwright.report.page import write_report
+
+        failures, reported = WATCHER[0].failures(), False
+        current = {name: published_fingerprint(name) for name in CONFIG.run}
+        try:
+            write_report(RESULTS, report_contents(), PAGE, current, failures)
+            have_made_again(PAGE)
+            reported = True
+        except Exception as error:  # the page is marked already, and the failures matter more
+            logger.error(f"The report could not be made: {error}")
+        tell("failures", failures=failures, reported=reported)
+        for what, why in failures:
+            logger.error(f"{what} {why}")

@@ -1,0 +1,146 @@
+"""What an analysis passes over, though it is in its view of a case.
+
+A column's `only` says who may read it at all. These rules say the rest: with which settings, and
+in which rows. Together they give a study's `unused` list and the notes of the reference page.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+Rows = Callable[[Any, Any], Any]  # from a table and its case, a mask of rows
+
+
+@dataclass(frozen=True)
+class Idle:
+    """Names are separated by spaces. With no `columns` the rule is about whole rows, and with no
+    `rows` about all of them. A setting is written `key`, `key.inner` or `key=value`."""
+
+    analyses: str
+    tables: str
+    columns: str = ""
+    why: str = ""
+    rows: Rows | None = None
+    unless: str = ""  # any of these settings has it read after all
+    when: str = ""  # the rule holds only with this setting
+
+    @property
+    def reason(self) -> str:
+        settings = " or ".join(key.replace("=", ": ") for key in self.unless.split())
+        return "; ".join(filter(None, [self.why, settings and f"read only with {settings}"]))
+
+
+def _where(query: str) -> Rows:
+    return lambda table, _: table.eval(query)
+
+
+def _unnamed(column: str) -> Rows:
+    """The rows whose name no generator has in `column`."""
+    return lambda table, case: ~table.index.isin(case["generators"][column])
+
+
+def _within_a_zone(_: Any, case: Any) -> Any:
+    return case.zone_of("lines", "from_bus") == case.zone_of("lines", "to_bus")
+
+
+def _has_curve(units: Any, case: Any) -> Any:
+    return units.index.isin(case["cost_curves"]["generator"])
+
+
+def _no_such_technology(costs: Any, case: Any) -> Any:
+    known = {*case["generators"]["technology"], *case["storage"]["technology"], "line"}
+    return ~costs["technology"].isin(known)
+
+
+_COSTED = "expansion portfolio pathway valuation"
+_ALL = f"{_COSTED} adequacy"
+_ASSETS = "generators storage lines"
+_INVESTMENT = "annual_cost capital_cost annual_cost_per_kw capital_cost_per_kw"
+_STARTS = "startup_cost min_up_h min_down_h startup_ramp_mw"
+_COMMITMENT = f"min_output_mw ramp_mw_per_h {_STARTS}"
+_CHARGING = "hours charge_capacity_mw standing_loss charge_efficiency discharge_efficiency"
+_NO_ORDER = "load blocks have no chronology"
+_CANDIDATE = _where("status == 'candidate'")
+_AC = _where("reactance_pu.notna()")
+
+# The first rule that covers a cell gives its reason.
+# fmt: off
+IDLE = (
+    Idle("portfolio", "lines", why="the system is one bus"),
+    Idle("portfolio", "generators", _STARTS, "starts are not modelled"),
+    Idle("portfolio", "generators storage", "age_years", "one target year is planned"),
+    Idle("portfolio", "generators", "inertia_s governor_ramp_mw_per_s",
+         unless="frequency_response"),
+    Idle("portfolio", "storage", "fast_response", unless="frequency_response"),
+    Idle("portfolio", "generators", "fast_start forecast_error", unless="operating_reserve"),
+
+    Idle("valuation", "storage", why=_NO_ORDER),
+    Idle("valuation", "lines", why="only generators are valued", rows=_CANDIDATE),
+    Idle("valuation", "lines", f"{_INVESTMENT} lifetime_years fixed_cost_per_kw",
+         "only generators are valued"),
+    Idle("valuation", "lines", "efficiency", "AC lines have no losses", _AC),
+    Idle("valuation", "generators", f"ramp_mw_per_h {_STARTS}", _NO_ORDER),
+    Idle("valuation", "generators", "renewable co2_t_per_mwh", "there is no policy"),
+    Idle("valuation", "generators", f"{_INVESTMENT} lifetime_years fixed_cost_per_kw lcoe",
+         "only candidates are valued", _where("status != 'candidate'")),
+    Idle("valuation", "generators", "min_output_mw",
+         "variable and expandable plant has no commitment",
+         _where("profile.notna() or status == 'expandable'")),
+    Idle("valuation adequacy", _ASSETS, "max_capacity_mw age_years",
+         "the system is taken as it stands"),
+
+    Idle("pathway", _ASSETS, why="only expandable generators grow", rows=_CANDIDATE),
+    Idle("pathway", "storage", why="it only counts as firm capacity",
+         unless="reserve_margin capacity_margin"),
+    Idle("pathway", "storage", f"{_CHARGING} marginal_cost", _NO_ORDER),
+    Idle("pathway", "storage lines", f"{_INVESTMENT} max_capacity_mw max_build_mw_per_year",
+         "only expandable generators grow"),
+    Idle("pathway", "generators", _COMMITMENT, _NO_ORDER),
+    Idle("pathway", "generators", "renewable", "policies act on emissions"),
+    Idle("pathway", "generators", "capacity_credit", unless="reserve_margin capacity_margin"),
+    Idle("pathway adequacy", "lines", why="buses are merged by zone", rows=_within_a_zone),
+    Idle("pathway adequacy", "lines", "reactance_pu phase_shift_deg",
+         "power moves between zones up to the ratings"),
+
+    Idle("adequacy", "fuels cost_curves", why="costs play no part"),
+    Idle("adequacy", _ASSETS, why="candidates are left out", rows=_CANDIDATE, unless="credits"),
+    Idle("adequacy", _ASSETS,
+         f"{_INVESTMENT} lifetime_years marginal_cost no_load_cost fuel heat_rate renewable "
+         "co2_t_per_mwh", "costs and policies play no part"),
+    Idle("adequacy", "generators", _COMMITMENT, "a unit that is up can give its whole capacity"),
+    Idle("adequacy", "hydrology_classes inflow_history", unless="hydrology"),
+
+    Idle("expansion", "lines", why="they lie within one zone", rows=_within_a_zone,
+         unless="network=dc"),
+    Idle("expansion", "lines", "reactance_pu phase_shift_deg", unless="network=dc"),
+    Idle("expansion", "lines", "efficiency", "AC lines have no losses", _AC, when="network=dc"),
+    Idle("expansion", "generators storage", "capacity_credit",
+         unless="capacity_margin adequacy.max_lolh"),
+    Idle("expansion", "generators", "forced_outage_rate", unless="derate adequacy"),
+    Idle("expansion", "lines", "forced_outage_rate", unless="adequacy"),
+    Idle("expansion", "generators lines", "repair_h", unless="adequacy"),
+    Idle("expansion", "generators", "holds_reserve", unless="reserve_margin"),
+    Idle("expansion", "hydrology_classes inflow_history",
+         unless="uncertainty.hydrology adequacy.hydrology"),
+    Idle("expansion", "fuels", "volatility drift", unless="uncertainty.fuel_draws"),
+    Idle("expansion", "fuel_correlations fuel_history", unless="uncertainty.fuel_draws"),
+    Idle("expansion", "generators", f"no_load_cost {_COMMITMENT}",
+         "variable plant, and expandable plant with no unit_size_mw, has no commitment",
+         _where("profile.notna() or (status == 'expandable' and unit_size_mw.isna())")),
+    Idle("expansion pathway", _ASSETS, _INVESTMENT, "what exists is already paid for",
+         _where("status == 'existing' and first_year.isna()")),
+
+    Idle("portfolio pathway valuation adequacy", "buses", "latitude longitude",
+         "only an expansion plan is drawn as a map"),
+    Idle(_ALL, _ASSETS, "max_capacity_mw", "only what is expandable can grow",
+         _where("status != 'expandable'")),
+    Idle(_ALL, "generators", "reservoir_mwh reservoir_loss", "it is not a reservoir",
+         _where("~reservoir")),
+    Idle(_COSTED, "generators", "marginal_cost no_load_cost", "its cost curve takes their place",
+         _has_curve),
+    Idle(_COSTED, "generators", "heat_rate", "it has no fuel", _where("fuel.isna()")),
+    Idle(_COSTED, "fuels", why="no generator burns it", rows=_unnamed("fuel")),
+    Idle(_ALL, "technologies", why="no generator is of it", rows=_unnamed("technology")),
+    Idle(_ALL, "costs", why="nothing is of that technology", rows=_no_such_technology),
+)
+# fmt: on

@@ -1,0 +1,180 @@
+"""The quiet terminal: a line for each running study, then the main findings."""
+
+import re
+import sys
+import time
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Self, TextIO
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from gridwright.common.errors import FULL_DISK
+from gridwright.common.files import read_json
+from gridwright.report.ranking import ranked
+from gridwright.report.stale import is_current, is_marked
+
+PLAIN_EVERY_S = 45  # between a study's lines, where they cannot be redrawn
+FINDINGS_SHOWN = 2
+LAST_LINES_SHOWN = 15
+
+
+class Terminal:
+    def __init__(self) -> None:
+        self.console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+        self.live = Live(console=self.console, auto_refresh=False, transient=True)
+        self.heard: list[str] = []
+        self.log: TextIO | None = None
+        self.told: dict[str, Any] = {}  # the last event of each kind
+        self.running: dict[int, tuple[str, Path]] = {}  # by job: its study and its log
+        self.left: Counter[str] = Counter()
+        self.began: dict[str, float] = {}
+        self.shown: dict[str, float] = {}
+        self.drawn = 0.0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.live.stop()
+        if self.log:
+            with suppress(OSError):
+                self.log.close()
+
+    def say(self, text: str, style: str | None = None) -> None:
+        """Names are the user's, so control characters are not passed to the terminal."""
+        plain = re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+        encoding = self.console.encoding
+        self.console.print(plain.encode(encoding, "replace").decode(encoding), style=style)
+
+    def hear(self, text: str) -> None:
+        """Snakemake's own output."""
+        if text:
+            self.heard.append(text)
+        if self.log:
+            with suppress(OSError):
+                self.log.write(text)
+        if resumed := re.match(r"[\d:]+ (.*: Resuming from .*)", text):
+            self.say(resumed[1])
+
+    def notice(self, event: dict[str, Any]) -> None:
+        self.told[event["kind"]] = event
+        if event["kind"] == "start":
+            self._start(event["jobs"])
+        elif event["kind"] == "job":
+            self.running[event["job"]] = event["study"], Path(event["log"])
+            self.began.setdefault(event["study"], time.monotonic())
+        elif event["kind"] == "ended" and event["job"] in self.running:
+            study, log = self.running.pop(event["job"])
+            if event["failed"]:
+                self.say(f"{study or 'preparing'}: {log.stem} failed", "red")
+            elif study:
+                self.left[study] -= 1
+                if not self.left[study]:
+                    self.say(f"{study}: done in {self._clock(study)}")
+
+    def _start(self, jobs: dict[str, int]) -> None:
+        self.left.update(jobs)
+        with suppress(OSError):
+            self.log_path.parent.mkdir(parents=True, exist_ok=True)
+            self.log = self.log_path.open("w", encoding="utf-8", buffering=1)
+            self.log.writelines(self.heard)
+        if note := self.told["config"]["note"]:
+            self.say(note)
+        if self.console.is_interactive:
+            self.live.start()
+
+    @property
+    def results(self) -> Path:
+        return Path(self.told["config"]["results"])
+
+    @property
+    def log_path(self) -> Path:
+        return self.results / "snakemake.log"
+
+    def refresh(self) -> None:
+        if (now := time.monotonic()) < self.drawn + 0.4:
+            return
+        self.drawn = now
+        studies = list(dict.fromkeys(study for study, _ in self.running.values()))
+        if self.live.is_started:
+            lines = Text("\n".join(map(self._line, studies)), no_wrap=True, overflow="ellipsis")
+            self.live.update(lines, refresh=True)
+            return
+        for study in studies:
+            if study not in self.shown or (study and now > self.shown[study] + PLAIN_EVERY_S):
+                self.shown[study] = now
+                self.say(self._line(study))
+
+    def _line(self, study: str) -> str:
+        logs = [log for own, log in self.running.values() if own == study]
+        if not study:
+            return "writing the report" if logs[0].stem == "report" else "reading the cases"
+        steps = ", ".join(_step(study, log) for log in logs[:3])
+        total = self.told["start"]["jobs"].get(study, 0)
+        done = total - self.left[study]
+        return f"{study}: {self._clock(study)}, {done} of {total} steps done; {steps}"
+
+    def _clock(self, study: str) -> str:
+        return "{}:{:02}".format(*divmod(round(time.monotonic() - self.began[study]), 60))
+
+    def conclude(self, code: int) -> None:
+        heard = "".join(self.heard)
+        full = re.search("No space left on device|Disk quota exceeded|not enough space", heard)
+        idle = code == 0 and "config" in self.told and "Nothing to be done" in heard
+        if "start" not in self.told and not idle:
+            sys.stderr.write(f"{FULL_DISK}\n" if code and full else heard)
+            return
+        if idle:
+            self.say("Nothing to be done: the results are up to date.")
+        self._findings()
+        if code == 0:
+            return
+        failures = self.told.get("failures", {}).get("failures", [])
+        if not failures and not full:
+            self.say("".join(self.heard[-LAST_LINES_SHOWN:]).rstrip())
+        self.say(f"\nThe run did not finish. Snakemake's log: {_near(self.log_path)}", "red")
+        for what, why in failures:
+            self.say(f"{what} {why}")
+        if full and all(why != FULL_DISK for _, why in failures):
+            self.say(FULL_DISK)
+
+    def _findings(self) -> None:
+        studies = self.told["config"]["studies"]
+        current = [
+            s for s in studies if is_current(self.results / "studies" / s["name"], s["fingerprint"])
+        ]
+        for study in current:
+            summary = read_json(self.results / "studies" / study["name"] / "summary.json")
+            case = self.results / "cases" / study["case"] / "case.json"
+            warnings = ranked(summary, read_json(case)["warnings"] if case.is_file() else [])
+            self.say(f"\n{study['name']}" if self.console.is_terminal else study["name"], "bold")
+            for finding in summary["findings"][:FINDINGS_SHOWN]:
+                self.say(f"  {finding}")
+            if compared := summary.get("what_if_findings"):
+                self.say(f"  {' '.join(compared)}")
+            if warnings:
+                first = f" 1 of {len(warnings)}" if len(warnings) > 1 else ""
+                self.say(f"  Warning{first}: {warnings[0]}", "yellow")
+        page = self.results / "report.html"
+        remade = self.told.get("failures", {}).get("reported")
+        if page.is_file() and (remade or (current == studies and not is_marked(page))):
+            self.say(f"\nReport: {_near(page)}", "bold")
+
+
+def _step(study: str, log: Path) -> str:
+    """A job by the name of its log, with the last gap in it."""
+    variant = log.parent.name.removeprefix(study)[1:]
+    step = " ".join(filter(None, [variant, log.stem.replace("-", " ")]))
+    with suppress(OSError), log.open("rb") as file:
+        file.seek(max(log.stat().st_size - 2000, 0))
+        if gaps := re.findall(rb"gap ([\d.]+%)", file.read()):
+            return f"{step} (gap {gaps[-1].decode()})"
+    return step
+
+
+def _near(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

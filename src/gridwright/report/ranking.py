@@ -1,0 +1,53 @@
+"""Warnings in the order in which they should worry a reader, with like ones together."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+# The first pattern that fits gives the rank; a warning that none fits comes after them.
+_GRAVEST_FIRST = (
+    r"lost_load_cost, |perhaps (in|per) |has no demand",  # the input makes the answer doubtful
+    r"cannot meet its demand|\bshed|unserved|loss of load",
+    r"time limit|\bgap\b|known only",
+    r"short|miss(es|ed)|exceed|cannot meet",
+)
+_ASIDE = len(_GRAVEST_FIRST) + 1
+_PARTICULARS = (
+    r"\([^)]*\)|(?<!\w)'[^']*'|\bzone .*?(?=,| sheds)|\b(convex|binary|dispatch) plan"
+    r"|\d[\d,.]*( and \d+| [kMGT]?(Wh?|t)\b| million| billion)?|(?<=\w)s\b"
+)
+
+
+@dataclass
+class Warnings:
+    """One warning, and the others that differ from it only in names and numbers."""
+
+    first: str
+    rank: int
+    alike: list[str] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        return self.first + (f" ({len(self.alike)} more like it.)" if self.alike else "")
+
+
+def ranked(summary: Mapping[str, Any], case_warnings: list[str]) -> list[Warnings]:
+    """What is said of a variant, or of a plan that is not the one to act on, comes last."""
+    plans = summary.get("formulations", {})
+    cheapest = min(plans, key=lambda name: plans[name]["validated_cost"], default=None)
+    others = {*plans} - {summary.get("best", {}).get("formulation", cheapest)}
+
+    def rank(warning: str) -> int:
+        named = {name for name in plans if f"{name} plan" in warning}
+        fits = (at for at, kind in enumerate(_GRAVEST_FIRST) if re.search(kind, warning))
+        aside = warning.startswith("In the variant ") or bool(named and named <= others)
+        return next(fits, len(_GRAVEST_FIRST)) + _ASIDE * aside
+
+    groups: dict[str, Warnings] = {}
+    for warning in sorted(dict.fromkeys([*summary["warnings"], *case_warnings]), key=rank):
+        kind = re.sub(r"[\W_]+", " ", re.sub(_PARTICULARS, "", warning))
+        if kind in groups:
+            groups[kind].alike.append(warning)
+        else:
+            groups[kind] = Warnings(warning, rank(warning))
+    return list(groups.values())
