@@ -62,6 +62,13 @@ def test_rows_that_nothing_refers_to():
     ]
 
 
+def test_only_credited_candidates_count_in_adequacy():
+    case = make_case({n: {"capacity_mw": 9, "status": "candidate"} for n in "xy"}, [5])
+    assert named(case, "adequacy", credits=["x"]) == [
+        "generators: y (candidates count only under credits)."
+    ]
+
+
 def test_every_rule_names_what_exists():
     for rule in IDLE:
         known = {c.name for table in rule.tables.split() for c in TABLES[table].columns}

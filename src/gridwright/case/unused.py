@@ -22,16 +22,18 @@ def unused_input(case: Case, analysis: str, settings: Mapping[str, Any]) -> list
     counts as blank.
     """
     rules = [rule for rule in _rules(analysis) if _applies(rule, settings)]
-    found = [entry for table in TABLES.values() for entry in _of_table(case, table, rules)]
+    found = [
+        entry for table in TABLES.values() for entry in _of_table(case, table, rules, settings)
+    ]
     profiles = case["availability"].columns.difference(case["generators"]["profile"].dropna())
     if len(profiles):
         found.append(_entry("availability", list(profiles), "no generator has this profile"))
-    return found
+    return [entry | {"rows": entry["rows"][:MOST_ROWS_NAMED]} for entry in found]
 
 
 def possibly_unused(case: Case, analysis: str) -> list[Any]:
     """What each rule finds on its own. While this stays the same, so does `unused_input`."""
-    alone = [_of_table(case, table, [r]) for r in _rules(analysis) for table in TABLES.values()]
+    alone = [_of_table(case, table, [r], {}) for r in _rules(analysis) for table in TABLES.values()]
     return [*(entry for entries in alone for entry in entries), unused_input(case, analysis, {})]
 
 
@@ -75,7 +77,9 @@ def _applies(rule: Idle, settings: Mapping[str, Any]) -> bool:
     return all(map(is_on, rule.when.split())) and not any(map(is_on, rule.unless.split()))
 
 
-def _of_table(case: Case, table: Table, rules: list[Idle]) -> Iterator[dict[str, Any]]:
+def _of_table(
+    case: Case, table: Table, rules: list[Idle], settings: Mapping[str, Any]
+) -> Iterator[dict[str, Any]]:
     frame = case[table.name]
     rules = [rule for rule in rules if table.name in rule.tables.split()]
     if not rules or not case.has(table.name):
@@ -83,6 +87,7 @@ def _of_table(case: Case, table: Table, rules: list[Idle]) -> Iterator[dict[str,
     left, unnamed = np.ones(len(frame), dtype=bool), _filled(table, frame)
     for rule in rules:
         rows = left & (True if rule.rows is None else np.asarray(rule.rows(frame, case)))
+        rows &= ~frame.index.isin(settings.get(rule.but) or [])
         if not rule.columns:
             if rows.any():
                 yield _entry(
@@ -119,7 +124,7 @@ def _entry(
     return {
         "table": table,
         "columns": columns,
-        "rows": (rows or [])[:MOST_ROWS_NAMED],
+        "rows": rows or [],
         "row_count": len(rows or []),
         "reason": reason,
     }

@@ -23,6 +23,7 @@ class Idle:
     rows: Rows | None = None
     unless: str = ""  # any of these settings has it read after all
     when: str = ""  # the rule holds only with this setting
+    but: str = ""  # a setting that lists rows which are read after all
 
     @property
     def reason(self) -> str:
@@ -47,15 +48,11 @@ def _has_curve(units: Any, case: Any) -> Any:
     return units.index.isin(case["cost_curves"]["generator"])
 
 
-def _no_such_technology(costs: Any, case: Any) -> Any:
-    known = {*case["generators"]["technology"], *case["storage"]["technology"], "line"}
-    return ~costs["technology"].isin(known)
-
-
 _COSTED = "expansion portfolio pathway valuation"
 _ALL = f"{_COSTED} adequacy"
 _ASSETS = "generators storage lines"
-_INVESTMENT = "annual_cost capital_cost annual_cost_per_kw capital_cost_per_kw"
+_PER_KW = "annual_cost_per_kw capital_cost_per_kw"
+_INVESTMENT = f"annual_cost capital_cost {_PER_KW}"
 _STARTS = "startup_cost min_up_h min_down_h startup_ramp_mw"
 _COMMITMENT = f"min_output_mw ramp_mw_per_h {_STARTS}"
 _CHARGING = "hours charge_capacity_mw standing_loss charge_efficiency discharge_efficiency"
@@ -81,7 +78,7 @@ IDLE = (
     Idle("valuation", "lines", "efficiency", "AC lines have no losses", _AC),
     Idle("valuation", "generators", f"ramp_mw_per_h {_STARTS}", _NO_ORDER),
     Idle("valuation", "generators", "renewable co2_t_per_mwh", "there is no policy"),
-    Idle("valuation", "generators", f"{_INVESTMENT} lifetime_years fixed_cost_per_kw lcoe",
+    Idle("valuation", "generators", f"{_PER_KW} lifetime_years fixed_cost_per_kw lcoe",
          "only candidates are valued", _where("status != 'candidate'")),
     Idle("valuation", "generators", "min_output_mw",
          "variable and expandable plant has no commitment",
@@ -95,6 +92,8 @@ IDLE = (
     Idle("pathway", "storage", f"{_CHARGING} marginal_cost", _NO_ORDER),
     Idle("pathway", "storage lines", f"{_INVESTMENT} max_capacity_mw max_build_mw_per_year",
          "only expandable generators grow"),
+    Idle("pathway", "costs", "annual_cost_per_kwh capital_cost_per_kwh charge_cost_per_kw",
+         "only expandable generators grow"),
     Idle("pathway", "generators", _COMMITMENT, _NO_ORDER),
     Idle("pathway", "generators", "renewable", "policies act on emissions"),
     Idle("pathway", "generators", "capacity_credit", unless="reserve_margin capacity_margin"),
@@ -103,7 +102,8 @@ IDLE = (
          "power moves between zones up to the ratings"),
 
     Idle("adequacy", "fuels cost_curves", why="costs play no part"),
-    Idle("adequacy", _ASSETS, why="candidates are left out", rows=_CANDIDATE, unless="credits"),
+    Idle("adequacy", _ASSETS, why="candidates count only under credits", rows=_CANDIDATE,
+         but="credits"),
     Idle("adequacy", _ASSETS,
          f"{_INVESTMENT} lifetime_years marginal_cost no_load_cost fuel heat_rate renewable "
          "co2_t_per_mwh", "costs and policies play no part"),
@@ -141,6 +141,5 @@ IDLE = (
     Idle(_COSTED, "generators", "heat_rate", "it has no fuel", _where("fuel.isna()")),
     Idle(_COSTED, "fuels", why="no generator burns it", rows=_unnamed("fuel")),
     Idle(_ALL, "technologies", why="no generator is of it", rows=_unnamed("technology")),
-    Idle(_ALL, "costs", why="nothing is of that technology", rows=_no_such_technology),
 )
 # fmt: on

@@ -1,5 +1,7 @@
 """The tables and columns of studies that look ahead: dates, closures, outlooks and firmness."""
 
+from dataclasses import replace
+
 from gridwright.case.schema import NO_LIMIT, Column, Table, amount, flag, number, share, text
 
 _STAGED = ("expansion", "pathway")
@@ -106,7 +108,7 @@ TABLES = (
             amount("annual_cost_per_kw", "Investment cost for each year", "money/kW-year"),
             amount("capital_cost_per_kw", "Investment cost paid once", "money/kW"),
             amount("fixed_cost_per_kw", "Paid each year that it stands", "money/kW-year"),
-            *_STORAGE_COSTS,
+            *(replace(column, only=()) for column in _STORAGE_COSTS),  # all are checked together
         ),
         key=("technology", "year"),
         only=_STAGED,
