@@ -282,3 +282,14 @@ def test_damaged_times_give_whole_hours_or_a_fault(tmp_path, seed):
         if not faults and "time" in frame:
             assert {*frame["time"].diff().iloc[1:]} <= {HOUR, 1}
             assert frame.notna().all(axis=None)
+
+
+@pytest.mark.parametrize("head", ["time", "Time (CET/CEST)", "Hour Ending (UTC)"])
+@pytest.mark.parametrize("day", ["00010101", "99991231"])
+def test_the_ends_of_the_calendar_give_no_crash(tmp_path, head, day):
+    try:
+        case = read(tmp_path, f"{head},a", numbered(f"{day}{hour:02}" for hour in range(25)))
+    except GridwrightError as error:
+        assert "demand.csv" in str(error)
+    else:
+        assert list(case["demand"]["a"]) == list(range(25))

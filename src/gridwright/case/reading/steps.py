@@ -8,7 +8,7 @@ import pandas as pd
 from gridwright.case.reading.limits import Unreadable, check_size
 from gridwright.common.words import count
 
-HOUR, NO_TIME = pd.Timedelta(hours=1), pd.Timedelta(0)
+HOUR, NO_TIME = pd.Timedelta(hours=1), pd.Timedelta(hours=0)
 NUMBERED = pd.Timestamp("1970-01-01")  # hour numbers are handled as hours from here
 LONGEST_FILLED = 6 * HOUR
 LONG_STEPS = tuple(hours * HOUR for hours in (2, 3, 4, 6, 8, 12))

@@ -194,6 +194,8 @@ def _stamps(written: _Written, day_first: bool) -> pd.DataFrame:
     for row, text in written.dates.items():
         try:
             stamp = known.get(text) or known.setdefault(text, parse_stamp(text, day_first))
+            if stamp.day.year == 9999:  # how databases write "no date"
+                raise ValueError(text)
             if hours is not None:
                 text = f"{text} {hours[row]}"
                 stamp = _with_hour(stamp, hours[row], written.step if written.counted else None)
