@@ -5,6 +5,7 @@ The first two parts read the IEEE RTS of 1979 from `rts79` in the folder GRIDWRI
 
 import os
 import tempfile
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -42,15 +43,13 @@ def figures(summary: dict) -> str:
 
 def with_assetra(case: Case, years: int) -> tuple[float, float]:
     """Its unserved energy, and the seconds of its simulation alone."""
-    import time
-
     import xarray as xr
     from assetra.metrics import ExpectedUnservedEnergy
     from assetra.simulation import ProbabilisticSimulation
     from assetra.system import EnergySystemBuilder
     from assetra.units import DemandUnit, StochasticUnit
 
-    hours = pd.date_range("2001-01-01", periods=len(case["demand"]), freq="h")
+    hours = pd.date_range("2001-01-01", periods=len(case["demand"]), freq="h", unit="ns")
 
     def series(values: object) -> xr.DataArray:
         return xr.DataArray(np.ones(len(hours)) * values, coords={"time": hours})

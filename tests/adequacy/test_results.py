@@ -1,9 +1,6 @@
 """The audit, the figures and the workflow."""
 
-import copy
 import json
-from functools import reduce
-from operator import getitem
 
 import pandas as pd
 import pytest
@@ -17,6 +14,7 @@ from gridwright.figures.settings import FigureSettings
 from gridwright.figures.shortfall import shortfall_chart
 from tests.adequacy.test_operation import BATTERY, EVENING, SURE, TIE
 from tests.adequacy.test_sampling import UNIT
+from tests.corrupting import assert_every_number_is_audited
 from tests.helpers import make_case, run
 from tests.workflow.project import TABLES, Project
 
@@ -28,14 +26,6 @@ def two_zones():
     return make_case(plant, {"a": EVENING, "b": [0] * 24}, lines=[TIE], storage=[BATTERY])
 
 
-def numbers(node, path=()):
-    for key, value in node.items():
-        if isinstance(value, dict) and key != "audit":
-            yield from numbers(value, (*path, key))
-        elif isinstance(value, int | float):
-            yield (*path, key)
-
-
 def failures(case, result, **settings):
     return audit(case.view("adequacy"), AdequacySettings(**settings), result).failures
 
@@ -43,14 +33,10 @@ def failures(case, result, **settings):
 def test_the_audit_sees_a_change_to_any_number_of_the_summary():
     case = two_zones()
     result = run(case, "adequacy", **SETTINGS)
-    paths = list(numbers(result.summary))
-    assert {"lolh_upper_bound", "elcc_mw_error", "years"} <= {path[-1] for path in paths}
-    assert not result.summary["audit"]["not_auditable"]
-    for *parents, key in paths:
-        wrong = copy.deepcopy(result)
-        figures = reduce(getitem, parents, wrong.summary)
-        figures[key] = figures[key] * 1.01 + 0.001
-        assert failures(case, wrong, **SETTINGS), (*parents, key)
+    assert "lolh_upper_bound" in result.summary["zones"]["b"]
+    assert result.summary["audit"]["not_auditable"] == []
+    view, settings = case.view("adequacy"), AdequacySettings(**SETTINGS)
+    assert_every_number_is_audited(result, lambda changed: audit(view, settings, changed))
 
 
 @pytest.mark.parametrize(

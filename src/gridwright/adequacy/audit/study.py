@@ -26,9 +26,6 @@ def audit(case: Case, settings: AdequacySettings, result: Result) -> Audit:
         _check_exact(record, case, kinds, summary)
     for name in settings.credits:
         check_credit(record, case, kinds, result, name)
-    # Every number of the summary is recomputed from the tables.
-    observed: dict[str, Any] = record.observed
-    observed["not_auditable"] = {}
     return record
 
 
