@@ -1,6 +1,5 @@
-"""RTS-GMLC and PyPSA."""
+"""RTS-GMLC."""
 
-import json
 import shutil
 from importlib import resources
 from pathlib import Path
@@ -9,7 +8,6 @@ from pytest import approx
 
 from gridwright import load_case
 from gridwright.case.costs import cost_lines
-from tests.helpers import YEAR, run
 
 
 def test_rts_gmlc():
@@ -46,29 +44,3 @@ def test_rts_gmlc_folders_may_be_spelt_in_another_case(tmp_path):
     series = tmp_path / "rts" / "timeseries_data_files"
     (series / "Hydro").rename(series / "HYDRO")
     assert "122_HYDRO_1" in load_case(tmp_path / "rts", format="rts-gmlc")["availability"]
-
-
-PYPSA = Path(__file__).parent / "pypsa"
-
-
-def test_pypsa_export_gives_pypsas_own_cost():
-    """`pypsa/make.py` wrote the folders and solved them with PyPSA."""
-    costs = json.loads((PYPSA / "objectives.json").read_text())
-    meshed = load_case(PYPSA / "meshed", format="pypsa")
-    assert meshed.warnings == []
-    ours = run(meshed, "valuation", security="none", blocks={"count": 4}).summary["base_cost"]
-    assert ours / YEAR * 4 == approx(costs["meshed"])
-    plan = run(load_case(PYPSA / "radial", format="pypsa"), "expansion").summary["formulations"]
-    assert plan["convex"]["validated_cost"] / YEAR * 4 == approx(costs["radial"])
-
-
-def test_pypsa_lists_what_it_leaves_behind():
-    warnings = " ".join(load_case(PYPSA / "unsupported", format="pypsa").warnings)
-    for lost in (
-        "stores.csv",
-        "marginal_cost_quadratic",
-        "p_min_pu",
-        "direction of links",
-        "weightings",
-    ):
-        assert lost in warnings

@@ -1,0 +1,112 @@
+"""PyPSA's networks, as `export_to_netcdf` and `export_to_csv_folder` write them."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from gridwright.case.importers.pypsa import inflows, storage
+from gridwright.case.importers.pypsa.branches import branches
+from gridwright.case.importers.pypsa.files import read_stored
+from gridwright.case.importers.pypsa.generators import generators
+from gridwright.case.importers.pypsa.network import Network
+from gridwright.case.importers.pypsa.sizes import together
+from gridwright.case.importers.pypsa.study import demand_forecast, study_settings
+from gridwright.case.raw import Source
+from gridwright.case.reading.headings import time_headings
+from gridwright.case.reading.names import is_own
+from gridwright.common.errors import GridwrightError
+from gridwright.common.words import listed
+
+
+def read(path: Path) -> Source:
+    try:
+        net = Network(read_stored(path))
+        frames, settings = _tables(net), study_settings(net)
+        _name_changes_of_time(net)
+        lost = net.left_behind()
+    except (ValueError, KeyError) as error:
+        raise GridwrightError(
+            f"{path} cannot be imported: {error}. Correct it in PyPSA, and export it again."
+        ) from None
+    source = Source.of(frames, str(path))
+    source.warnings += [f"Not carried over from PyPSA: {what}." for what in lost]
+    if settings:
+        source.warnings.append(f"To study it as PyPSA does, give the study the settings {settings}")
+    source.assumptions.append(
+        "Imported from PyPSA. Each bus is a zone of its own, extendable capacity starts from its "
+        "minimum, and carriers named like wind, solar, hydro, geothermal or biomass are renewable. "
+        "Costs are put on a year's basis. Lines follow PyPSA's power flow only with `network: dc`."
+    )
+    carriers = net.text("buses", "carrier", "AC")
+    if carriers.nunique() > 1 and len(others := carriers[~carriers.isin(("AC", "DC"))].unique()):
+        source.assumptions.append(f"Energy at buses of {listed(others)} is counted as electricity.")
+    return source
+
+
+def _tables(net: Network) -> dict[str, pd.DataFrame]:
+    stores = storage.stores(net)  # first, since it takes its links and bus out of the network
+    plants, profiles, curves = generators(net)
+    units, inflow = storage.storage_units(net)
+    fed = units.loc[inflow.columns]
+    dams, rivers = inflows.dams(net, fed[inflows.is_dam(fed)], inflow)
+    basins = inflows.pumped_basins(net, fed[~inflows.is_dam(fed)], inflow)
+    names = {name: f"generator {name}" for name in plants.index.intersection(fed.index)}
+    demand = _demand(net)
+    frames = {
+        "buses": pd.concat([_buses(net), basins["buses"]]).rename_axis("bus").reset_index(),
+        "lines": together("line", branches(net) | {"basin": basins["lines"]}),
+        "generators": together(
+            "generator", {"generator": plants, "dam": dams, "river": basins["generators"]}
+        ),
+        "cost_curves": curves.replace({"generator": names}),
+        "storage": together(
+            "storage", {"unit": units.drop(fed.index), "store": stores, "basin": basins["storage"]}
+        ),
+        "demand": net.snapshots.hourly(demand).reset_index(),
+    }
+    availability = pd.concat([profiles, rivers, basins["availability"]], axis=1)
+    if len(availability.columns):
+        frames["availability"] = availability.reset_index()
+    if len(net.snapshots.periods) > 1:
+        frames["demand_forecast"] = demand_forecast(net, demand)
+    return frames
+
+
+def _buses(net: Network) -> pd.DataFrame:
+    x, y = net.number("buses", "x", 0), net.number("buses", "y", 0)
+    on_earth = x.between(-180, 360) & y.between(-90, 90)
+    net.lose("buses", ~on_earth, "coordinates that are not degrees")
+    places = pd.DataFrame({"latitude": y, "longitude": x})
+    return places.where(((x != 0) | (y != 0)) & on_earth.all(), axis=0)
+
+
+def _demand(net: Network) -> pd.DataFrame:
+    """MW by snapshot and bus."""
+    loads = net.for_all("loads", "p_set", 0) * -net.number("loads", "sign", -1)
+    bus, buses = net.text("loads", "bus"), net.table("buses").index
+    if len(astray := bus[~bus.isin(buses)]):
+        raise ValueError(f"the load '{astray.index[0]}' is at the unknown bus '{astray.iloc[0]}'")
+    headings = time_headings(["time", *buses])[1:]
+    reserved = [name for name, time in zip(buses, headings, strict=True) if time or is_own(name)]
+    if len(taken := bus[bus.isin(reserved)]):
+        raise ValueError(f"the bus '{taken.iloc[0]}' needs another name to head a column of demand")
+    by_bus = loads.T.groupby(bus).sum().T
+    return by_bus.reindex(index=loads.index, columns=buses.drop(reserved), fill_value=0.0)
+
+
+def _name_changes_of_time(net: Network) -> None:
+    snapshots = net.snapshots
+    if not snapshots.are_whole:
+        net.lost.append(
+            f"snapshot weightings that are not whole hours; the {len(snapshots.lengths):,} "
+            f"snapshots are averaged into {len(snapshots.hours):,} hours"
+        )
+        if not snapshots.weigh_alike:
+            net.lost.append("the objective's snapshot weightings; every hour weighs the same")
+    if snapshots.start and not snapshots.dated:
+        net.lost.append(
+            "the snapshots' times, which are not as far apart as they weigh; hours are numbered"
+        )
+    energy, cost = (snapshots.weight(k) / snapshots.years(k) for k in ("generators", "objective"))
+    if (energy - cost).abs().max() > 1e-6 and len(net.table("global_constraints")):
+        net.lost.append("the generators' own snapshot weightings; emissions are weighted as costs")

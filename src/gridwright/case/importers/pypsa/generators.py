@@ -1,0 +1,101 @@
+"""PyPSA's generators."""
+
+import numpy as np
+import pandas as pd
+
+from gridwright.case.importers.pypsa.network import Network
+from gridwright.case.importers.pypsa.sizes import sizes
+from gridwright.case.importers.pypsa.snapshots import HOURS_IN_YEAR
+
+NAME = "generators"
+RENEWABLE = (
+    r"(?i)wind|solar|hydro(?!gen|carbon|ly)|run.of.river|geothermal|biomass"
+    r"|(?<![a-z])(?:pv|ror|csp)(?![a-z])"
+)
+
+
+def generators(net: Network) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """The generators, their hourly profiles and their cost curves."""
+    net.leave_out(NAME, net.number(NAME, "sign", 1) <= 0, "whose sign makes them draw power")
+    sign, carrier = net.number(NAME, "sign", 1), net.text(NAME, "carrier", "other")
+    names, shares = sign.index.to_series(), net.series(NAME, "p_max_pu", 1)
+    variable = names.isin(shares.columns)
+    net.lose(NAME, (shares < 0).any(), "a negative p_max_pu, which is taken as 0")
+    top = shares.max().clip(lower=1)  # a profile here is at most 1
+    usable = top.reindex(names).fillna(net.number(NAME, "p_max_pu", 1)) * sign
+    table = sizes(net, NAME, usable)
+    grows, module = table["status"] == "expandable", net.number(NAME, "p_nom_mod", 0)
+    unit = module.where(module > 0).where(grows, net.number(NAME, "p_nom", 0)) * sign
+    energy = net.number(NAME, "e_sum_max", np.inf) * sign / net.snapshots.years("generators")
+    net.lose(NAME, np.isfinite(energy) & grows, "e_sum_max of extendable generators")
+    factor = energy / table["capacity_mw"] / HOURS_IN_YEAR
+    co2 = carrier.map(net.number("carriers", "co2_emissions", 0)).astype(float)
+    table = table.join(_commitment(net, unit.mask(variable))).assign(
+        bus=net.text(NAME, "bus"),
+        technology=carrier,
+        marginal_cost=net.number(NAME, "marginal_cost", 0) / sign,
+        unit_size_mw=(module * usable).where(grows & (module * usable > 0)),
+        max_capacity_factor=factor.where(~grows & (factor < 1)),
+        profile=names.where(variable),
+        renewable=carrier.str.contains(RENEWABLE),
+        co2_t_per_mwh=co2 / net.number(NAME, "efficiency", 1) / sign,
+    )
+    profiles = net.snapshots.hourly(shares.clip(lower=0) / top)
+    return table, profiles, _cost_curves(net, table, unit, ~variable & ~grows)
+
+
+def _commitment(net: Network, unit: pd.Series) -> pd.DataFrame:
+    """`unit` is one unit's nominal MW, and blank for plant that has no units here."""
+
+    def get(column: str, default: float) -> pd.Series:
+        return net.number(NAME, column, default)
+
+    committable, least = net.flag(NAME, "committable"), get("p_min_pu", 0)
+    committed = committable & unit.notna()
+    net.lose(NAME, committable & ~committed, "commitment of variable or extendable generators")
+    net.lose(NAME, (least > 0) & ~committed, "p_min_pu, which makes a generator run at all times")
+    net.lose(NAME, least < 0, "a negative p_min_pu, which lets a generator draw power")
+    up, down = get("ramp_limit_up", np.inf), get("ramp_limit_down", np.inf)
+    start, stop = get("ramp_limit_start_up", np.inf), get("ramp_limit_shut_down", np.inf)
+    uneven = (up != down) | (start != stop)
+    net.lose(NAME, uneven, "different ramps up and down; the tighter holds both ways")
+    limited = np.isfinite(np.minimum(up, down))
+    net.lose(NAME, limited & unit.isna(), "ramps of variable or extendable generators")
+
+    # PyPSA counts these in snapshots, and does not weight the cost of a start.
+    step_h = net.snapshots.lengths.mean()
+    if (net.snapshots.lengths != 1).any():
+        what = f"ramps and least times by snapshot; each snapshot is taken as {step_h:.3g} hours"
+        net.lose(NAME, unit.notna() & (limited | committed), what)
+    starting = get("start_up_cost", 0) + get("shut_down_cost", 0)
+    if not np.allclose(net.snapshots.weight("objective"), net.snapshots.lengths):
+        what = "the cost of starts being unweighted; here it is weighted like other costs"
+        net.lose(NAME, committed & (starting != 0), what)
+    ramp = np.minimum(up, down) * unit / step_h
+    while_committed = pd.DataFrame(
+        {
+            "min_output_mw": least.clip(lower=0) * unit,
+            "no_load_cost": get("stand_by_cost", 0),
+            "startup_cost": starting,
+            "min_up_h": get("min_up_time", 0) * step_h,
+            "min_down_h": get("min_down_time", 0) * step_h,
+        }
+    )
+    return while_committed.where(committed, axis=0).assign(
+        ramp_mw_per_h=ramp,
+        # A unit that is never off cannot get round its ramp by starting.
+        startup_ramp_mw=(np.minimum(start, stop) * unit).where(committed, ramp),
+    )
+
+
+def _cost_curves(
+    net: Network, table: pd.DataFrame, unit: pd.Series, where: pd.Series
+) -> pd.DataFrame:
+    """PyPSA gives, at each share of the nominal size, the marginal cost up to there."""
+    rows, sign = [], net.number(NAME, "sign", 1)
+    for name, (shares, prices) in net.convex_curves(NAME, "marginal_cost", where).items():
+        output, slopes = shares * unit[name], prices[1:] / sign[name]
+        before = np.append(0, (np.diff(output) * slopes).cumsum()[:-1])
+        no_load = before - slopes * output[:-1] + np.nan_to_num(table.at[name, "no_load_cost"])
+        rows += [(name, *line) for line in zip(no_load, slopes, strict=True)]
+    return pd.DataFrame(rows, columns=["generator", "no_load_cost", "marginal_cost"])
