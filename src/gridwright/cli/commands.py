@@ -65,6 +65,12 @@ def _parser() -> argparse.ArgumentParser:
     export.add_argument("folder", metavar="DIR", type=Path)
     export.add_argument("--stage", type=int, help="default: the last")
     export.add_argument("--formulation", help="default: the one with the least validated cost")
+    export.add_argument(
+        "--format",
+        choices=("tables", "pypsa"),
+        default="tables",
+        help="pypsa: a CSV folder, or netCDF if DIR ends in .nc",
+    )
     export.add_argument("--results", type=Path, default=Path("results"), help="default: results")
     export.set_defaults(action=_export_plan)
     return parser
@@ -94,7 +100,13 @@ def _import(options: argparse.Namespace) -> None:
 def _export_plan(options: argparse.Namespace) -> None:
     result = gridwright.load_result(options.results / "studies" / options.study)
     case = gridwright.load_case(options.results / "cases" / result.provenance["case"])
-    gridwright.write_case(
-        gridwright.planned_case(case, result, options.stage, options.formulation), options.folder
-    )
+    planned = gridwright.planned_case(case, result, options.stage, options.formulation)
+    if options.format == "pypsa":
+        from gridwright.case.export_pypsa import Terms, write_pypsa
+
+        terms = Terms.of(result.provenance["settings"], options.stage)
+        for note in write_pypsa(planned, options.folder, terms):
+            print(f"Warning: Not carried over to PyPSA: {note}.")
+    else:
+        gridwright.write_case(planned, options.folder)
     print(f"Wrote {options.folder}.")
