@@ -37,7 +37,7 @@ function draw(chart, explorer, view) {
     })),
   };
   if (hourly) {
-    Object.assign(layout.xaxis, { type: "category", nticks: narrow ? 4 : 9, tickangle: 0 });
+    Object.assign(layout.xaxis, { type: "category", nticks: narrow ? 3 : 9, tickangle: 0 });
   }
   Plotly.newPlot(chart, view.traces.map((series) => trace(series, { x })), layout, {
     responsive: true,

@@ -181,7 +181,7 @@ def _valuation(result: Result, currency: str) -> Headline:
         decision,
         f"With no project, a year's dispatch costs {money(summary['base_cost'], currency)}.",
         f"With no project, {energy(shed) + ' a year of' if shed > 1e-3 else 'no'} load is shed.",
-        "" if pd.isna(error) else f"Solver gaps move no LACE by over {error:,.2f} {currency}/MWh.",
+        "" if pd.isna(error) else f"Solver gaps move no LACE by over {max(error, 0.01):,.2f} {currency}/MWh.",
         measures,
         projects["capacity_mw"][paying.index].to_dict(),
         "Worth its cost",
@@ -211,7 +211,7 @@ def _adequacy(result: Result, _: str) -> Headline:
 def _solved_to(gap: float | None) -> str:
     if gap is None or gap >= 1:
         return "The solver found no useful bound."
-    return f"Solved to within {gap:.2%} of the model's optimum."
+    return f"Solved to within {max(gap, 1e-4):.2%} of the model's optimum."
 
 
 _READERS: dict[str, Callable[[Result, str], Headline]] = {

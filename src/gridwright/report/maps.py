@@ -37,10 +37,11 @@ def draw_maps(result: Result, case: Case) -> Iterator[Chart]:
     radius = _largest_radius(areas.loc[capacity["zone"].unique()])
     names = stage_names(result)
     drawn = np.unique(np.linspace(1, len(names), min(len(names), MOST_STAGES)).round().astype(int))
-    margin = radius + 0.08
-    tall = (buses["y"].max() + 2 * margin) / (buses["x"].max() + 2 * margin)
+    low = np.minimum(buses.min() - 0.02, areas.min() - radius - 0.05)
+    high = np.maximum(buses.max() + 0.02, areas.max() + radius + 0.03)
+    tall = (high - low)["y"] / (high - low)["x"]
     for stage in map(int, drawn):
-        figure, (axes,) = panels(height_in=float(np.clip(6.8 * tall + 0.7, 3.2, 7.0)))
+        figure, (axes,) = panels(height_in=float(np.clip(6.4 * tall + 0.7, 3.2, 6.5)))
         new = plan[(plan["stage"] == stage) & (plan["new_mw"] > 1e-3)]
         loading = _mean_flow(flows[flows["stage"] == stage], result["hours"])
         _lines(axes, case, buses, loading, new[new["kind"] == "line"].set_index("name")["new_mw"])
@@ -49,8 +50,7 @@ def draw_maps(result: Result, case: Case) -> Iterator[Chart]:
         added = new[new["kind"] != "line"].groupby(["zone", "technology"])["new_mw"].sum()
         _pies(axes, areas, standing, added, radius / np.sqrt(largest))
         axes.set(title=names[stage], aspect="equal")
-        axes.set_xlim(-margin, buses["x"].max() + margin)
-        axes.set_ylim(-margin, buses["y"].max() + margin)
+        axes.set(xlim=(low["x"], high["x"]), ylim=(low["y"], high["y"]))
         axes.set_axis_off()
         if len(loading):
             scale = ScalarMappable(Normalize(0, 100), _LOADING)
