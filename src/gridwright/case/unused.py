@@ -84,7 +84,7 @@ def _of_table(
     rules = [rule for rule in rules if table.name in rule.tables.split()]
     if not rules or not case.has(table.name):
         return
-    left, unnamed = np.ones(len(frame), dtype=bool), _filled(table, frame)
+    left, unnamed = np.ones(len(frame), dtype=bool), _filled(table, frame, rules)
     for rule in rules:
         rows = left & (True if rule.rows is None else np.asarray(rule.rows(frame, case)))
         rows &= ~frame.index.isin(settings.get(rule.but) or [])
@@ -103,13 +103,14 @@ def _of_table(
             unnamed |= {column: unnamed[column] & ~hit for column, hit in cells.items()}
 
 
-def _filled(table: Table, frame: pd.DataFrame) -> dict[str, np.ndarray]:
+def _filled(table: Table, frame: pd.DataFrame, rules: list[Idle]) -> dict[str, np.ndarray]:
+    wanted = {name for rule in rules for name in rule.columns.split()}
     return {
         column.name: (
             frame[column.name].notna() & (frame[column.name] != column.default)
         ).to_numpy()
         for column in table.columns
-        if column.name in frame
+        if column.name in frame and column.name in wanted
     }
 
 

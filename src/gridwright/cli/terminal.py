@@ -133,6 +133,9 @@ class Terminal:
         self._findings()
         if code == 0:
             return
+        if "Terminating processes on user request" in heard:
+            self.say("\nThe run was stopped. Run it again to carry on.", "red")
+            return
         failures = self.told.get("failures", {}).get("failures", [])
         if not failures and not full:
             self.say("".join(self.heard[-LAST_LINES_SHOWN:]).rstrip())

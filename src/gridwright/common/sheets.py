@@ -62,12 +62,13 @@ class Book:
             cells, number_format = rows.iloc[:, at], formats[at] if formats else "General"
             numbers = pd.api.types.is_numeric_dtype(cells) and cells.dtype != bool
             look = {"bold": True, "bg_color": "#e4eef5", "bottom": 1, "text_wrap": True}
-            self.write(sheet, top, at, heading, align="right" if numbers else "left", **look)
+            side: dict[str, Any] = {"align": "right"} if numbers else {"indent": 1}
+            self.write(sheet, top, at, heading, valign="bottom", **side, **look)
             for row, cell in enumerate(cells, top + 1):
-                self.write(sheet, row, at, cell, num_format=number_format)
+                self.write(sheet, row, at, cell, num_format=number_format, **side)
             shown = [f"{c:,.2f}" if isinstance(c, float) else str(c) for c in cells]
             widest = max([*map(len, shown), *map(len, heading.split()), len(heading) // 2, 7])
-            sheet.set_column(at, at, min(widest + 3, 60))
+            sheet.set_column(at, at, min(widest + 4, 60))
         sheet.set_row(top, 48 if any(" " in heading for heading in headings) else 16)
         sheet.freeze_panes(top + 1, 0)
 

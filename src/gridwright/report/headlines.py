@@ -181,7 +181,9 @@ def _valuation(result: Result, currency: str) -> Headline:
         decision,
         f"With no project, a year's dispatch costs {money(summary['base_cost'], currency)}.",
         f"With no project, {energy(shed) + ' a year of' if shed > 1e-3 else 'no'} load is shed.",
-        "" if pd.isna(error) else f"Solver gaps move no LACE by over {max(error, 0.01):,.2f} {currency}/MWh.",
+        ""
+        if pd.isna(error)
+        else f"Solver gaps move no LACE by over {max(error, 0.01):,.2f} {currency}/MWh.",
         measures,
         projects["capacity_mw"][paying.index].to_dict(),
         "Worth its cost",

@@ -4,6 +4,7 @@ A column's `only` says who may read it at all. These rules say the rest: with wh
 in which rows. Together they give a study's `unused` list and the notes of the reference page.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -32,7 +33,7 @@ class Idle:
 
 
 def _where(query: str) -> Rows:
-    return lambda table, _: table.eval(query)
+    return lambda table, _: table.filter(re.findall(r"\w+", query)).eval(query)
 
 
 def _unnamed(column: str) -> Rows:
