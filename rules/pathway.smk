@@ -10,7 +10,7 @@ rule solve_pathway:
         job=job("solve_pathway", without={"currency"}, extra=one_policy),
     threads: 1
     resources:
-        mem_mb=memory(600, 0.1, lambda w: settings_of(w).years),
+        mem_mb=memory(1200, 0.1, lambda w: settings_of(w).years),
         runtime=minutes(10, solver_limit),
     log:
         "results/logs/studies/{study}/policy-{policy}.log",

@@ -21,6 +21,8 @@ def from_year_zero(case: Case, start_year: int | None) -> Case:
     for name in filter(case.has, _YEAR_COLUMNS):
         table = case[name]
         for column in _YEAR_COLUMNS[name]:
+            if column not in table and column != table.index.name:  # the analysis does not read it
+                continue
             years = table[column] if column in table else table.index.to_series()
             dated = years >= CALENDAR_FROM
             if start_year is None:

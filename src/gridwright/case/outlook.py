@@ -62,7 +62,7 @@ def demand_factors(
 
 
 def _outlook_faults(case: Case) -> Iterator[Fault]:
-    costs, prices = case["costs"], case["fuel_prices"]
+    costs = case["costs"]
     known = {*case["generators"]["technology"], *case["storage"]["technology"]}
     known |= {LINE} if case.has("lines") else set()
     for row, name in costs["technology"].drop_duplicates().items():
@@ -70,9 +70,15 @@ def _outlook_faults(case: Case) -> Iterator[Fault]:
             problem = f"nothing in the case has the technology '{name}'"
             yield case.fault("costs", row, "technology", problem, suggest(name, sorted(known)))
     for annual, capital, *_ in _COSTS[:2]:
+        if capital not in costs:  # the analysis does not read it
+            continue
         both = costs[capital].notna() & costs.groupby("technology")[annual].transform("count").gt(0)
         problem = f"this technology also has {annual}"
         yield from case.faults("costs", both, capital, problem, "Give one of them in all its rows.")
+
+
+def _price_faults(case: Case) -> Iterator[Fault]:
+    prices = case["fuel_prices"]
     for row, zone in prices["zone"].dropna().items():
         if zone not in case.zones:
             yield case.fault(
@@ -86,7 +92,7 @@ def _outlook_faults(case: Case) -> Iterator[Fault]:
 
 
 def require_sound_outlook(case: Case) -> None:
-    if faults := list(_outlook_faults(case)):
+    if faults := [*(_outlook_faults(case) if case.has("costs") else ()), *_price_faults(case)]:
         raise CaseError(faults)
 
 

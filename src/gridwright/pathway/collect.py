@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from gridwright.case.case import Case
 from gridwright.pathway.findings import describe
 from gridwright.pathway.settings import PathwaySettings
@@ -10,18 +12,32 @@ from gridwright.results.result import Result, stack
 
 def collect(case: Case, settings: PathwaySettings, solved: dict[str, Result]) -> Result:
     first = next(iter(solved.values()))
-    policies = {name: r.summary | _against(first.summary, r.summary) for name, r in solved.items()}
+    policies = {
+        name: own.summary | _against(first.summary, own.summary, settings.discount_rate)
+        for name, own in solved.items()
+    }
     tables = {table: stack(solved, table, "policy") for table in first.tables}
     return describe(case, settings, solved, Result({"policies": policies}, tables))
 
 
-def _against(first: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
-    """A tax only moves money, so the cost per tonne is given without it."""
+def _against(first: dict[str, Any], own: dict[str, Any], rate: float) -> dict[str, Any]:
+    """A tax only moves money, so the cost per tonne is given without it.
+
+    The levelised cost discounts tonnes as it does money: it is the one price per tonne that, paid
+    in every year, would be worth the extra cost.
+    """
     extra = own["total_cost"] - first["total_cost"]
     real = extra - (own["carbon_tax_paid"] - first["carbon_tax_paid"])
-    avoided = sum(first["emissions_t"]) - sum(own["emissions_t"])
-    figures = {"extra_cost": extra, "extra_cost_without_tax": real, "avoided_t": avoided}
-    if avoided > 1e-6 * max(sum(first["emissions_t"]), 1.0):
-        return figures | {"cost_per_t_avoided": real / avoided}
-    reason = "It avoids no emissions against the first policy."
-    return figures | {"cost_per_t_avoided": None, "null_reason": reason}
+    avoided = np.subtract(first["emissions_t"], own["emissions_t"])
+    levelised = float(avoided @ (1 + rate) ** -np.arange(len(avoided), dtype=float))
+    plain, noise = float(avoided.sum()), 1e-6 * max(sum(first["emissions_t"]), 1.0)
+    figures = {
+        "extra_cost": extra,
+        "extra_cost_without_tax": real,
+        "avoided_t": plain,
+        "levelised_cost_per_t_avoided": real / levelised if levelised > noise else None,
+        "cost_per_t_avoided": real / plain if plain > noise else None,
+    }
+    if min(plain, levelised) > noise:
+        return figures
+    return figures | {"null_reason": "It avoids no emissions against the first policy."}

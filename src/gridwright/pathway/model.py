@@ -11,14 +11,18 @@ from pyomo.common.gc_manager import PauseGC
 
 from gridwright.operation.balance import add_balance, add_shedding
 from gridwright.operation.ledger import Ledger
+from gridwright.operation.one_way import add_way_switches
 from gridwright.operation.plant import add_plant, plants_of
 from gridwright.operation.policy import emissions, mean_output
 from gridwright.operation.reserve import add_capacity_margin
 from gridwright.operation.time import TimeAxis
-from gridwright.operation.transport import Link, add_transport
+from gridwright.operation.transport import add_transport
+from gridwright.pathway.capacity import add_capacity, cost_of_choices
 from gridwright.pathway.system import System
 
 UNIT = 1e3  # money and tonnes are counted in thousands, to keep them in the solver's range
+
+Caps = dict[str, tuple[list[str], float]]  # by area: its zones, and tonnes
 
 
 def build_model(system: System, policy: str, baseline: dict[str, float] | None) -> Any:
@@ -27,17 +31,21 @@ def build_model(system: System, policy: str, baseline: dict[str, float] | None) 
     Year 0 is kept out of the main LP: inside it, emitting more would loosen every later cap.
     """
     m, time = pyo.ConcreteModel(), TimeAxis(system.hours / UNIT)
-    m.year = pyo.Block([0] if baseline is None else system.years[1:].tolist())
     with PauseGC():
-        capacity, costs = _add_capacity(m, system), []
+        if baseline is None:
+            capacity, costs = {0: system.fleet.existing[0].tolist()}, []
+        else:
+            capacity = add_capacity(m, system.fleet)
+            costs = [cost_of_choices(m, system.fleet, system.discount / UNIT)]
+        m.year = pyo.Block(list(capacity))
         for t, b in m.year.items():
             ledger = _add_operation(
                 b, time, system, t, capacity[t], system.settings.taxes(policy)[t]
             )
-            _add_emission_caps(b, time, ledger, _caps(system, policy, t, baseline))
+            _add_emission_caps(b, time, ledger, caps_of(system, policy, t, baseline))
             short = _add_reserve(b, system, t, capacity[t])
             costs.append(float(system.discount[t]) * (time.total(ledger.cost) + short))
-        m.objective = pyo.Objective(expr=_cost_of_additions(m, system) + pyo.quicksum(costs))
+        m.objective = pyo.Objective(expr=pyo.quicksum(costs))
     return m
 
 
@@ -48,23 +56,6 @@ def cap_areas(system: System, policy: str) -> dict[str, list[str]]:
     return {z: [z] for z in system.zones} if rules.cap_scope == "zone" else {"system": system.zones}
 
 
-def _add_capacity(m: Any, system: System) -> dict[int, list[Any]]:
-    """(2)–(5): an addition paid in year t runs from t + 1 for exactly its lifetime."""
-    growing, later = np.flatnonzero(system.grows).tolist(), [t for t in m.year if t > 0]
-    most, existing = system.units["max_capacity_mw"].tolist(), system.existing.tolist()
-    m.added = pyo.Var([t - 1 for t in later], growing, bounds=(0, None))
-    m.capacity = pyo.Var(later, growing, bounds=lambda _, t, g: (0, most[g]))
-    m.inventory = pyo.ConstraintList()
-    capacity = {t: list(existing[t]) for t in (0, *later)}
-    for (t, g), standing in m.capacity.items():
-        retired = existing[t - 1][g] - existing[t][g]
-        if t - 1 >= system.life[g]:
-            retired += m.added[t - 1 - int(system.life[g]), g]
-        m.inventory.add(standing == capacity[t - 1][g] + m.added[t - 1, g] - retired)
-        capacity[t][g] = standing
-    return capacity
-
-
 def _add_operation(
     b: Any, time: TimeAxis, system: System, t: int, capacity: list[Any], tax: float
 ) -> Ledger:
@@ -72,7 +63,7 @@ def _add_operation(
 
     (6): a year's energy ≤ max capacity factor × capacity × hours. It holds in year 0 too.
     """
-    ledger, units, lines = Ledger(), system.units, system.lines
+    ledger, units, links = Ledger(), system.units, system.links(t)
     cost = system.running_cost[t] + tax * units["co2_t_per_mwh"]
     plants = plants_of(units.assign(place=units["zone"], marginal_cost=cost, fuel=None))
     shares = zip(system.available.tolist(), capacity, strict=True)
@@ -81,8 +72,8 @@ def _add_operation(
     b.capacity_factor = pyo.ConstraintList()
     for g in np.flatnonzero(system.available @ system.hours / system.hours.sum() > factor).tolist():
         b.capacity_factor.add(mean_output(b, time, g) <= factor[g] * capacity[g])
-    ends = lines[["from_zone", "to_zone", "efficiency", "capacity_mw"]].itertuples(index=False)
-    add_transport(b, time, ledger, [Link(*line) for line in ends])
+    add_transport(b, time, ledger, links)
+    add_way_switches(b, links)
     demand = dict(zip(system.zones, system.demand[t].tolist(), strict=True))
     add_shedding(b, time, ledger, demand, system.settings.lost_load_cost)
     add_balance(b, time, ledger, demand, {zone: [zone] for zone in system.zones})
@@ -94,11 +85,11 @@ def _add_reserve(b: Any, system: System, t: int, capacity: list[Any]) -> Any:
     margin, credit = system.settings.reserve_margin, system.units["capacity_credit"].tolist()
     firm = pyo.quicksum(share * mw for share, mw in zip(credit, capacity, strict=True))
     needed = 0.0 if margin is None or t == 0 else (1 + margin) * system.peak[t]
-    add_capacity_margin(b, firm, float(needed - system.storage_firm_mw[t]))
+    add_capacity_margin(b, firm, float(needed - system.fleet.storage_firm_mw[t]))
     return system.settings.reserve_penalty / UNIT * b.margin_shortfall
 
 
-def _caps(system: System, policy: str, t: int, baseline: dict[str, float] | None) -> dict:
+def caps_of(system: System, policy: str, t: int, baseline: dict[str, float] | None) -> Caps:
     """(12)–(14): an area's emissions in year t ≤ (1 − cut)^t × its emissions in year 0."""
     kept = (1 - (system.settings.policies[policy].emission_cut or 0)) ** t
     return {
@@ -108,23 +99,8 @@ def _caps(system: System, policy: str, t: int, baseline: dict[str, float] | None
     }
 
 
-def _add_emission_caps(b: Any, time: TimeAxis, ledger: Ledger, caps: dict) -> None:
+def _add_emission_caps(b: Any, time: TimeAxis, ledger: Ledger, caps: Caps) -> None:
     b.cap = pyo.Constraint(pyo.Any)
     for area, (zones, tonnes) in caps.items():
         if any(ledger.emissions[zone] for zone in zones):
             b.cap[area] = emissions(time, ledger, zones) <= tonnes / UNIT
-
-
-def _cost_of_additions(m: Any, system: System) -> Any:
-    """In (1). An addition's retirement is paid in its last year of running, if that is before the
-    horizon. What retiring today's plant costs is the same whatever is chosen, so it is left out.
-    """
-    worth, last, salvage = system.discount / UNIT, int(system.years[-1]), system.salvage_share()
-    retiring = 1e3 * system.units["retirement_cost_per_kw"].to_numpy()
-
-    def cost_of_adding(t: int, g: int) -> float:
-        cost = system.capital_cost[g] * (worth[t] - worth[last] * salvage[t, g])
-        end = t + system.life[g]
-        return float(cost + (worth[int(end)] * retiring[g] if end < last else 0.0))
-
-    return pyo.quicksum(cost_of_adding(t, g) * mw for (t, g), mw in m.added.items())

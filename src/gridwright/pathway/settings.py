@@ -5,7 +5,6 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from gridwright.common.settings import (
-    HOURS_PER_YEAR,
     Growth,
     NonNegative,
     Positive,
@@ -15,7 +14,7 @@ from gridwright.common.settings import (
     StudySettings,
     Years,
 )
-from gridwright.scenarios.settings import Block, Blocks
+from gridwright.scenarios.settings import Blocks
 
 
 class CarbonPolicy(Settings):
@@ -31,6 +30,8 @@ class CarbonPolicy(Settings):
 class PathwaySettings(StudySettings):
     years: Years = 20
     """Years 0 to this are operated."""
+    start_year: Annotated[int, Field(ge=1000, le=9999)] | None = None
+    """The calendar year of year 0. Tables, findings and figures then show calendar years."""
     discount_rate: Rate = 0.07
     """A year. Year 0 is not discounted."""
     wacc: Rate | None = None
@@ -45,8 +46,11 @@ class PathwaySettings(StudySettings):
     """Per MWh of demand not served."""
     reserve_shortfall_cost: Positive | None = None
     """Per MW and year of missing firm capacity. The default is 2,000 h of `lost_load_cost`."""
-    blocks: Blocks = {"all year": Block(hours=HOURS_PER_YEAR, demand_factor=1)}  # noqa: RUF012
-    """By name, or `{count: N}` to cut them from the hourly demand."""
+    blocks: Blocks | None = None
+    """By name, or `{count: N}` to cut them from the hourly series. The default is its distinct
+    hours, cut to 24 blocks if there are more; with no series, the peak all year."""
+    hourly_check: bool = True
+    """Where the case has a series, run the last year's fleet through every hour of it."""
     policies: Annotated[dict[str, CarbonPolicy], Field(min_length=1)] = {"base": CarbonPolicy()}  # noqa: RUF012
     """By name. Each is compared with the first."""
 

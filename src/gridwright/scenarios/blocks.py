@@ -9,8 +9,10 @@ from gridwright.case.case import Case
 from gridwright.case.series import bus_demand, hours
 from gridwright.common.errors import GridwrightError
 from gridwright.common.settings import HOURS_PER_YEAR
-from gridwright.scenarios.levels import split_into_levels
+from gridwright.scenarios.like_hours import distinct_hours, group_hours
 from gridwright.scenarios.settings import Block, CutBlocks
+
+DEFAULT_COUNT = 24
 
 
 @dataclass
@@ -21,20 +23,39 @@ class LoadBlocks:
     demand: pd.DataFrame  # MW by bus
     availability: pd.DataFrame  # by profile
 
+    @property
+    def share_of_year(self) -> float:
+        """What yearly costs are scaled by. Within a day of a year, as in a leap year, it is 1."""
+        total = float(self.hours.sum())
+        return 1.0 if abs(total - HOURS_PER_YEAR) <= 24 else total / HOURS_PER_YEAR
 
-def load_blocks(case: Case, blocks: CutBlocks | dict[str, Block]) -> LoadBlocks:
-    """A block given outright scales each bus's peak, and takes each profile's overall mean."""
+    def warnings(self) -> list[str]:
+        if self.share_of_year == 1:
+            return []
+        return [
+            f"The load blocks add up to {self.hours.sum():,g} h, not a year's 8,760. Every yearly "
+            f"figure is for those hours, and {self.share_of_year:.1%} of investment and fixed "
+            "costs is charged."
+        ]
+
+
+def load_blocks(case: Case, blocks: CutBlocks | dict[str, Block] | None) -> LoadBlocks:
+    """A block given outright scales each bus's peak, and takes each profile's overall mean.
+
+    With no `blocks`, they are the series' distinct hours, or are cut from it if those are many.
+    """
     demand, availability = bus_demand(case), case["availability"].reindex(hours(case))
     rows: dict[str, tuple[float | None, pd.Series, pd.Series]] = {}
-    if isinstance(blocks, CutBlocks):
+    if isinstance(blocks, CutBlocks) and not case.has("availability"):
         case.require("demand", "blocks: {count: ...} cuts its blocks from it")
-        if blocks.count > len(demand):
+    if not isinstance(blocks, dict):
+        count = blocks.count if blocks else min(distinct_hours(case), DEFAULT_COUNT)
+        if count > len(demand):
             raise GridwrightError(f"blocks: count is more than the case's {len(demand)} hours.")
-        levels = split_into_levels(demand.sum(axis=1).to_numpy(), blocks.count)
-        for number, members in enumerate(levels, 1):
+        for number, members in enumerate(group_hours(case, count), 1):
             length = HOURS_PER_YEAR * len(members) / len(demand)
             means = demand.iloc[members].mean(), availability.iloc[members].mean()
-            rows[f"block {number}"] = (length, *means)
+            rows[f"block {number}" if blocks or count > 1 else "all year"] = (length, *means)
     else:
         for name, block in blocks.items():
             if block.hours_of_day is None:

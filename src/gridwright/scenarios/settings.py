@@ -55,7 +55,7 @@ class Block(Settings):
 
 class CutBlocks(Settings):
     count: Count
-    """How many blocks to cut from the hourly demand's duration curve."""
+    """How many blocks to cut from the hourly demand and profiles."""
 
 
 def _kind_of_blocks(given: Any) -> str:
