@@ -34,7 +34,7 @@ studies:
     years: 10
     demand_growth: 0.04
     salvage: true
-    blocks: {count: 6}
+    blocks: {count: 12}             # groups of hours with like demand, sun and wind
     policies:
       base: {}
       tax: {carbon_tax: 60}
@@ -47,4 +47,4 @@ studies:
       evening: {hours_of_day: [18, 24]}
       day: {hours_of_day: [6, 18]}
       night: {hours_of_day: [0, 6]}
-    commitment: per_block
+    commitment: per_block           # units may stop in one block and run in another

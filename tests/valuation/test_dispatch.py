@@ -60,7 +60,11 @@ def written_out(units, lines, demand, commitment):
     for name, block in BLOCKS.items():
         hours, load = block["hours"], demand * block["demand_factor"]
         supply = [
-            {variable("shed", name, i, cost=LOST_LOAD * hours, low=0, high=abs(mw)): np.sign(mw)}
+            {
+                variable(
+                    "shed", name, i, cost=LOST_LOAD * hours * (mw > 0), low=0, high=abs(mw)
+                ): np.sign(mw)
+            }
             for i, mw in enumerate(load)
         ]
         link = variable("dc", name, low=-25, high=25)

@@ -18,13 +18,15 @@ def check_power_flow(
     `after` times it in any outage; None for no outages. Gives the outages that split the network.
     """
     lines = case["lines"].query(
-        "status != 'candidate' and capacity_mw > 0 and reactance_pu == reactance_pu"
+        "status != 'candidate' and (capacity_mw > 0 or reverse_capacity_mw > 0) "
+        "and reactance_pu == reactance_pu"
     )
     buses, count = case["buses"].index, len(lines)
     start, end = buses.get_indexer(lines["from_bus"]), buses.get_indexer(lines["to_bus"])
     full = 100 / lines["reactance_pu"].to_numpy()
     shift = np.radians(lines["phase_shift_deg"].to_numpy())
     rating, shape = lines["capacity_mw"].to_numpy(), (len(buses), len(buses))
+    reverse = lines["reverse_capacity_mw"].fillna(lines["capacity_mw"]).to_numpy()
 
     def islands(kept: np.ndarray) -> tuple[int, np.ndarray]:
         return connected_components(
@@ -52,12 +54,12 @@ def check_power_flow(
         angles = splu(matrix, "MMD_AT_PLUS_A", options={"SymmetricMode": True}).solve(
             injection + pushed[:, None]
         )
-        flows = np.abs(b[:, None] * (angles[start] - angles[end] - shift[:, None])).max(axis=1)
+        flows = b[:, None] * (angles[start] - angles[end] - shift[:, None])
         name = "line limits with no outage" if lost is None else "line limits after each outage"
         checks.at_most(
             name,
-            flows,
-            rating * (intact if lost is None else after),
+            np.r_[flows.max(axis=1), -flows.min(axis=1)],
+            np.r_[rating, reverse] * (intact if lost is None else after),
             tolerance=MW,
         )
         for n in range(parts):

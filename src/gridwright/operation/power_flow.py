@@ -22,12 +22,16 @@ class Network:
     """Lines with a reactance are `lines`, numbered from 0. Those without are `links`."""
 
     def __init__(self, case: Case) -> None:
-        standing = case["lines"].query("status != 'candidate' and capacity_mw > 0")
+        standing = case["lines"].query(
+            "status != 'candidate' and (capacity_mw > 0 or reverse_capacity_mw > 0)"
+        )
+        standing = standing.fillna({"reverse_capacity_mw": standing["capacity_mw"]})
         _check(case, standing["reactance_pu"] == 0)
         self.buses = case["buses"].index
         self.lines = standing[standing["reactance_pu"].notna()]
         self.links = standing[standing["reactance_pu"].isna()]
         self.rating = self.lines["capacity_mw"].to_numpy()
+        self.reverse_rating = self.lines["reverse_capacity_mw"].to_numpy()
         start, end = (self.buses.get_indexer(self.lines[side]) for side in ("from_bus", "to_bus"))
         count, each = len(self.lines), np.arange(len(self.lines))
         self.incidence = sparse.csr_array(
@@ -59,7 +63,8 @@ class Network:
         ends = (
             self.buses.get_indexer(self.links[side]).tolist() for side in ("from_bus", "to_bus")
         )
-        return list(map(Link, *ends, self.links["efficiency"], self.links["capacity_mw"]))
+        columns = ("efficiency", "capacity_mw", "reverse_capacity_mw")
+        return list(map(Link, *ends, *(self.links[name] for name in columns)))
 
     def islands(self, buses: Iterable[int]) -> dict[int, list[int]]:
         """These buses, by island."""

@@ -4,10 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from gridwright.case.case import Case
+from gridwright.case.lives import from_year_zero
 from gridwright.checks.commitment import check_output_limits
-from gridwright.checks.costs import audited_running_cost
+from gridwright.checks.costs import audited_annual_cost, audited_fuel_price, audited_running_cost
+from gridwright.checks.loops import check_no_loops
 from gridwright.checks.power_flow import check_power_flow
 from gridwright.checks.steps import MW, Steps, by_place
 from gridwright.checks.transport import net_imports
@@ -19,22 +23,25 @@ from gridwright.valuation.siting import copy_name, siting_buses, with_copies
 
 
 def audit(case: Case, settings: ValuationSettings, result: Result) -> Audit:
-    checks, blocks = Audit(), load_blocks(case, settings.blocks)
+    checks, blocks = Audit(not_auditable=["solve_s"]), load_blocks(case, settings.blocks)
+    case, summary = from_year_zero(case, settings.start_year), result.summary
     runs = _check_runs(checks, case, settings, blocks, result.tables)
-    stated = pd.DataFrame.from_dict(
-        result.summary["projects"],
-        orient="index",
-        columns=["saving", "energy_mwh", "lace"],
-        dtype=float,
+    stated = pd.DataFrame.from_dict(summary["projects"], orient="index")
+    _check_values(checks, case, settings, blocks, runs, stated)
+    checks.equal("base cost", summary["base_cost"], runs.totals.at["", "cost"], tolerance=1e-7)
+    checks.figures(summary, {"base_shed_mwh": runs.totals.at["", "shed_mwh"]})
+    every = pd.concat(
+        result.tables[name] for name in ("runs", "siting_runs") if name in result.tables
     )
-    _check_values(checks, runs, stated)
-    checks.equal("base cost", result.summary["base_cost"], runs.cost[""], tolerance=1e-7)
+    gaps = (every["cost"] - every["bound"]) / every["cost"].abs().clip(lower=1)
+    checks.figures(summary, {"gap": gaps.max()})
     injection = runs.injection
     if settings.siting:
         sited = with_copies(case, settings.siting.project, siting_buses(case, settings))
         tables = {name: result[f"siting_{name}"] for name in ("runs", "dispatch", "shed", "links")}
         scan = _check_runs(checks, sited, settings, blocks, tables)
-        _check_values(checks, scan, result["siting"].set_index("bus").rename(index=copy_name))
+        stated = result["siting"].set_index("bus").rename(index=copy_name)
+        _check_values(checks, sited, settings, blocks, scan, stated)
         injection = np.vstack([injection, scan.injection])
     after = settings.overload_factor if settings.security == "n-1" else None
     injection = np.unique(injection.round(9), axis=0).T
@@ -42,13 +49,13 @@ def audit(case: Case, settings: ValuationSettings, result: Result) -> Audit:
     if after:
         odd = {*splitting} ^ {*result.summary["network"]["bridges"]}
         checks.equal("outages left out are those that split", len(odd), 0)
+    checks.figures(summary["network"], _network(case, len(splitting) if after else None))
     return checks
 
 
 @dataclass
 class _Runs:
-    cost: pd.Series  # expected, by project; "" is the base
-    energy: pd.Series
+    totals: pd.DataFrame  # expected, by project; "" is the base
     injection: np.ndarray  # by (scenario, project, block) and bus
 
 
@@ -69,7 +76,9 @@ def _check_runs(
         steps.read("dispatch", "generator", v, units.index) for v in ("output_mw", "online")
     )
     shed, demand = steps.read("shed", "bus", "shed_mw", buses), blocks.demand.loc[block].to_numpy()
-    checks.at_most("shedding within demand", shed, np.abs(demand), tolerance=MW)
+    spilled = steps.read("shed", "bus", "spilled_mw", buses)
+    checks.at_most("shedding within demand", shed, demand.clip(min=0), tolerance=MW)
+    checks.at_most("only negative load is cut back", spilled, (-demand).clip(min=0), tolerance=MW)
 
     share = (
         blocks.availability.reindex(block, columns=units["profile"]).fillna(1.0).to_numpy(copy=True)
@@ -80,8 +89,8 @@ def _check_runs(
         for technology, given in scenario.availability.items():
             by_block = block[rows].map(pd.Series(given, blocks.hours.index)).to_frame()
             share[np.ix_(rows, units["technology"] == technology)] = by_block
-        prices = case["fuels"]["price"].to_dict() | scenario.fuel_prices
-        price[rows] = units["fuel"].map(prices).astype(float).fillna(0.0)
+        own_prices = units["fuel"].map(scenario.fuel_prices).astype(float)
+        price[rows] = own_prices.fillna(audited_fuel_price(case, 0))
         factor[rows] = units["technology"].map(scenario.cost_factor).astype(float).fillna(1.0)
     is_own = index[["project"]].to_numpy() == units.index.to_numpy()
     most = (
@@ -101,11 +110,12 @@ def _check_runs(
     if settings.commitment == "shared":
         spread = np.ptp(on.to_numpy().reshape(-1, len(blocks.hours), len(units)), axis=1)
         checks.equal("one commitment for all blocks", spread, 0.0)
-    cost = (audited_running_cost(case, output, on, price) * factor).sum(axis=1)
-    cost += settings.lost_load_cost * shed.sum(axis=1)
+    running = audited_running_cost(case, output, on, price) * factor
+    cost = running.sum(axis=1) + settings.lost_load_cost * shed.sum(axis=1)
     links = lines[lines["reactance_pu"].isna() & (lines["status"] != "candidate")]
-    injection = by_place(output, units["bus"], buses) + np.sign(demand) * shed - demand
+    injection = by_place(output, units["bus"], buses) + shed - spilled - demand
     injection += net_imports(steps, "links", links, buses.to_series(), "mw")
+    check_no_loops(steps, "links", links, buses.to_series())
 
     hours = index["block"].map(blocks.hours)
     by_run = (hours * cost).groupby([index["scenario"], index["project"]]).sum()
@@ -116,20 +126,65 @@ def _check_runs(
         tolerance=1e-7,
     )
     expected = hours * index["scenario"].map(settings.weights)
-    own = (output * is_own).sum(axis=1)
+    hourly = {
+        "cost": cost,
+        "shed_mwh": shed.sum(axis=1),
+        "own_cost": (running * is_own).sum(axis=1),
+        "energy_mwh": (output * is_own).sum(axis=1),
+    }
+    totals = pd.DataFrame(hourly).mul(expected, axis=0).groupby(index["project"]).sum()
+    runs = tables["runs"]
+    open_gap = (runs["cost"] - runs["bound"]) * runs["scenario"].map(settings.weights)
     return _Runs(
-        (expected * cost).groupby(index["project"]).sum(),
-        (expected * own).groupby(index["project"]).sum(),
-        injection.to_numpy(),
+        totals.assign(open_gap=open_gap.groupby(runs["project"]).sum()), injection.to_numpy()
     )
 
 
-def _check_values(checks: Audit, runs: _Runs, stated: pd.DataFrame) -> None:
-    cost, energy = runs.cost.drop(""), runs.energy.drop("")
-    checks.equal("savings", cost + stated["saving"], runs.cost[""], tolerance=1e-7)
-    checks.equal("energy of projects", stated["energy_mwh"], energy)
-    checks.equal(
-        "LACE",
-        (stated["lace"] * energy)[energy > 1],
-        stated["saving"].reindex(energy.index)[energy > 1],
-    )
+def _check_values(
+    checks: Audit,
+    case: Case,
+    settings: ValuationSettings,
+    blocks: LoadBlocks,
+    runs: _Runs,
+    stated: pd.DataFrame,
+) -> None:
+    """A saving is a small difference of large costs, so it is checked on their scale. The figures
+    that follow from it then start from the saving as stated."""
+    base, own = runs.totals.loc[""], runs.totals.drop("")
+    if own.empty:
+        return
+    units, saving = case["generators"].loc[own.index], stated["saving"].astype(float)
+    checks.equal("savings", own["cost"] + saving, base["cost"], tolerance=1e-7)
+    energy = own["energy_mwh"].where(own["energy_mwh"] > 1e-3)
+    per_mw = audited_annual_cost(units, settings.wacc) + 1000 * units["fixed_cost_per_kw"].fillna(0)
+    yearly = per_mw * units["capacity_mw"] * blocks.share_of_year
+    lcoe = ((yearly + own["own_cost"]) / energy).mask(yearly.isna(), units["lcoe"])
+    shedding = settings.lost_load_cost * (base["shed_mwh"] - own["shed_mwh"])
+    figures = {
+        "energy_mwh": own["energy_mwh"],
+        "own_cost": own["own_cost"],
+        "shedding_saving": shedding,
+        "lace": saving / energy,
+        "lace_error": own["open_gap"].clip(lower=base["open_gap"]) / energy,
+        "lace_from_shedding": shedding / energy,
+        "gross_lace": (saving + own["own_cost"]) / energy,
+        "lcoe": lcoe,
+        "net_benefit": saving / energy - lcoe,
+        "gross_net_benefit": (saving + own["own_cost"]) / energy - lcoe,
+        "annual_cost": yearly,
+        "net_value": saving - yearly,
+    }
+    checks.figures(dict(stated.items()), figures, tolerance=1e-3)
+
+
+def _network(case: Case, splitting: int | None) -> dict[str, int]:
+    """`splitting` counts the outages that are left out; None where no outage is considered."""
+    lines = case["lines"].dropna(subset="reactance_pu")
+    lines = lines.query("status != 'candidate' and (capacity_mw > 0 or reverse_capacity_mw > 0)")
+    buses = case["buses"].index
+    ends = tuple(buses.get_indexer(lines[side]) for side in ("from_bus", "to_bus"))
+    graph = sparse.coo_array((np.ones(len(lines)), ends), (len(buses), len(buses)))
+    return {
+        "islands": connected_components(graph, directed=False)[0],
+        "outages": 0 if splitting is None else len(lines) - splitting,
+    }

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.costs import annual_cost_per_mw
+from gridwright.case.costs import KW_PER_MW, annual_cost_per_mw
 from gridwright.results.result import Result
+from gridwright.scenarios.blocks import load_blocks
+from gridwright.valuation.changes import displaced, relieved
 from gridwright.valuation.findings import describe
 from gridwright.valuation.settings import ValuationSettings
 from gridwright.valuation.siting import bus_of
@@ -20,9 +22,9 @@ _RUN = ["scenario", "project"]
 def collect(case: Case, settings: ValuationSettings, valued: Jobs, sited: Jobs) -> Result:
     tables = _merge(valued)
     units = case["generators"].query("status == 'candidate'")
-    split = _split(settings, tables)
+    split, blocks = _split(settings, tables), load_blocks(case, settings.blocks)
     projects = _lace(settings, tables, split).reindex(units.index.rename("project"))
-    projects = _net_benefit(projects, units, settings.wacc)
+    projects = _net_benefit(projects, units, settings.wacc, blocks.share_of_year)
     split["lace_part"] = split["saving"] / split["project"].map(
         projects["energy_mwh"].where(projects["lace"].notna())
     )
@@ -32,8 +34,8 @@ def collect(case: Case, settings: ValuationSettings, valued: Jobs, sited: Jobs) 
         .rename_axis("project")
         .reset_index(),
         "lace_split": split,
-        "displaced": _displaced(case, settings, tables),
-        "congestion_relieved": _relieved(settings, tables["binding"], list(units.index)),
+        "displaced": displaced(case, settings, tables),
+        "congestion_relieved": relieved(settings, tables["binding"], list(units.index)),
     }
     if settings.siting:
         scan = _merge(sited)
@@ -42,8 +44,15 @@ def collect(case: Case, settings: ValuationSettings, valued: Jobs, sited: Jobs) 
             sites,
             units.loc[[settings.siting.project] * len(sites)].set_axis(sites.index),
             settings.wacc,
+            blocks.share_of_year,
         )
-        sites = sites.sort_values("saving", ascending=False, kind="stable").reset_index()
+        sites = (
+            sites.sort_index()
+            .sort_values(
+                "saving", ascending=False, kind="stable", key=lambda saving: saving.round(2)
+            )
+            .reset_index()
+        )
         sites.insert(0, "bus", bus_of(sites.pop("project")))
         sites.insert(0, "rank", range(1, len(sites) + 1))
         tables |= {"siting": sites} | {
@@ -54,17 +63,18 @@ def collect(case: Case, settings: ValuationSettings, valued: Jobs, sited: Jobs) 
     weights = pd.Series(settings.weights)
     jobs = [job for own in (*valued.values(), *sited.values()) for job in own]
     shed = tables["blocks"].query("project == @BASE").groupby("scenario")["shed_mwh"].sum()
-    runs = pd.concat(job["runs"] for job in jobs)
+    runs = pd.concat(tables[name] for name in ("runs", "siting_runs") if name in tables)
+    late = any((job["runs"]["status"] == "time_limit").any() for job in jobs)
     summary: dict[str, Any] = {
         "base_cost": weights @ base["cost"],
         "base_shed_mwh": weights @ shed,
-        "status": "time_limit" if (runs["status"] == "time_limit").any() else "optimal",
+        "status": "time_limit" if late else "optimal",
         "gap": ((runs["cost"] - runs["bound"]) / runs["cost"].abs().clip(lower=1)).max(),
         "solve_s": sum(job.summary["solve_s"] for job in jobs),
         "projects": {name: _plain(row) for name, row in projects.iterrows()},
         "network": {key: value for key, value in jobs[0].summary.items() if key != "solve_s"},
     }
-    return describe(case, settings, Result(summary, tables))
+    return describe(case, settings, blocks, Result(summary, tables))
 
 
 def _merge(jobs: Jobs) -> dict[str, pd.DataFrame]:
@@ -130,15 +140,23 @@ def _lace(
     )
 
 
-def _net_benefit(projects: pd.DataFrame, units: pd.DataFrame, wacc: float) -> pd.DataFrame:
-    """(11), as the paper has it, and with the project's own running cost counted only once."""
+def _net_benefit(
+    projects: pd.DataFrame, units: pd.DataFrame, wacc: float, share_of_year: float
+) -> pd.DataFrame:
+    """(11), as the paper has it, and with the project's own running cost counted only once.
+
+    A given `lcoe` assumes some running time, so it serves only where no investment cost is known.
+    """
     energy = projects["energy_mwh"].where(projects["lace"].notna())
-    yearly = annual_cost_per_mw(units, wacc) * units["capacity_mw"] + projects["own_cost"]
-    lcoe = units["lcoe"].fillna(yearly / energy)
+    per_mw = annual_cost_per_mw(units, wacc) + KW_PER_MW * units["fixed_cost_per_kw"].fillna(0.0)
+    yearly = share_of_year * per_mw * units["capacity_mw"]
+    lcoe = ((yearly + projects["own_cost"]) / energy).where(yearly.notna(), units["lcoe"])
     return projects.assign(
         lcoe=lcoe,
         net_benefit=projects["lace"] - lcoe,
         gross_net_benefit=projects["gross_lace"] - lcoe,
+        annual_cost=yearly,
+        net_value=projects["saving"] - yearly,
     )
 
 
@@ -148,44 +166,7 @@ def _plain(row: pd.Series) -> dict[str, Any]:
         return figures | {"null_reason": "The project is never dispatched, so it has no LACE."}
     if figures["lcoe"] is None:
         return figures | {"null_reason": "The project has neither an lcoe nor an investment cost."}
+    if figures["net_value"] is None:
+        reason = "The project has no investment cost, and its given lcoe assumes a running time."
+        return figures | {"null_reason": reason}
     return figures
-
-
-def _change(
-    rows: pd.DataFrame, keys: list[str], value: pd.Series, projects: list[str]
-) -> pd.DataFrame:
-    """A sum by `keys`: `before`, in the base, and `after`, with each project."""
-    sums = value.groupby([rows[key] for key in (*keys, "project")], dropna=False).sum()
-    wide = sums.unstack("project").reindex(columns=[BASE, *projects]).fillna(0.0)
-    long = wide.rename(columns=str).reset_index().melt([*keys, BASE], projects, "project", "after")
-    return long.rename(columns={BASE: "before"})[["project", *keys, "before", "after"]].astype(
-        {"project": "str", "after": float}
-    )
-
-
-def _displaced(
-    case: Case, settings: ValuationSettings, tables: dict[str, pd.DataFrame]
-) -> pd.DataFrame:
-    rows = tables["dispatch"].merge(tables["blocks"][[*_RUN, "block", "hours"]])
-    rows = rows[rows["generator"] != rows["project"]]
-    energy = (
-        rows["output_mw"] * rows["hours"] * rows["scenario"].map(settings.weights).astype(float)
-    )
-    change = _change(
-        rows, ["generator"], energy, [p for p in tables["runs"]["project"].unique() if p != BASE]
-    )
-    change["technology"] = change["generator"].map(case["generators"]["technology"])
-    change["displaced_mwh"] = change.pop("before") - change.pop("after")
-    return change[change["displaced_mwh"].abs() > IDLE_MWH].sort_values(
-        ["project", "displaced_mwh"], ascending=[True, False]
-    )
-
-
-def _relieved(
-    settings: ValuationSettings, binding: pd.DataFrame, projects: list[str]
-) -> pd.DataFrame:
-    """The pairs whose shadow price, the yearly worth of 1 MW more rating, a project lowers."""
-    value = binding["value_per_mw"] * binding["scenario"].map(settings.weights).astype(float)
-    change = _change(binding, ["line", "outage"], value, projects)
-    eased = change[change["after"] < change["before"] * (1 - 1e-6)]
-    return eased.rename(columns={"before": "value_per_mw_before", "after": "value_per_mw_after"})

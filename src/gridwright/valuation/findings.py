@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from gridwright.case.case import Case
 from gridwright.common.words import count, energy, listed, money
 from gridwright.results.result import Result
+from gridwright.scenarios.blocks import LoadBlocks
 from gridwright.valuation.settings import ValuationSettings
 
 
-def describe(case: Case, settings: ValuationSettings, result: Result) -> Result:
+def describe(case: Case, settings: ValuationSettings, blocks: LoadBlocks, result: Result) -> Result:
     per_mwh = f"({settings.currency}/MWh)"
     headings = {
         "project": "Project",
@@ -19,12 +22,17 @@ def describe(case: Case, settings: ValuationSettings, result: Result) -> Result:
         "lcoe": f"LCOE {per_mwh}",
         "net_benefit": "Net benefit, as in the paper",
         "gross_net_benefit": "Net benefit, to decide by",
+        "net_value": f"Net value ({settings.currency} a year)",
     }
     ranked = result["projects"].sort_values(["gross_net_benefit", "lace"], ascending=False)
     return result.described(
         ranked[list(headings)].rename(columns=headings),
         findings=_findings(settings, result),
-        warnings=_warnings(settings, result),
+        warnings=[
+            *blocks.warnings(),
+            *_warnings(settings, result),
+            *_doubts(case, settings, result),
+        ],
         assumptions=_assumptions(case, settings, result),
     )
 
@@ -53,7 +61,8 @@ def _findings(settings: ValuationSettings, result: Result) -> Iterator[str]:
         )
     if len(costed := projects["gross_net_benefit"].dropna().sort_values(ascending=False)):
         paying = [
-            f"{name} ({value:+,.1f} {currency}/MWh)" for name, value in costed[costed > 0].items()
+            f"{name} ({value:+,.1f} {currency}/MWh, {_yearly(projects.loc[name], currency)})"
+            for name, value in costed[costed > 0].items()
         ]
         if paying:
             yield (
@@ -77,6 +86,37 @@ def _findings(settings: ValuationSettings, result: Result) -> Iterator[str]:
         )
 
 
+def _yearly(project: pd.Series, currency: str) -> str:
+    if pd.isna(project["net_value"]):
+        return "by its given lcoe"
+    return f"{money(project['net_value'], currency)} a year"
+
+
+def _doubts(case: Case, settings: ValuationSettings, result: Result) -> Iterator[str]:
+    """Settings and data that can reverse a decision."""
+    projects = result["projects"].set_index("project")
+    if len(given := projects.index[projects["annual_cost"].isna() & projects["lcoe"].notna()]):
+        yield (
+            f"The net benefit of {listed(given)} rests on the given lcoe, which assumes a running "
+            "time that may not be the project's own, and is taken to include any fixed cost. Give "
+            "an investment cost to have it worked out."
+        )
+    units = case["generators"]
+    by_block = {
+        technology
+        for scenario in settings.scenarios.values()
+        for technology, shares in scenario.availability.items()
+        if isinstance(shares, list)
+    }
+    varies = (units["profile"].notna() | units["technology"].isin(by_block))[projects.index]
+    shared = settings.commitment == "shared" and result["blocks"]["block"].nunique() > 1
+    if shared and varies.any() and result["dispatch"]["online"].any():
+        yield (
+            f"With shared commitment, no unit can stop while {listed(projects.index[varies])} "
+            "runs, which can wipe out a variable project's worth. Try commitment: per_block."
+        )
+
+
 def _warnings(settings: ValuationSettings, result: Result) -> Iterator[str]:
     summary = result.summary
     projects = result["projects"].set_index("project")
@@ -91,14 +131,14 @@ def _warnings(settings: ValuationSettings, result: Result) -> Iterator[str]:
     if summary["base_shed_mwh"] > 1e-3:
         shed = (
             result["shed"]
-            .query("project == ''")
+            .query("project == '' and shed_mw > 0")
             .groupby("bus")["shed_mw"]
             .max()
             .sort_values(ascending=False)
         )
         yield (
-            f"With no project, {energy(summary['base_shed_mwh'])} a year of load is shed, or of "
-            f"negative load cut back, to stay secure. Most is at bus {listed(shed.index, 4)}."
+            f"With no project, {energy(summary['base_shed_mwh'])} a year of load is shed "
+            f"to stay secure. Most is at bus {listed(shed.index, 4)}."
         )
     if len(
         leaning := projects.index[
@@ -123,6 +163,17 @@ def _assumptions(case: Case, settings: ValuationSettings, result: Result) -> Ite
         f"{commitment[settings.commitment]} Lost load costs "
         f"{money(settings.lost_load_cost, settings.currency)}/MWh."
     )
+    yield "Where a project is no cheaper than other plant, the other plant runs."
+    if case.has("fuel_prices"):
+        yield f"Fuel prices are those of year {settings.start_year or 0}; later ones are not used."
+    units, costed = case["generators"], result["projects"].dropna(subset="annual_cost")["project"]
+    if len(unused := units.loc[costed, "lcoe"].dropna().index):
+        yield (
+            f"The lcoe given for {listed(unused)} is not used. It is worked out from the "
+            "investment cost, at the project's own running time."
+        )
+    if (result["shed"]["spilled_mw"] > 1e-6).any():
+        yield "Surplus at a bus with negative load is cut back where needed, at no cost."
     if settings.security == "n-1":
         yield (
             "After an outage, with no redispatch, a line may carry "

@@ -11,6 +11,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from gridwright.operation.balance import add_balance, add_shedding
 from gridwright.operation.ledger import Ledger
+from gridwright.operation.one_way import add_way_switches
 from gridwright.operation.online import add_switches
 from gridwright.operation.plant import Plant, add_plant
 from gridwright.operation.power_flow import Network
@@ -31,10 +32,9 @@ def build_model(system: System, network: Network, commitment: str, lost_load_cos
     with PauseGC():
         add_plant(m, time, ledger, [Plant(bus, 0.0) for bus in system.bus.tolist()], most)
         add_switches(m, ledger, m.on, least, most, [lines.tolist() for lines in system.cost_lines])
-        add_transport(m, time, ledger, network.links_between_buses())
+        add_transport(m, time, ledger, links := network.links_between_buses())
+        add_way_switches(m, links)
         add_shedding(m, time, ledger, demand, lost_load_cost)  # the same in every outage
-        for (_, b), cut_back in m.spilled.items():
-            ledger.cost[b].append(lost_load_cost * cut_back)
         # (2), summed over each island. Flows then follow from (4).
         add_balance(m, time, ledger, demand, network.islands(ledger.supply))
         m.ledger, m.objective = ledger, pyo.Objective(expr=time.total(ledger.cost))

@@ -5,7 +5,6 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from gridwright.common.settings import (
-    HOURS_PER_YEAR,
     Few,
     NonNegative,
     Positive,
@@ -14,7 +13,7 @@ from gridwright.common.settings import (
     Share,
     StudySettings,
 )
-from gridwright.scenarios.settings import Block, Blocks, CutBlocks
+from gridwright.scenarios.settings import Blocks, CutBlocks
 
 
 class Scenario(Settings):
@@ -39,8 +38,11 @@ class Siting(Settings):
 
 
 class ValuationSettings(StudySettings):
-    blocks: Blocks = {"all year": Block(hours=HOURS_PER_YEAR, demand_factor=1)}  # noqa: RUF012
-    """By name, or `{count: N}` to cut them from the hourly demand."""
+    blocks: Blocks | None = None
+    """By name, or `{count: N}` to cut them from the hourly series. The default is its distinct
+    hours, cut to 24 blocks if there are more; with no series, the peak all year."""
+    start_year: Annotated[int, Field(ge=1000, le=9999)] | None = None
+    """The calendar year that is valued. It picks the rows of `fuel_prices`, if those are dated."""
     scenarios: Annotated[dict[str, Scenario], Field(min_length=1)] = {"base": Scenario()}  # noqa: RUF012
     """By name."""
     security: Literal["n-1", "none"] = "n-1"
@@ -68,15 +70,24 @@ class ValuationSettings(StudySettings):
         total = sum(scenario.weight for scenario in self.scenarios.values())
         if abs(total - 1) > 0.011:
             raise ValueError(f"the weights of the scenarios add up to {total:g}. Make that 1.")
-        blocks = self.blocks.count if isinstance(self.blocks, CutBlocks) else len(self.blocks)
+        if self.blocks and (
+            fault := self.misfit(
+                self.blocks.count if isinstance(self.blocks, CutBlocks) else len(self.blocks)
+            )
+        ):
+            raise ValueError(fault)
+        return self
+
+    def misfit(self, blocks: int) -> str | None:
+        """What is wrong, if a scenario's list does not suit this many blocks."""
         for name, scenario in self.scenarios.items():
             for technology, shares in scenario.availability.items():
                 if isinstance(shares, list) and len(shares) != blocks:
-                    raise ValueError(
+                    return (
                         f"scenarios.{name}.availability.{technology} has {len(shares)} values for "
                         f"{blocks} blocks. Give one for each block, or a single number."
                     )
-        return self
+        return None
 
     @property
     def weights(self) -> dict[str, float]:

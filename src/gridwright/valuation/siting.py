@@ -1,6 +1,7 @@
 """A siting scan is a valuation whose projects are copies of one, each at another bus."""
 
 from dataclasses import replace
+from itertools import compress
 
 import pandas as pd
 
@@ -46,4 +47,11 @@ def with_copies(case: Case, project: str, buses: list[str]) -> Case:
             [curves, *(curve.assign(generator=n) for n in names)], ignore_index=True
         ),
     }
-    return replace(case, tables=case.tables | tables)
+    origins = dict(case.origins)  # a copy's faults are those of the project's own rows
+    for name, own in (
+        ("generators", units.index == project),
+        ("cost_curves", curves["generator"] == project),
+    ):
+        if rows := origins.get(name):
+            origins[name] = [*rows, *[*compress(rows, own)] * len(buses)]
+    return replace(case, tables=case.tables | tables, origins=origins)

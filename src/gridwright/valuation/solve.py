@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.case.order import in_name_order
 from gridwright.operation.power_flow import Network
 from gridwright.results.result import Result
 from gridwright.results.tidy import tidy
@@ -29,7 +30,7 @@ def value_projects(
 ) -> Result:
     """Jobs count from 1. Each solves the base too, since its limits warm up all the rest."""
     units = case["generators"]
-    projects = list(units.index[units["status"] == "candidate"])
+    projects = sorted(units.index[units["status"] == "candidate"])
     return _value(case, settings, solver, scenario, projects[job - 1 :: settings.project_jobs])
 
 
@@ -38,7 +39,7 @@ def scan_sites(
 ) -> Result:
     """As `value_projects`, for copies of one project; each copy is named after its bus."""
     assert settings.siting is not None
-    buses = siting_buses(case, settings)[job - 1 :: settings.siting.jobs]
+    buses = sorted(siting_buses(case, settings))[job - 1 :: settings.siting.jobs]
     sited = with_copies(case, settings.siting.project, buses)
     return _value(sited, settings, solver, scenario, [copy_name(bus) for bus in buses])
 
@@ -50,7 +51,7 @@ def _value(
     scenario: str,
     projects: list[str],
 ) -> Result:
-    began = time.perf_counter()
+    began, case = time.perf_counter(), in_name_order(case)
     system, network = System(case, settings, scenario), Network(case)
     runs = _dispatch_all(SecureDispatch(system, network, solver), projects, scenario)
     parts = [_tables(system, network, name, run) for name, run in runs.items()]
@@ -98,7 +99,8 @@ def _dispatch_all(
             log.info("%s: %d of %d valued, %.0f s", scenario, count, len(projects), seconds)
     base = tightened(base, None, finest)
     for name, run in runs.items():
-        if run.cost > base.cost:  # the base is one way to run the system with the project
+        # The base is one way to run the system with the project, and it wins a tie.
+        if run.cost >= base.cost - 1e-12 * abs(base.cost):
             runs[name] = replace(base, bound=min(run.bound, base.cost), status=run.status)
     return {BASE: base, **runs}
 
@@ -126,7 +128,9 @@ def _tables(
         "dispatch": tidy(
             blocks | {"generator": system.units.index}, output_mw=run.output, online=run.online
         ).query("output_mw > 0 or online > 0"),
-        "shed": tidy(blocks | {"bus": network.buses}, shed_mw=run.shed).query("shed_mw > 0"),
+        "shed": tidy(
+            blocks | {"bus": network.buses}, shed_mw=run.shed, spilled_mw=run.spilled
+        ).query("shed_mw > 0 or spilled_mw > 0"),
         "links": tidy(
             blocks | {"line": network.links.index}, forward_mw=run.forward, backward_mw=run.backward
         ),

@@ -5,6 +5,8 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.costs import cost_lines
+from gridwright.case.lives import from_year_zero
+from gridwright.case.outlook import fuel_prices_by_year, require_sound_outlook
 from gridwright.case.series import require_profiles
 from gridwright.common.errors import GridwrightError, suggest
 from gridwright.scenarios.blocks import load_blocks
@@ -16,6 +18,8 @@ class System:
 
     def __init__(self, case: Case, settings: ValuationSettings, name: str) -> None:
         require_profiles(case)
+        require_sound_outlook(case)
+        case = from_year_zero(case, settings.start_year)
         scenario, units = settings.scenarios[name], case["generators"]
         known = {
             "availability": units["technology"],
@@ -30,6 +34,8 @@ class System:
                         f"{suggest(given, names)}"
                     )
         blocks = load_blocks(case, settings.blocks)
+        if fault := settings.misfit(len(blocks.hours)):
+            raise GridwrightError(fault)
         self.settings, self.units = settings, units
         self.blocks, self.hours = list(blocks.hours.index), blocks.hours.to_numpy()
         self.demand = blocks.demand.to_numpy()
@@ -46,8 +52,11 @@ class System:
         committed = (units["profile"].isna() & (units["status"] != "expandable")).to_numpy()
         self.least = np.minimum(units["min_output_mw"].to_numpy() * committed, self.most)
 
-        prices = pd.Series(case["fuels"]["price"].to_dict() | scenario.fuel_prices, dtype=float)
-        lines = cost_lines(case, units["fuel"].map(prices).fillna(0.0).astype(float))
+        (today,) = fuel_prices_by_year(
+            case, units.assign(zone=case.zone_of("generators")), np.zeros(1)
+        )
+        prices = units["fuel"].map(scenario.fuel_prices).astype(float)
+        lines = cost_lines(case, prices.fillna(pd.Series(today, units.index)))
         factor = lines["generator"].map(units["technology"]).map(scenario.cost_factor).fillna(1.0)
         priced = lines[["no_load_cost", "marginal_cost"]].mul(factor, axis=0).to_numpy()
         rows = lines.groupby("generator").indices
