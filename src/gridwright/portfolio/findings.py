@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from gridwright.case.costs import cost_lines
 from gridwright.common.words import count, energy, listed, money, money_unit, power
 from gridwright.portfolio.problem import Problem
 from gridwright.portfolio.settings import PortfolioSettings
@@ -37,7 +38,11 @@ def describe(problem: Problem, result: Result) -> Result:
     return result.described(
         pd.DataFrame(columns),
         findings=[*_frontier_findings(settings, result), *_exercise_findings(settings, result)],
-        warnings=[*_warnings(result), *problem.hydrology.summary["warnings"]],
+        warnings=[
+            *_warnings(result),
+            *_burning(problem, result),
+            *problem.hydrology.summary["warnings"],
+        ],
         assumptions=_assumptions(problem),
     )
 
@@ -137,6 +142,27 @@ def _warnings(result: Result) -> Iterator[str]:
             )
 
 
+def _burning(problem: Problem, result: Result) -> Iterator[str]:
+    """Storage that charges and discharges at once, unless that only stands in for curtailment."""
+    hour, units = ["policy", "point", "class", "period", "hour"], problem.case["generators"]
+    stores, rows = problem.case["storage"], result["storage"]
+    lossy = stores.index[stores["charge_efficiency"] * stores["discharge_efficiency"] < 1]
+    both = rows[
+        rows["storage"].isin(lossy) & (rows[["charge_mw", "discharge_mw"]].min(axis=1) > 1e-3)
+    ]
+    if both.empty:
+        return
+    cost = cost_lines(problem.case).groupby("generator")["marginal_cost"].min()[units.index]
+    running = result["dispatch"].query("output_mw > 1e-3").merge(both[hour].drop_duplicates())
+    cheapest = running.assign(cost=running["generator"].map(cost)).groupby(hour)["cost"].min()
+    if len(paying := cheapest[cheapest != 0]):
+        yield (
+            f"Under {listed(map(repr, paying.index.unique('policy')))}, storage charges and "
+            "discharges in the same hour, to burn energy from plant that is paid to run or cannot "
+            "turn down. A linear model cannot forbid that, so these costs may be too low."
+        )
+
+
 def _assumptions(problem: Problem) -> Iterator[str]:
     settings, hydrology, fuels = problem.settings, problem.hydrology, problem.fuels
     yield (
@@ -148,8 +174,8 @@ def _assumptions(problem: Problem) -> Iterator[str]:
         f"{count(len(problem.periods['hours']), 'hour')}."
     )
     yield (
-        "The system is one bus. The annual cost is paid on all capacity, existing included, and "
-        "plants run at their full-load cost."
+        "The system is one bus. Annual and fixed costs are paid on all capacity, existing "
+        "included, and plants run at their full-load cost."
     )
     yield (
         f"Lost load costs {settings.lost_load_cost:,g} {settings.currency}/MWh, and any other "

@@ -82,7 +82,7 @@ def expected(system: System, priced: Priced) -> dict[str, float]:
     }
     del means["other_cost"]
     return {
-        "renewable_share": means.pop("renewable_mwh")
+        "renewable_share": max(means.pop("renewable_mwh"), 0.0)
         / (float(system.weight @ system.demand) or np.nan)
     } | means
 

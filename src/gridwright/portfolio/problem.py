@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from gridwright.case.case import Case
+from gridwright.case.order import in_name_order
 from gridwright.portfolio.settings import Policy, PortfolioSettings
 from gridwright.portfolio.solve.operation import Operation
 from gridwright.portfolio.system import System
@@ -40,7 +41,7 @@ def prepare(case: Case, settings: PortfolioSettings, solver: SolverSettings) -> 
 
 def draw_fuels(case: Case, settings: PortfolioSettings) -> Result:
     return fuel_scenarios(
-        case,
+        in_name_order(case),
         settings.fuel_statistics,
         settings.fuel_draws,
         settings.horizon_years,

@@ -24,7 +24,7 @@ class Policy(Settings):
     carbon_tax: NonNegative = 0
     """Per tonne."""
     renewable_share: Share | None = None
-    """Least output of `renewable` generators, as a share of demand."""
+    """Least output of `renewable` generators, less what storage loses, as a share of demand."""
     renewable_scope: Literal["scenario", "average"] = "scenario"
     """Meet the share in every scenario, or on average over the hydrology classes."""
 

@@ -6,7 +6,13 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.costs import annual_cost_per_mw, full_load_costs, require_investment_costs
+from gridwright.case.costs import (
+    KW_PER_MW,
+    annual_cost_per_mw,
+    full_load_costs,
+    require_investment_costs,
+)
+from gridwright.case.order import in_name_order
 from gridwright.common.errors import CaseError, GridwrightError, suggest
 from gridwright.operation.time import TimeAxis
 from gridwright.portfolio.settings import PortfolioSettings
@@ -22,7 +28,7 @@ class System:
     def __init__(
         self, case: Case, periods: Result, hydrology: Result, settings: PortfolioSettings
     ) -> None:
-        self.settings = settings
+        self.settings, case = settings, in_name_order(case)
         self.hours = periods["hours"]
         self.fuels = list(case["fuels"].index)
         self.weight = self.hours["weight"].to_numpy()
@@ -72,7 +78,7 @@ def _plant(case: Case, wacc: float, step_mw: float) -> pd.DataFrame:
         whole = table["status"] == "candidate"
         grows = table["status"] == "expandable"
         size = table["capacity_mw"]
-        cost = annual_cost_per_mw(table, wacc)
+        cost = annual_cost_per_mw(table, wacc).fillna(0.0)
         columns = {
             "kind": kind,
             "technology": table["technology"],
@@ -80,7 +86,7 @@ def _plant(case: Case, wacc: float, step_mw: float) -> pd.DataFrame:
             "fixed_mw": size.mask(whole, 0.0),
             "step_mw": size.where(whole, step_mw),
             "most_steps": ((table["max_capacity_mw"] - size) / step_mw).where(grows, 1.0 * whole),
-            "annual_cost": cost.fillna(0.0),
+            "annual_cost": cost + KW_PER_MW * table["fixed_cost_per_kw"].fillna(0.0),
         }
         parts.append(pd.DataFrame(columns).rename_axis("name").reset_index())
     return pd.concat(parts, ignore_index=True)
@@ -112,6 +118,13 @@ def _check(case: Case, units: pd.DataFrame) -> None:
         "profile",
         "is a reservoir with no inflow",
         "Name its inflow's profile.",
+    )
+    faults += case.faults(
+        "storage",
+        case["storage"]["hours"].isna(),
+        "hours",
+        "has no hours, and portfolio does not size stored energy on its own",
+        "Give its hours. To let portfolio choose, add a row for each duration.",
     )
     if faults:
         raise CaseError(faults)

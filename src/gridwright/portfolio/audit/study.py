@@ -16,6 +16,7 @@ from gridwright.portfolio.audit.plant import (
     check_stores,
 )
 from gridwright.portfolio.audit.security import check_frequency, check_reserve
+from gridwright.portfolio.audit.summary import NOT_AUDITABLE, check_summary
 from gridwright.portfolio.settings import PortfolioSettings
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result
@@ -23,10 +24,11 @@ from gridwright.scenarios.periods import periods_from_tables
 
 
 def audit(case: Case, settings: PortfolioSettings, result: Result) -> Audit:
-    checks = Audit()
+    checks = Audit(not_auditable=NOT_AUDITABLE)
     investment = _check_capacity(checks, case, settings, result["capacity"])
     _check_risk(checks, settings, result)
     periods = periods_from_tables(result)
+    check_summary(checks, settings, result, investment, periods)
     checks.at_most("nothing is negative", -result["balance"].filter(like="_mw"), 0.0, tolerance=MW)
     hours = result["balance"].merge(
         periods["hours"].assign(demand_mw=periods["demand"].sum(axis=1))
@@ -56,8 +58,9 @@ def audit(case: Case, settings: PortfolioSettings, result: Result) -> Audit:
 
     paid, emitted = yearly(cost), yearly(g.output @ units["co2_t_per_mwh"])
     stated = result["scenario_costs"].set_index(SCENARIO).loc[paid.index]
-    green = yearly((g.output * units["renewable"]).sum(axis=1))
+    green = yearly((g.output * units["renewable"]).sum(axis=1) + released)
     missed = (stated["renewable_quota"] * yearly(hours["demand_mw"]) - green).clip(lower=0)
+    missed *= [bool(settings.policies[name].renewable_share) for name, *_ in missed.index]
     taxes = paid.index.get_level_values("policy").map(
         lambda name: settings.policies[name].carbon_tax
     )
@@ -83,7 +86,8 @@ def _check_capacity(
     own = data.loc[pd.MultiIndex.from_frame(capacity[["kind", "name"]])].set_axis(capacity.index)
     size = capacity["capacity_mw"]
     check_sizes(checks, own, size)
-    return (size * own["cost"].fillna(0.0)).groupby([capacity[key] for key in POINT]).sum()
+    per_mw = own["cost"].fillna(0.0) + 1000 * own["fixed_cost_per_kw"].fillna(0.0)
+    return (size * per_mw).groupby([capacity[key] for key in POINT]).sum()
 
 
 def _check_risk(checks: Audit, settings: PortfolioSettings, result: Result) -> None:

@@ -102,9 +102,13 @@ def _held(number: int, t: int, *reserves: Any) -> Any:
 
 
 def _add_totals(b: Any, system: System, ledger: Ledger, quota: Any) -> None:
-    """Also (8): renewable output + shortfall ≥ quota × demand."""
+    """Also (8): renewable output − storage's losses + shortfall ≥ quota × demand.
+
+    Otherwise the target could be met by cycling storage to burn what nobody needs.
+    """
     time = system.time
-    green, demand = time.total(ledger.renewable), float(system.demand @ time.weight)
+    lost = pyo.quicksum(time.weight[t] * (b.charge[s, t] - b.discharge[s, t]) for s, t in b.charge)
+    green, demand = time.total(ledger.renewable) - lost, float(system.demand @ time.weight)
     add_renewable_floor(b, None if quota is None else green - demand * quota)
     total = {
         "emissions_t": emissions(time, ledger, [BUS]),

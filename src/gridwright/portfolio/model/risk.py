@@ -33,7 +33,7 @@ def extensive_model(
     m.costing = pyo.ConstraintList()
     with PauseGC():
         for (k, d), block in m.operation.items():
-            quota = None if policy.renewable_share is None else m.quota[k]
+            quota = m.quota[k] if policy.renewable_share else None
             add_operation(block, system, system.profiles[k], m.steps, quota, relaxed)
             cost = operating_cost(block, prices[d].tolist(), policy.carbon_tax)
             m.costing.add(m.scenario_cost[k, d] * (money_unit / system.money_unit) == cost)

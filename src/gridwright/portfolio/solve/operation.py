@@ -49,7 +49,7 @@ class ClassProgram:
             system,
             system.profiles[k],
             m.steps,
-            None if policy.renewable_share is None else m.quota,
+            m.quota if policy.renewable_share else None,
             relaxed,
         )
         m.objective = pyo.Objective(expr=m.total["other_cost"])

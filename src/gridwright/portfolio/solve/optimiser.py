@@ -13,13 +13,15 @@ from gridwright.portfolio.solve.operation import Operation, Priced
 from gridwright.solve.backends import open_solver
 from gridwright.solve.benders import Benders
 from gridwright.solve.cuts import Cuts, Evaluation, Journal
+from gridwright.solve.leaks import solve_exactly_whole
 from gridwright.solve.program import compile_model
 from gridwright.solve.settings import SolverSettings
-from gridwright.solve.solver import Status
+from gridwright.solve.solver import Solution, Status
 
 Goal = Literal["expected", "cvar"]
 NAMES = {"expected": "least cost", "cvar": "least CVaR"}
 TAIL_MARGIN = 2.5  # cuts are made for this many times the share of scenarios that CVaR averages
+DEEPEST = 1e4  # times the first floor; a cost below that has no lower limit
 FINEST = 1e-8  # relative; below this the solver's tolerances decide
 
 
@@ -67,9 +69,9 @@ class Optimiser:
         self.decision = program.columns([*m.steps.values(), *m.quota.values()])
         self.goals = program.columns([m.expected, m.cvar])
         if system.settings.method == "benders":
-            means = program.columns(m.class_cost)
-            self.solver.set_bounds(means, self._floor() / self.unit, np.inf)
-            estimates = np.concatenate([means, program.columns(m.scenario_cost)])
+            self._means = program.columns(m.class_cost)
+            self.solver.set_bounds(self._means, self._floor() / self.unit, np.inf)
+            estimates = np.concatenate([self._means, program.columns(m.scenario_cost)])
             self.benders = Benders(self.solver, self.decision, estimates, self._evaluate, journal)
             self.benders.visit(guess)
 
@@ -87,7 +89,7 @@ class Optimiser:
         self.solver.set_bounds(self.goals[1], -np.inf, limit / self.unit)
         if self.benders is None:
             left = self.deadline - time.perf_counter()
-            found = self.solver.solve(gap=gap, time_limit_s=left).require("the extensive form")
+            found = solve_exactly_whole(self.solver, gap, left).require("the extensive form")
             point = self._evaluate(found.values[self.decision])
             return self._point(point, found.gap, found.status)
 
@@ -103,6 +105,8 @@ class Optimiser:
             left = self.deadline - time.perf_counter()
             outcome = self.benders.run(price, gap, left, name, unit=self.unit, must_answer=not near)
             self.history += [step | {"search": name} for step in outcome.history]
+            if self._lower_floor():
+                return self.best(goal, limit, gap=gap, tight=tight)
             if outcome.best is not None:
                 return self._point(outcome.best, outcome.gap, outcome.status)
         return self.best("cvar")  # nothing meets the limit, so come as near as can be
@@ -111,16 +115,31 @@ class Optimiser:
         expected, risk = evaluation.values * self.unit
         return Point(evaluation.point, expected, risk, gap, status)
 
+    def _lower_floor(self) -> bool:
+        """Whether some portfolio ran near or below the floor, which would mislead the master."""
+        assert self.benders is not None
+        floor, classes = self.solver.lower[self._means[0]], len(self._means)
+        evaluations = self.benders.evaluations
+        least = min(
+            (e.cuts.constant + e.cuts.slopes @ e.point)[:classes].min() for e in evaluations
+        )
+        if floor == 0 or least > floor / 2:
+            return False
+        if least < DEEPEST * self._floor() / self.unit:
+            Solution("unbounded").require("the portfolio")
+        self.solver.set_bounds(self._means, 10 * least, np.inf)
+        return True
+
     def _floor(self) -> float:
-        """Below any operating cost. It is 0 unless some plant is paid to run; then it allows for
-        storage losing nine times the demand.
+        """A first guess at the least operating cost. It is 0 unless some plant is paid to run; then
+        it allows for storage losing nine times the demand.
         """
         system, units = self.system, self.system.units
         lowest = pd.Series(self.prices.min(axis=0), system.fuels)
         fuel = units["heat_rate"] * lowest.reindex(units["fuel"]).fillna(0.0).to_numpy()
         tax = self.operation.policy.carbon_tax * units["co2_t_per_mwh"]
         cheapest = min(0.0, (units["marginal_cost"] + fuel + tax).min())
-        return 10 * cheapest * float(system.weight @ np.abs(system.demand))
+        return 10 * cheapest * float(system.weight @ np.abs(system.demand).clip(min=1))
 
     def _evaluate(self, decision: np.ndarray) -> Evaluation:
         """Its `values` are the expected cost and the CVaR."""
