@@ -98,7 +98,7 @@ def _of_table(
         cells = {c: unnamed[c] & rows for c in rule.columns.split() if c in unnamed}
         if cells := {column: hit for column, hit in cells.items() if hit.any()}:
             touched = np.any(list(cells.values()), axis=0)
-            names = _names(frame, touched) if rule.rows else None
+            names = _names(frame, touched) if rule.rows or settings.get(rule.but) else None
             yield _entry(table.name, list(cells), rule.reason, names)
             unnamed |= {column: unnamed[column] & ~hit for column, hit in cells.items()}
 

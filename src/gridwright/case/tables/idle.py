@@ -45,6 +45,16 @@ def _within_a_zone(_: Any, case: Any) -> Any:
     return case.zone_of("lines", "from_bus") == case.zone_of("lines", "to_bus")
 
 
+def _free_to_keep(table: Any, case: Any) -> Any:
+    """What is paid for counts in the cost, even where it plays no part in operation."""
+    paid = table.filter(["fixed_cost_per_kw", "retirement_cost_per_kw"]).fillna(0).any(axis=1)
+    return ~paid & case["costs"]["fixed_cost_per_kw"].isna().all()
+
+
+def _free_within_a_zone(lines: Any, case: Any) -> Any:
+    return _within_a_zone(lines, case) & _free_to_keep(lines, case)
+
+
 def _has_curve(units: Any, case: Any) -> Any:
     return units.index.isin(case["cost_curves"]["generator"])
 
@@ -81,15 +91,18 @@ IDLE = (
     Idle("valuation", "generators", "renewable co2_t_per_mwh", "there is no policy"),
     Idle("valuation", "generators", f"{_PER_KW} lifetime_years fixed_cost_per_kw lcoe",
          "only candidates are valued", _where("status != 'candidate'")),
+    Idle("valuation", "generators", "lcoe", "it is worked out from the investment cost",
+         _where("annual_cost_per_kw.notna() or capital_cost_per_kw.notna()")),
     Idle("valuation", "generators", "min_output_mw",
          "variable and expandable plant has no commitment",
          _where("profile.notna() or status == 'expandable'")),
     Idle("valuation adequacy", _ASSETS, "max_capacity_mw age_years",
-         "the system is taken as it stands"),
+         "the system is taken as it stands", but="credits"),
 
     Idle("pathway", _ASSETS, why="only expandable generators grow", rows=_CANDIDATE),
-    Idle("pathway", "storage", why="it only counts as firm capacity",
-         unless="reserve_margin capacity_margin"),
+    Idle("pathway", "storage", why="it only counts as firm capacity", rows=_free_to_keep,
+         unless="reserve_margin"),
+    Idle("pathway", "storage", "can_retire", "only generators close early"),
     Idle("pathway", "storage", f"{_CHARGING} marginal_cost", _NO_ORDER),
     Idle("pathway", "storage lines", f"{_INVESTMENT} max_capacity_mw max_build_mw_per_year",
          "only expandable generators grow"),
@@ -97,8 +110,9 @@ IDLE = (
          "only expandable generators grow"),
     Idle("pathway", "generators", _COMMITMENT, _NO_ORDER),
     Idle("pathway", "generators", "renewable", "policies act on emissions"),
-    Idle("pathway", "generators", "capacity_credit", unless="reserve_margin capacity_margin"),
-    Idle("pathway adequacy", "lines", why="buses are merged by zone", rows=_within_a_zone),
+    Idle("pathway", "generators storage", "capacity_credit", unless="reserve_margin"),
+    Idle("pathway", "lines", why="they lie within one zone", rows=_free_within_a_zone),
+    Idle("adequacy", "lines", why="they lie within one zone", rows=_within_a_zone),
     Idle("pathway adequacy", "lines", "reactance_pu phase_shift_deg",
          "power moves between zones up to the ratings"),
 
@@ -111,7 +125,7 @@ IDLE = (
     Idle("adequacy", "generators", _COMMITMENT, "a unit that is up can give its whole capacity"),
     Idle("adequacy", "hydrology_classes inflow_history", unless="hydrology"),
 
-    Idle("expansion", "lines", why="they lie within one zone", rows=_within_a_zone,
+    Idle("expansion", "lines", why="they lie within one zone", rows=_free_within_a_zone,
          unless="network=dc"),
     Idle("expansion", "lines", "reactance_pu phase_shift_deg", unless="network=dc"),
     Idle("expansion", "lines", "efficiency", "AC lines have no losses", _AC, when="network=dc"),
