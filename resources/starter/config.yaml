@@ -31,7 +31,7 @@ studies:
   carbon:
     analysis: pathway
     case: island
-    years: 10
+    years: 7
     demand_growth: 0.04
     salvage: true
     blocks: {count: 12}             # groups of hours with like demand, sun and wind

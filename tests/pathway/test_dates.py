@@ -1,5 +1,6 @@
 """Calendar years, closures and outlooks in a pathway, by hand. Demand is 100 MW all year."""
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -123,3 +124,32 @@ def test_audit_holds_a_plan_to_the_case(unit, change, check):
     result, settings = study(units, years=1), PathwaySettings(years=1, discount_rate=0)
     stricter = make_case(units | {unit: units[unit] | change}, buses=BUS)
     assert check in audit(stricter, settings, result).failures
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_any_mix_of_dates_passes_the_audit_and_the_right_to_close_never_costs(seed):
+    rng = np.random.default_rng(seed)
+
+    def plant():
+        first = rng.integers(2028, 2034)
+        columns = {
+            "first_year": first,
+            "last_year": first + rng.integers(1, 6),
+            "age_years": rng.integers(3),
+            "fixed_cost_per_kw": rng.uniform(0, 300),
+            "retirement_cost_per_kw": rng.uniform(-20, 100),
+            "max_build_mw_per_year": 30,
+        }
+        return {name: value for name, value in columns.items() if rng.random() < 0.6} | {
+            "status": rng.choice(["existing", "expandable"]),
+            "capacity_mw": 40,
+            "marginal_cost": rng.uniform(10, 90),
+            "capital_cost_per_kw": rng.uniform(100, 900),
+            "lifetime_years": rng.uniform(1, 7),
+        }
+
+    units = {f"g{n}": plant() for n in range(6)}
+    closable = {name: unit | {"can_retire": True} for name, unit in units.items()}
+    settings = {"years": 5, "start_year": 2030, "discount_rate": 0.1, "salvage": bool(seed % 2)}
+    fixed, free = (total(study(own | {"oil": OIL}, **settings)) for own in (units, closable))
+    assert free <= fixed + 1

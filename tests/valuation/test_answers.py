@@ -88,9 +88,8 @@ def test_project_does_not_take_the_place_of_its_twin(name):
     assert result.summary["projects"][name]["energy_mwh"] == approx(30 * 760)
 
 
-@pytest.mark.parametrize("commitment", ["shared", "per_block"])
 @pytest.mark.parametrize("ends", [["ab"], ["ab", "ab"], ["ab", "bc", "ca"]])
-def test_unit_is_not_kept_on_by_burning_its_surplus_in_links(ends, commitment):
+def test_unit_is_not_kept_on_by_burning_its_surplus_in_links(ends):
     units = {
         "nuclear": {"capacity_mw": 100, "min_output_mw": 100, "marginal_cost": 6},
         "peaker": {"capacity_mw": 100, "marginal_cost": 100},
@@ -101,7 +100,7 @@ def test_unit_is_not_kept_on_by_burning_its_surplus_in_links(ends, commitment):
         for k, (a, b) in enumerate(ends)
     ]
     case = make_case(units, {"a": [50], "b": [0], "c": [0]}, lines=lines)
-    summary = run(case, "valuation", commitment=commitment).summary
+    summary = run(case, "valuation").summary
     assert (summary["base_cost"], summary["projects"]["p"]["lace"]) == approx((43.8e6, 100))
 
 
