@@ -6,7 +6,8 @@ from functools import cache, partial
 from benchmarks.measure import Measured, measure, processes, run_parts, shipped
 from gridwright import GridwrightError
 from gridwright.expansion.plan import make_plan
-from gridwright.expansion.stages import stages_of
+from gridwright.expansion.problem import problem_of
+from gridwright.expansion.runs import Run, validated_cost
 from gridwright.expansion.validate import validate_stage
 from gridwright.results.result import Result
 from gridwright.scenarios.periods import select_periods
@@ -28,24 +29,21 @@ def plan(name: str, method: str, solver: SolverSettings) -> Measured:
     return measure(try_plan, case, periods, settings, solver)
 
 
-def try_plan(*arguments: object) -> Result | None:
+def try_plan(case, periods, settings, solver: SolverSettings) -> Result | None:
     try:
-        return make_plan(*arguments, "convex")
+        return make_plan(problem_of(case, periods, settings), solver, "convex")
     except GridwrightError:  # no plan within the time limit
         return None
 
 
 def validate(name: str, found: Result) -> tuple[float, str]:
     """Seconds for all four stages on two cores, and what they show."""
-    case, _, settings = inputs(name)
+    problem, settings = problem_of(*inputs(name)), inputs(name)[2]
     began = time.perf_counter()
     with processes(2) as pool:
-        work = partial(validate_stage, *inputs(name), SOLVER, found)
+        work = partial(validate_stage, problem, settings.validation, SOLVER, found)
         results = list(pool.map(work, reversed(settings.stage_numbers)))[::-1]
-    seconds, cost = time.perf_counter() - began, 0.0
-    for stage, result in zip(stages_of(settings, case.zones), results, strict=True):
-        invested = found["plan"].query("stage == @stage.number")["annual_cost"].sum()
-        cost += stage.present_worth * (invested + result.summary["operating_cost"])
+    seconds, cost = time.perf_counter() - began, validated_cost(problem, Run(found, results))
     gaps = ", ".join(f"{result.summary['gap']:.2%}" for result in results)
     return seconds, f"validated in {seconds:.0f} s to gaps of {gaps}: {cost / 1e6:,.0f} M$"
 
@@ -79,6 +77,13 @@ def three_periods() -> None:
     )
 
 
+def completed(plan):
+    """PyPSA's plan says what stands. Nothing closes, so the rest is what each stage adds."""
+    return plan.assign(
+        added_mw=plan.groupby(["kind", "name"])["new_mw"].diff().fillna(plan["new_mw"])
+    )
+
+
 def against_pypsa() -> None:
     from benchmarks.pypsa_models import pypsa_plan
 
@@ -89,7 +94,9 @@ def against_pypsa() -> None:
         flush=True,
     )
     if rival.value.tables:
-        print(f"its plan {validate('isone_high', rival.value)[1]}")
+        problem = problem_of(*inputs("isone_high"))
+        held = make_plan(problem, SOLVER, "convex", held=completed(rival.value["plan"]))
+        print(f"its plan {validate('isone_high', held)[1]}")
 
 
 if __name__ == "__main__":

@@ -72,7 +72,7 @@ def pypsa_plan(
 
     docs/benchmarks.md lists how it differs from the convex formulation.
     """
-    n, stages = pypsa.Network(), stages_of(settings, case.zones)
+    n, stages = pypsa.Network(), stages_of(settings, case)
     years, hours = [stage.first_year for stage in stages], range(len(periods["hours"]))
     n.set_snapshots(pd.MultiIndex.from_product([years, hours]))
     n.investment_periods = years

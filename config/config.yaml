@@ -23,6 +23,7 @@ studies:
     wacc: 0.10
     demand_growth: 0.04
     renewable_share: [0.30, 0.35, 0.40]
+    renewable_basis: demand
     reserve_margin: 0.15
     periods: {count: 3, hours: 24, keep_peak: true}
     lost_load_cost: 20000

@@ -36,6 +36,7 @@ studies:
     periods: [{start: 0, hours: 96}]
     lost_load_cost: 5000
     reserve_shortfall_cost: 2000
+    whole_series: false  # as in the paper; the series is separate samples of April, not a year
     binary_time_limit_s: 30  # the paper allowed four hours
     validation: {mip_gap: 0.005, time_limit_s: 120}
 

@@ -134,7 +134,9 @@ def study_content(study):
 
 
 def code_of(script, *modules):
-    return code_digest(SCRIPTS / f"{script}.py", SCRIPTS / "job.py", *modules)
+    own = SCRIPTS / f"{script}.py"
+    helpers = re.findall(r"^from (\w*job) import", own.read_text(encoding="utf-8"), re.MULTILINE)
+    return code_digest(own, *(SCRIPTS / f"{name}.py" for name in helpers), *modules)
 
 
 def job(script, *, only=None, without=(), extra=None, solves=True):

@@ -1,11 +1,18 @@
 PLAN = "results/work/{study}/plan/{formulation}"
 VALIDATION = "results/work/{study}/validation/{formulation}-{stage}"
+REFINED = "results/work/{study}/refined"
+SERIES = "results/work/{study}/series/{formulation}-{stage}"
+REPAIR = "results/work/{study}/repair"
 STRESS = "results/work/{study}/stress/{batch}"
 NOT_FOR_SOLVING = {"currency", "formulations", "stress_test", "binary_time_limit_s"}
 
 
 wildcard_constraints:
     formulation="convex|binary|dispatch",
+
+
+def periods_of(wildcards):
+    return (REFINED if settings_of(wildcards).refines else PERIODS).format(study=wildcards.study)
 
 
 def convex_start(wildcards):
@@ -22,18 +29,42 @@ def binary_limit(wildcards):
     return {"binary_time_limit_s": limit} if wildcards.formulation == "binary" else {}
 
 
+def planning_size(wildcards):
+    """LPs beyond those that fit in about a gigabyte keep only their bases."""
+    return min(modelled_days(wildcards) * len(settings_of(wildcards).stages), 60)
+
+
+rule refine_periods:
+    input:
+        case=case_folder,
+    output:
+        directory(REFINED),
+    params:
+        job=job("refine_periods", without={"currency", "stress_test", "binary_time_limit_s"}),
+    threads: lambda w: study_of(w).solver.threads
+    resources:
+        mem_mb=memory(2500, 1, planning_size),
+        runtime=minutes(60, solver_limit),
+    log:
+        "results/logs/studies/{study}/refine.log",
+    benchmark:
+        "results/benchmarks/studies/{study}/refine.tsv"
+    script:
+        "../scripts/refine_periods.py"
+
+
 rule plan_expansion:
     input:
         case=case_folder,
-        periods=PERIODS,
+        periods=periods_of,
         start=convex_start,
     output:
         directory(PLAN),
     params:
         job=job("plan_expansion", without={*NOT_FOR_SOLVING, "validation"}, extra=binary_limit),
-    threads: lambda w: 1 if w.formulation == "binary" else min(study_of(w).solver.threads, len(settings_of(w).stages))
+    threads: lambda w: 1 if w.formulation == "binary" else min(study_of(w).solver.threads, math.ceil(planning_size(w)))
     resources:
-        mem_mb=memory(800, 1, lambda w: modelled_days(w) * len(settings_of(w).stages)),
+        mem_mb=memory(800, 1, planning_size),
         runtime=minutes(20, solver_limit),
     log:
         "results/logs/studies/{study}/plan-{formulation}.log",
@@ -46,7 +77,7 @@ rule plan_expansion:
 rule validate_stage:
     input:
         case=case_folder,
-        periods=PERIODS,
+        periods=periods_of,
         plan=PLAN,
     output:
         directory(VALIDATION),
@@ -64,15 +95,65 @@ rule validate_stage:
         "../scripts/validate_stage.py"
 
 
+rule run_whole_series:
+    input:
+        case=case_folder,
+        periods=periods_of,
+        plan=PLAN,
+    output:
+        directory(SERIES),
+    params:
+        job=job("run_whole_series", without={*NOT_FOR_SOLVING, "method"}),
+    threads: 1
+    resources:
+        mem_mb=memory(1500, 1),
+        runtime=minutes(10, solver_limit),
+    log:
+        "results/logs/studies/{study}/series-{formulation}-{stage}.log",
+    benchmark:
+        "results/benchmarks/studies/{study}/series-{formulation}-{stage}.tsv"
+    script:
+        "../scripts/run_whole_series.py"
+
+
+rule repair_plan:
+    input:
+        case=case_folder,
+        periods=periods_of,
+        plan=PLAN.replace("{formulation}", "convex"),
+        validations=lambda w: expand(VALIDATION, study=w.study, formulation="convex", stage=settings_of(w).stage_numbers),
+    output:
+        directory(REPAIR),
+    params:
+        job=job("repair_plan", without={"currency", "formulations", "stress_test"}),
+    threads: 1
+    resources:
+        mem_mb=memory(1500, 1, planning_size),
+        runtime=minutes(30, solver_limit),
+    log:
+        "results/logs/studies/{study}/repair.log",
+    benchmark:
+        "results/benchmarks/studies/{study}/repair.tsv"
+    script:
+        "../scripts/repair_plan.py"
+
+
 def stress_limit(wildcards):
     test = settings_of(wildcards).stress_test
     return math.ceil((test.count or case_size(wildcards)[2] / test.hours) / test.jobs) * (test.time_limit_s + 30)
 
 
+def steering(wildcards):
+    formulation, stage = settings_of(wildcards).stressed
+    return SERIES.format(study=wildcards.study, formulation=formulation, stage=stage)
+
+
 rule stress_plan:
     input:
         case=case_folder,
+        periods=periods_of,
         plan=lambda w: PLAN.format(study=w.study, formulation=settings_of(w).stressed[0]),
+        series=steering,
     output:
         directory(STRESS),
     params:
@@ -94,7 +175,9 @@ def expansion_parts(wildcards):
     stages = settings.stage_numbers
     return {
         "plans": expand(PLAN, study=study, formulation=settings.solved_formulations),
-        "validations": expand(VALIDATION, study=study, formulation=settings.formulations, stage=stages),
+        "validations": expand(VALIDATION, study=study, formulation=settings.solved_formulations, stage=stages),
+        "series": expand(SERIES, study=study, formulation=settings.formulations, stage=settings.series_stages),
+        "repair": expand(REPAIR, study=[study] * settings.repairs),
         "stresses": expand(STRESS, study=study, batch=settings.stress_jobs),
     }
 
@@ -103,7 +186,7 @@ rule collect_expansion:
     input:
         unpack(expansion_parts),
         case=case_folder,
-        periods=PERIODS,
+        periods=periods_of,
     output:
         **PUBLISHED,
     params:

@@ -54,6 +54,6 @@ def modelled_days(wildcards):
     periods = settings_of(wildcards).periods
     if isinstance(periods, list):
         return sum(period.hours for period in periods) / 24
-    if periods is None:
+    if periods is None or periods.count == "all":
         return case_size(wildcards)[2] / 24
     return (periods.count + periods.keep_peak) * periods.hours / 24

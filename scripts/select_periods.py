@@ -1,9 +1,9 @@
 from pydantic import TypeAdapter
 
 from gridwright.scenarios.periods import select_periods
-from gridwright.scenarios.settings import Periods
+from gridwright.scenarios.settings import PlanPeriods
 from job import running
 
 with running(snakemake) as job:
-    periods = TypeAdapter(Periods | None).validate_python(job.settings["periods"])
+    periods = TypeAdapter(PlanPeriods | None).validate_python(job.settings["periods"])
     select_periods(job.case, periods).save(job.output)

@@ -1,7 +1,10 @@
-from gridwright.expansion.settings import ExpansionSettings
+from expansion_job import unpack
 from gridwright.expansion.stress import stress_plan
 from job import running
 
 with running(snakemake) as job:
-    settings, batch = ExpansionSettings.parse(job.settings), int(snakemake.wildcards.batch)
-    stress_plan(job.case, settings, job.solver, job.result("plan"), batch).save(job.output)
+    (settings, problem, _), batch = unpack(job), int(snakemake.wildcards.batch)
+    plan, series, stage = job.result("plan"), job.result("series"), settings.stressed[1]
+    stress_plan(problem, settings.stress_test, job.solver, plan, series, stage, batch).save(
+        job.output
+    )

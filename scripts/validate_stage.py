@@ -1,8 +1,9 @@
-from gridwright.expansion.settings import ExpansionSettings
+from expansion_job import unpack
 from gridwright.expansion.validate import validate_stage
 from job import running
 
 with running(snakemake) as job:
-    settings, stage = ExpansionSettings.parse(job.settings), int(snakemake.wildcards.stage)
-    periods, plan = job.result("periods"), job.result("plan")
-    validate_stage(job.case, periods, settings, job.solver, plan, stage).save(job.output)
+    (settings, problem, _), stage = unpack(job), int(snakemake.wildcards.stage)
+    validate_stage(problem, settings.validation, job.solver, job.result("plan"), stage).save(
+        job.output
+    )

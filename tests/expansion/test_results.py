@@ -115,7 +115,7 @@ def test_stress_test_runs_the_windows_that_the_plan_never_saw():
     assert list(result["stress"]["planned_on"]) == [True, False, False]
     assert list(result["stress"]["operating_cost"] / YEAR) == approx([500, 800, 3000])
     assert result.summary["stress_test"]["unserved_mwh"]["mean"] == approx(20 * YEAR / 5)
-    assert "load is shed in 1 of 3 windows" in result.summary["warnings"][0]
+    assert any("load is shed in 1 of 3 windows" in w for w in result.summary["warnings"])
 
 
 def test_candidate_with_no_cost_is_refused():

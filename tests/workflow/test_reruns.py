@@ -40,7 +40,7 @@ def test_every_job_leaves_a_log_and_a_benchmark(finished):
         for k in ("logs", "benchmarks")
     )
     assert logs == times
-    assert len(logs) == 2 + 4 + 6 + 7 + 4 + 4 + 1
+    assert len(logs) == 2 + 4 + 7 + 7 + 4 + 4 + 1
     for study in STUDIES:
         assert finished.summary(study)["audit"]["passed"]
 

@@ -23,6 +23,12 @@ def annual_cost_per_mw(table: pd.DataFrame, wacc: float) -> pd.Series:
     return cost
 
 
+def annual_cost_per_mwh(storage: pd.DataFrame, wacc: float) -> pd.Series:
+    recovery = capital_recovery_factor(wacc, storage["lifetime_years"])
+    once = storage["capital_cost_per_kwh"] * recovery
+    return storage["annual_cost_per_kwh"].fillna(once) * KW_PER_MW
+
+
 def capital_cost_per_mw(table: pd.DataFrame, wacc: float) -> pd.Series:
     """The same, paid once. 0 where no investment cost is stated."""
     yearly = table["annual_cost_per_kw"] / capital_recovery_factor(wacc, table["lifetime_years"])
@@ -51,7 +57,7 @@ def cost_lines(case: Case, price: pd.Series | None = None) -> pd.DataFrame:
 
     `price` is each generator's fuel price, if not the case's.
     """
-    lines = _lines_with_heat(case)
+    lines = lines_with_heat(case)
     paid = lines["generator"].map(fuel_price(case) if price is None else price)
     return pd.DataFrame(
         {
@@ -67,7 +73,7 @@ def full_load_costs(case: Case) -> pd.DataFrame:
 
     For analyses with no commitment, where no-load cost and curves are averaged into one figure.
     """
-    generators, lines, priced = case["generators"], _lines_with_heat(case), cost_lines(case)
+    generators, lines, priced = case["generators"], lines_with_heat(case), cost_lines(case)
     size = lines["generator"].map(generators["capacity_mw"])
     at_full = priced["no_load_cost"] + priced["marginal_cost"] * size
     per_mw = (1 / size.where(size > 0)).fillna(0.0)
@@ -77,7 +83,8 @@ def full_load_costs(case: Case) -> pd.DataFrame:
     return top.loc[generators.index, ["marginal_cost", "heat_rate"]]
 
 
-def _lines_with_heat(case: Case) -> pd.DataFrame:
+def lines_with_heat(case: Case) -> pd.DataFrame:
+    """Every generator's cost lines, with their money and their fuel apart."""
     generators, curves = case["generators"], case["cost_curves"]
     own_heat_rate = curves["generator"].map(generators["heat_rate"]).astype(float)
     curves = curves.assign(heat_rate=curves["heat_rate"].fillna(own_heat_rate))

@@ -27,6 +27,15 @@ def audited_running_cost(
     return cost
 
 
+def audited_fuel_cost(
+    case: Case, output: pd.DataFrame, on: pd.DataFrame, price: pd.Series
+) -> pd.DataFrame:
+    """The part of that which is fuel: how it grows with the price."""
+    nudge = 1e-6
+    dearer, usual = (audited_running_cost(case, output, on, price * (1 + x)) for x in (nudge, 0))
+    return (dearer - usual) / nudge
+
+
 def audited_full_load(case: Case, price: Any) -> pd.DataFrame:
     """Money for each MWh at full output, for each row of fuel prices by generator."""
     size = case["generators"]["capacity_mw"]

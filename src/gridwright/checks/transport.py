@@ -14,6 +14,8 @@ def net_imports(
     """Checks the lines' limits. `place` is each bus's, and what is sent is the sum of the
     columns `forward_<suffix>`, or of `backward_<suffix>`."""
     places, imports = place.unique(), pd.DataFrame(0.0, range(len(steps.when)), place.unique())
+    if lines.empty:
+        return imports
     ends = lines["from_bus"].map(place), lines["to_bus"].map(place)
     forward = lines["capacity_mw"]
     backward = lines["reverse_capacity_mw"].fillna(forward)

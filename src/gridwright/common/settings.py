@@ -65,7 +65,10 @@ class Settings(BaseModel):
                     " ".join(f"unknown key '{k}'. {suggest(k, cls.model_fields)}" for k in unknown)
                 )
             for key, value in given.items():  # or YAML's yes and no would pass as 1 and 0
-                if isinstance(value, bool) and cls.model_fields[key].annotation is not bool:
+                if isinstance(value, bool) and cls.model_fields[key].annotation not in (
+                    bool,
+                    bool | None,
+                ):
                     raise ValueError(
                         f"{key}: this is not a yes-or-no setting; it is {value}. Give a value."
                     )

@@ -1,74 +1,206 @@
-"""What can be built, and how a plan is written down."""
+"""What a plan decides: capacity that can be built, and today's capacity that can or must close."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.costs import annual_cost_per_mw, require_investment_costs
+from gridwright.case.costs import KW_PER_MW, annual_cost_per_mw, annual_cost_per_mwh
+from gridwright.case.lives import birth_year, existing_mw, life_years, may_run
+from gridwright.case.outlook import built_in
+from gridwright.case.units import is_committed, unit_sizes
+from gridwright.common.errors import CaseError
+from gridwright.expansion.stages import Stage
 
 TABLE_OF = {"generator": "generators", "storage": "storage", "line": "lines"}
+STEPS_TO_PEAK = 100  # capacity of any size is counted in steps, to keep the model scaled
+STEP_H = 4.0  # a step of energy is this many hours of a step of power
 
 
 @dataclass(frozen=True)
 class Asset:
-    """An investment decision: how many steps of `step_mw` stand in a stage.
+    """How many steps of `step` stand in each stage. Arrays are by stage, and costs for one step.
 
-    Identical candidates share one decision, and are built in the order of `names`.
+    Identical plants share one decision, and stand in the order of `names`.
     """
 
     kind: str  # generator, storage or line
     names: tuple[str, ...]
+    part: str  # power or charger, in MW; energy, in MWh
     whole: bool
-    step_mw: float
-    most_steps: float
-    annual_cost: float  # of one step
+    step: float
+    most_steps: np.ndarray
+    closure_cost: float
 
 
-def investment_options(case: Case, wacc: float, step_mw: float, merge: bool) -> list[Asset]:
-    """`step_mw` is the unit in which expandable capacity is counted, to keep the model scaled."""
-    assets: dict[object, Asset] = {}
-    require_investment_costs(case, *TABLE_OF.values())
+@dataclass(frozen=True)
+class New(Asset):
+    """What is added in a stage is a vintage, which keeps its costs for life."""
+
+    most_added: np.ndarray
+    alive: np.ndarray  # by vintage and stage
+    annual_cost: np.ndarray  # by vintage
+    fixed_cost: np.ndarray
+
+
+@dataclass(frozen=True)
+class Old(Asset):
+    """Today's capacity, or a committed project. `most_steps` is what its dates let stand."""
+
+    can_retire: bool
+    fixed_cost: float
+
+    @property
+    def is_constant(self) -> bool:
+        return not self.can_retire and np.ptp(self.most_steps) == 0
+
+    @property
+    def arrivals(self) -> np.ndarray:
+        return np.diff(self.most_steps, prepend=0).clip(min=0)
+
+
+def assets_of(case: Case, stages: list[Stage], wacc: float, peak_mw: float) -> list[Asset]:
+    """Today's capacity is left out where it stands throughout and costs nothing."""
+    assets: list[Asset] = []
+    step_mw = peak_mw / STEPS_TO_PEAK
     for kind, name in TABLE_OF.items():
-        table = case[name].query("status != 'existing'")
-        cost = annual_cost_per_mw(table, wacc)
-        curved = set(case["cost_curves"]["generator"]) if kind == "generator" else set()
-        curves = case["cost_curves"].set_index("generator")
-        for label, row in table.iterrows():
-            size = row["capacity_mw"]
-            if row["status"] == "expandable":
-                room = (row["max_capacity_mw"] - size) / step_mw
-                assets[kind, label] = Asset(
-                    kind, (label,), False, step_mw, room, cost[label] * step_mw
-                )
-            elif size > 0:
-                curve = curves.loc[[label]].to_csv(index=False) if label in curved else ""
-                key = (kind, str(row.tolist()), curve) if merge else (kind, label)
-                twin = assets.get(key, Asset(kind, (), True, size, 0, cost[label] * size))
-                assets[key] = replace(
-                    twin, names=(*twin.names, label), most_steps=twin.most_steps + 1
-                )
-    return list(assets.values())
+        if (case[name]["status"] != "existing").any():
+            assets += _new(case, kind, stages, wacc, step_mw)
+        if case.has(name):
+            assets += _old(case, kind, stages, step_mw)
+    return assets
 
 
-def plan_table(assets: list[Asset], steps: np.ndarray) -> pd.DataFrame:
-    """From steps by stage and asset: the new MW standing in each stage, and their annual cost."""
-    rows = []
-    for stage, standing in enumerate(np.maximum.accumulate(steps), 1):
-        for asset, count in zip(assets, standing, strict=True):
-            for order, name in enumerate(asset.names):
-                own = float(round(count) > order) if asset.whole else count * (count > 1e-9)
-                rows.append((stage, asset.kind, name, own * asset.step_mw, own * asset.annual_cost))
-    types = {"stage": int, "kind": "str", "name": "str", "new_mw": float, "annual_cost": float}
-    return pd.DataFrame(rows, columns=list(types)).astype(types)
+def with_twins_merged(case: Case, assets: list[Asset]) -> list[Asset]:
+    """One decision for identical units or circuits, which a relaxation cannot tell apart.
+
+    Whatever has a store or a yearly limit of its own stays apart.
+    """
+    curves = case["cost_curves"].set_index("generator")
+    merged: dict[object, Asset] = {}
+    for asset in assets:
+        label = asset.names[0]
+        row = case[TABLE_OF[asset.kind]].loc[label]
+        key: object = id(asset)
+        alone = (
+            asset.kind == "storage" or row.get("reservoir") or row.get("max_capacity_factor", 1) < 1
+        )
+        if (
+            asset.whole
+            and asset.step == row["capacity_mw"]
+            and row["status"] != "expandable"
+            and not alone
+        ):
+            curve = (
+                curves[(curves.index == label) & (asset.kind == "generator")].to_numpy().tolist()
+            )
+            key = [asset.kind, row.tolist(), curve]
+        merged[str(key)] = _joined(merged[str(key)], asset) if str(key) in merged else asset
+    return list(merged.values())
 
 
-def plan_steps(assets: list[Asset], plan: pd.DataFrame, stages: int) -> np.ndarray:
-    """The reverse of `plan_table`."""
-    new_mw = plan.set_index(["stage", "kind", "name"])["new_mw"].to_dict()
-    steps = [
-        [sum(new_mw[stage, a.kind, name] for name in a.names) / a.step_mw for a in assets]
-        for stage in range(1, stages + 1)
-    ]
-    return np.array(steps, dtype=float).reshape(stages, len(assets))
+def _joined(twins: Any, twin: Any) -> Asset:
+    more = {"most_added": twins.most_added + twin.most_added} if isinstance(twin, New) else {}
+    most = twins.most_steps + twin.most_steps
+    return replace(twins, names=twins.names + twin.names, most_steps=most, **more)
+
+
+def _old(case: Case, kind: str, stages: list[Stage], step_mw: float) -> Iterator[Old]:
+    table = built_in(case, TABLE_OF[kind], birth_year(case[TABLE_OF[kind]]))
+    standing = existing_mw(table, np.array([stage.year for stage in stages]))
+    whole = is_committed(table) if kind == "generator" else pd.Series(False, table.index)
+    steps = unit_sizes(table).where(whole, step_mw) if kind == "generator" else whole + step_mw
+    for (label, row), mw in zip(table.iterrows(), standing.T, strict=True):
+        size, fixed = row["capacity_mw"], np.nan_to_num(row["fixed_cost_per_kw"]) * KW_PER_MW
+        can_retire, step = bool(row.get("can_retire", False)), float(steps[label])
+        if (
+            row["status"] != "candidate"
+            and size > 0
+            and (can_retire or fixed or (mw != size).any())
+        ):
+            closure = row.get("retirement_cost_per_kw", 0.0) * KW_PER_MW * step
+            most = (mw / step).round() if whole[label] else mw / step
+            yield Old(
+                kind,
+                (label,),
+                "power",
+                bool(whole[label]),
+                step,
+                most,
+                closure,
+                can_retire,
+                fixed * step,
+            )
+
+
+def _new(case: Case, kind: str, stages: list[Stage], wacc: float, step_mw: float) -> Iterator[New]:
+    name = TABLE_OF[kind]
+    table = case[name]
+    firsts, lengths, years = np.array([(s.first_year, s.years, s.year) for s in stages]).T
+    built = np.maximum(firsts[:, None], table["first_year"].fillna(0).to_numpy())
+    vintages = [built_in(case, name, pd.Series(year, table.index)) for year in built]
+    costs = [_annual_costs(vintage, wacc) for vintage in vintages]
+    _require_costs(case, name, costs[0])
+    allowed, life, today = may_run(table, years), life_years(table), existing_mw(table, years)
+    for n, (label, row) in enumerate(table.iterrows()):
+        size, candidate = row["capacity_mw"], row["status"] == "candidate"
+        if row["status"] == "existing" or (candidate and size == 0):
+            continue
+        whole = candidate or not np.isnan(row.get("unit_size_mw", np.nan))
+        step = size if candidate else row["unit_size_mw"] if whole else step_mw
+        room = (
+            size
+            if candidate
+            else row["max_capacity_mw"] - today[:, n] * (not row.get("can_retire"))
+        )
+        most, added = (
+            np.broadcast_to(mw / step, len(stages))
+            for mw in (room, row["max_build_mw_per_year"] * lengths)
+        )
+        most, added = (np.floor(most + 1e-9), np.floor(added + 1e-9)) if whole else (most, added)
+        within_life = (years - built[:, [n]] < life[n]) | np.eye(len(stages), dtype=bool)
+        alive = np.triu(within_life & allowed[:, n] & allowed[:, [n]])
+        parts: dict[str, tuple] = {"power": (whole, step, most, added)}
+        for part, any_step in (("energy", STEP_H * step_mw), ("charger", step_mw)):
+            if part in costs[0] and not np.isnan(costs[0].at[label, part]):
+                parts[part] = (False, any_step, *np.full((2, len(stages)), np.inf))
+        for part, (whole, step, most, added) in parts.items():
+            per_kw = KW_PER_MW * step * (part == "power")
+            most = np.where(allowed[:, n], most, 0.0)
+            yield New(
+                kind,
+                (label,),
+                part,
+                whole,
+                step,
+                most,
+                row.get("retirement_cost_per_kw", 0.0) * per_kw,
+                np.minimum(added, most),
+                alive,
+                step * np.array([cost.at[label, part] for cost in costs]),
+                per_kw * np.nan_to_num([v.at[label, "fixed_cost_per_kw"] for v in vintages]),
+            )
+
+
+def _annual_costs(table: pd.DataFrame, wacc: float) -> pd.DataFrame:
+    """For a MW or MWh of each part. NaN where a part is not sized on its own, or has no cost."""
+    costs = pd.DataFrame({"power": annual_cost_per_mw(table, wacc)})
+    if "hours" in table:
+        per_mwh = annual_cost_per_mwh(table, wacc)
+        costs["power"] = costs["power"].add((per_mwh * table["hours"].fillna(0.0)), fill_value=0.0)
+        costs["energy"] = per_mwh.where(table["hours"].isna())
+        costs["charger"] = KW_PER_MW * table["charge_cost_per_kw"]
+        costs.loc[table["hours"].isna() & per_mwh.isna(), "power"] = np.nan
+    return costs
+
+
+def _require_costs(case: Case, name: str, costs: pd.DataFrame) -> None:
+    """Taken as free, what has no cost would always be built."""
+    unpriced = costs["power"].isna() & (case[name]["status"] != "existing")
+    column = "annual_cost" if name == "lines" else "annual_cost_per_kw"
+    remedy = "Give an annual cost, or a capital cost with lifetime_years; 0 if it is free."
+    if faults := case.faults(name, unpriced, column, "can be built but has no cost", remedy):
+        raise CaseError(faults)

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from gridwright.common.words import money_unit
-from gridwright.expansion.findings import best_formulation
+from gridwright.expansion.findings.naming import best_formulation
 from gridwright.figures.charts import (
     Chart,
     category_ticks,

@@ -1,6 +1,7 @@
 """The settings of an expansion study."""
 
-from typing import Annotated, Literal, NamedTuple, Self
+import math
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
@@ -8,6 +9,7 @@ from gridwright.common.settings import (
     Count,
     Few,
     Growth,
+    NonNegative,
     Positive,
     Rate,
     Settings,
@@ -15,10 +17,14 @@ from gridwright.common.settings import (
     Stages,
     StudySettings,
 )
-from gridwright.scenarios.settings import Periods
+from gridwright.scenarios.settings import PlanPeriods, Stretches
+from gridwright.solve.settings import SolverSettings
 
 Formulation = Literal["convex", "binary", "dispatch"]
 Gap = Annotated[float, Field(ge=0, lt=1)]
+
+
+SERIES_STRETCH_H, SERIES_GAP = 24, 0.01
 
 
 class Requirements(NamedTuple):
@@ -28,8 +34,15 @@ class Requirements(NamedTuple):
     reserve_margin: float | None
     reserve_scope: str
     reserve_penalty: float
-    has_share: bool
+    renewable_basis: str | None  # None: there is no share to meet
     renewable_penalty: float
+    limits_emissions: bool
+    emission_penalty: float
+    limits_energy: bool  # by `max_capacity_factor`
+    linked: bool  # stored energy and water pass between periods
+    level_penalty: float
+    capacity_penalty: float
+    derate: bool
 
     def reserve_areas(self, zones: list[str]) -> dict[str, list[str]]:
         if self.reserve_margin is None:
@@ -37,6 +50,19 @@ class Requirements(NamedTuple):
         return (
             {zone: [zone] for zone in zones} if self.reserve_scope == "zone" else {"system": zones}
         )
+
+
+class SeriesRun(NamedTuple):
+    """How a plan is operated over the whole series."""
+
+    hours: int  # of each stretch
+    gap: float
+
+
+def in_stage(setting: Any, stage: int, blank: float) -> float:
+    """Of a setting that is one number, or one for each stage."""
+    value = setting[stage - 1] if isinstance(setting, list) else setting
+    return blank if value is None else value
 
 
 class Validation(Settings):
@@ -48,7 +74,9 @@ class Validation(Settings):
 
 class StressTest(Settings):
     hours: Count = 168
-    """The case's series is cut into windows this long, and each is operated on its own."""
+    """The case's series is cut into windows this long, and they are operated in order."""
+    look_ahead_h: Annotated[int, Field(ge=0, le=8760)] = 12
+    """Each window sees this many hours of the next, and at most its own length."""
     count: Count | None = None
     """Take only this many windows, evenly spread. The default is all."""
     formulation: Formulation | None = None
@@ -68,6 +96,10 @@ class ExpansionSettings(StudySettings):
     """`convex` (relaxed commitment), `binary` (whole commitment) and `dispatch` (none)."""
     stages: Stages = [1]  # noqa: RUF012
     """The years that each stage stands for."""
+    start_year: Annotated[int, Field(ge=1000, le=9999)] | None = None
+    """The calendar year in which the first stage starts. Tables may then give calendar years."""
+    stage_demand: Literal["first", "middle", "last"] = "first"
+    """The year whose demand, fuel prices and fleet stand for a stage."""
     discount_rate: Rate = 0.05
     """A year. The first year is not discounted."""
     wacc: Rate = 0.10
@@ -76,19 +108,39 @@ class ExpansionSettings(StudySettings):
     """A year: one number, or one for each zone."""
     renewable_share: Share | list[Share] | None = None
     """Least share of generation from `renewable` generators: one number, or one for each stage."""
+    renewable_basis: Literal["generation", "demand"] = "generation"
+    """With `demand`, other plant may supply at most (1 − share) × demand, so losses cannot help."""
+    carbon_tax: NonNegative | list[NonNegative] = 0
+    """Per tonne: one number, or one for each stage."""
+    emission_cap_t: float | list[float | None] | None = None
+    """A year's most: one number, or one for each stage, with `null` for none."""
+    emission_budget_t: float | None = None
+    """The most over all years."""
+    capacity_margin: Annotated[float, Field(ge=-1, le=10)] | None = None
+    """Firm capacity to have above the highest hour of the whole series, as a share of it."""
+    derate: bool = False
+    """Take each generator's `forced_outage_rate` off its available capacity."""
     reserve_margin: Share | None = None
     """Capacity to keep online above demand, as a share of it."""
     reserve_scope: Literal["system", "zone"] = "system"
     """With `zone`, each zone holds its own reserve or imports it over spare line capacity."""
-    periods: Periods | None = None
-    """`{count, hours}` to cluster, or a list of `{start, hours, weight}`. The default is the whole
-    series."""
+    periods: PlanPeriods | None = None
+    """`{count, hours}` to cluster, `{count: all, hours}` for every hour, or a list of `{start,
+    hours, weight}`. The default is the whole series as one cycle."""
+    link_periods: bool | None = None
+    """Stored energy and water pass between periods. The default is to do so with `count: all`."""
+    whole_series: bool = True
+    """Where periods are picked, also operate each plan over every hour of the series."""
     lost_load_cost: Positive = 5000
     """Per MWh of demand not served."""
     reserve_shortfall_cost: Positive | None = None
     """Per MW and hour of missing reserve. The default is 40% of `lost_load_cost`."""
     renewable_shortfall_cost: Positive | None = None
     """Per MWh below the renewable share. The default is 20% of `lost_load_cost`."""
+    excess_emission_cost: Positive | None = None
+    """Per tonne above a cap or the budget. The default is 20% of `lost_load_cost`."""
+    capacity_shortfall_cost: Positive | None = None
+    """Per MW and year below `capacity_margin`. The default is 2,000 h of `lost_load_cost`."""
     method: Literal["auto", "milp", "benders"] = "auto"
     """How `convex` and `dispatch` are solved: as one MILP, by decomposition, or chosen by size."""
     binary_time_limit_s: Positive | None = None
@@ -101,11 +153,14 @@ class ExpansionSettings(StudySettings):
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         stages, stress = len(self.stages), self.stress_test
-        if isinstance(self.renewable_share, list) and len(self.renewable_share) != stages:
-            raise ValueError(
-                f"renewable_share has {len(self.renewable_share)} values for {stages} stages. "
-                "Give one for each stage, or a single number."
-            )
+        for key in ("renewable_share", "carbon_tax", "emission_cap_t"):
+            if isinstance(given := getattr(self, key), list) and len(given) != stages:
+                raise ValueError(
+                    f"{key} has {len(given)} values for {stages} stages. "
+                    "Give one for each stage, or a single number."
+                )
+        if self.refines and not self.whole_series:
+            raise ValueError("periods.refine needs whole_series. Turn that on, or remove refine.")
         if len(set(self.formulations)) < len(self.formulations):
             raise ValueError("formulations names one twice. Remove the repeat.")
         if stress and (stress.stage or 1) > stages:
@@ -120,18 +175,61 @@ class ExpansionSettings(StudySettings):
 
     @property
     def requirements(self) -> Requirements:
-        return Requirements(
+        lost, every_hour = (
             self.lost_load_cost,
+            isinstance(self.periods, Stretches) and self.periods.count == "all",
+        )
+        reserve_penalty = self.reserve_shortfall_cost or 0.4 * lost
+        caps = [in_stage(self.emission_cap_t, stage, math.inf) for stage in self.stage_numbers]
+        return Requirements(
+            lost,
             self.reserve_margin,
             self.reserve_scope,
-            self.reserve_shortfall_cost or 0.4 * self.lost_load_cost,
-            self.renewable_share is not None,
-            self.renewable_shortfall_cost or 0.2 * self.lost_load_cost,
+            reserve_penalty,
+            None if self.renewable_share is None else self.renewable_basis,
+            self.renewable_shortfall_cost or 0.2 * lost,
+            self.emission_budget_t is not None or min(caps) < math.inf,
+            self.excess_emission_cost or 0.2 * lost,
+            True,
+            every_hour if self.link_periods is None else self.link_periods,
+            # Above all that a MWh from nowhere could save, so that it is the last resort.
+            1.1 * (lost + reserve_penalty * (self.reserve_margin is not None)),
+            self.capacity_shortfall_cost or 2000 * lost,
+            self.derate,
         )
 
-    def share_in(self, stage: int) -> float:
-        shares = self.renewable_share
-        return shares[stage - 1] if isinstance(shares, list) else shares or 0.0
+    def solver_for(self, formulation: str, solver: SolverSettings) -> SolverSettings:
+        limit = self.binary_time_limit_s if formulation == "binary" else None
+        return solver.model_copy(update={"time_limit_s": limit or solver.time_limit_s})
+
+    @property
+    def picks_periods(self) -> bool:
+        return self.periods is not None and (
+            isinstance(self.periods, list) or self.periods.count != "all"
+        )
+
+    @property
+    def series_stages(self) -> range:
+        """The stages that are operated over the whole series."""
+        return self.stage_numbers if self.whole_series and self.picks_periods else range(0)
+
+    @property
+    def series_run(self) -> SeriesRun:
+        own = self.periods.hours if isinstance(self.periods, Stretches) and self.refines else None
+        return SeriesRun(own or SERIES_STRETCH_H, 2 * min(self.validation.mip_gap, SERIES_GAP / 2))
+
+    @property
+    def refines(self) -> bool:
+        return isinstance(self.periods, Stretches) and self.periods.refine
+
+    @property
+    def refined(self) -> Formulation:
+        """The formulation whose plans the periods are refined for."""
+        return "convex" if "convex" in self.solved_formulations else "dispatch"
+
+    @property
+    def repairs(self) -> bool:
+        return "convex" in self.formulations and "binary" not in self.formulations
 
     @property
     def stressed(self) -> tuple[Formulation, int]:

@@ -2,28 +2,54 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from gridwright.case.outlook import _growth_rates as growth_rates
-from gridwright.expansion.settings import ExpansionSettings
+from gridwright.case.case import Case
+from gridwright.case.outlook import demand_factors
+from gridwright.case.series import zone_demand
+from gridwright.common.settings import HOURS_PER_YEAR
+from gridwright.expansion.settings import ExpansionSettings, in_stage
 
 
 @dataclass(frozen=True)
 class Stage:
+    """Years count from 0."""
+
     number: int  # from 1
-    first_year: int  # from 0
+    first_year: int
     years: int
+    year: int  # whose demand, fuel prices and fleet stand for all of them
+    discount: float  # of 1 paid in its first year
     present_worth: float  # of 1 paid in each of its years, (1b)
     demand_factor: pd.Series  # by zone
+    peak_mw: float  # over the whole series
+    carbon_tax: float
     renewable_share: float
+    emission_cap_t: float  # infinity for none
 
 
-def stages_of(settings: ExpansionSettings, zones: list[str]) -> list[Stage]:
-    growth, stages, first = growth_rates(settings.demand_growth, zones), [], 0
-    for number, years in enumerate(settings.stages, 1):
-        worth = sum((1 + settings.discount_rate) ** -year for year in range(first, first + years))
-        stages.append(
-            Stage(number, first, years, worth, (1 + growth) ** first, settings.share_in(number))
+def stages_of(settings: ExpansionSettings, case: Case) -> list[Stage]:
+    """`case` counts its years from 0."""
+    lengths, demand = np.array(settings.stages), zone_demand(case)
+    firsts = lengths.cumsum() - lengths
+    into = {"first": 0, "middle": (lengths - 1) // 2, "last": lengths - 1}[settings.stage_demand]
+    years = firsts + into
+    factors = demand_factors(case, settings.demand_growth, years, HOURS_PER_YEAR * demand.mean())
+    discount = (1 + settings.discount_rate) ** -np.arange(lengths.sum(), dtype=float)
+    return [
+        Stage(
+            number,
+            first,
+            length,
+            year,
+            float(discount[first]),
+            float(discount[first : first + length].sum()),
+            factors.loc[year],
+            float((demand @ factors.loc[year]).max()),
+            in_stage(settings.carbon_tax, number, 0.0),
+            in_stage(settings.renewable_share, number, 0.0),
+            in_stage(settings.emission_cap_t, number, np.inf),
         )
-        first += years
-    return stages
+        for number, (first, length, year) in enumerate(np.c_[firsts, lengths, years].tolist(), 1)
+    ]

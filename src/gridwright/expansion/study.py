@@ -3,27 +3,57 @@
 from gridwright.case.case import Case
 from gridwright.expansion.collect import collect
 from gridwright.expansion.plan import make_plan, start_from
+from gridwright.expansion.problem import problem_of
+from gridwright.expansion.refine import refine_periods
+from gridwright.expansion.repair import repair
+from gridwright.expansion.runs import Run
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.expansion.stress import stress_plan
 from gridwright.expansion.validate import validate_stage
-from gridwright.results.result import Result
+from gridwright.expansion.whole_series import run_whole_series
+from gridwright.results.result import Result, unpacked
 from gridwright.scenarios.periods import select_periods
 from gridwright.solve.settings import SolverSettings
 
 
 def run(case: Case, settings: ExpansionSettings, solver: SolverSettings) -> Result:
-    periods = select_periods(case, settings.periods)
-    plans: dict[str, Result] = {}
-    validations: dict[str, list[Result]] = {}
+    refined = unpacked(refine_periods(case, settings, solver)) if settings.refines else {}
+    periods = refined.get("periods") or select_periods(case, settings.periods)
+    problem = problem_of(case, periods, settings)
+    runs: dict[str, Run] = {}
     for name in settings.solved_formulations:
-        start = start_from(plans["convex"], validations["convex"]) if name == "binary" else None
-        plans[name] = make_plan(case, periods, settings, solver, name, start=start)
-        validations[name] = [
-            validate_stage(case, periods, settings, solver, plans[name], stage)
-            for stage in settings.stage_numbers
+        start = (
+            start_from(runs["convex"].plan, runs["convex"].validations)
+            if name == "binary"
+            else None
+        )
+        plan = refined.get(f"{name} plan") or make_plan(
+            problem, settings.solver_for(name, solver), name, start=start
+        )
+        runs[name] = Run(
+            plan,
+            [
+                validate_stage(problem, settings.validation, solver, plan, y)
+                for y in settings.stage_numbers
+            ],
+        )
+        for y in settings.series_stages if name in settings.formulations else ():
+            runs[name].series.append(
+                refined.get(f"{name} series {y}")
+                or run_whole_series(problem, settings.series_run, solver, plan, y)
+            )
+    repaired = repair(problem, settings, solver, runs["convex"]) if settings.repairs else Result()
+    stresses = []
+    if test := settings.stress_test:
+        name, y = settings.stressed
+        plan, series = runs[name].plan, runs[name].series
+        steering = (
+            series[y - 1]
+            if series
+            else run_whole_series(problem, settings.series_run, solver, plan, y)
+        )
+        stresses = [
+            stress_plan(problem, test, solver, plan, steering, y, job)
+            for job in settings.stress_jobs
         ]
-    stressed = settings.stressed[0]
-    stresses = [
-        stress_plan(case, settings, solver, plans[stressed], n) for n in settings.stress_jobs
-    ]
-    return collect(case, periods, settings, plans, validations, stresses)
+    return collect(problem, settings, runs, repaired, stresses, refined.get("rounds"))

@@ -4,26 +4,30 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.costs import fuel_price
-from gridwright.case.series import require_profiles
-from gridwright.common.errors import CaseError
-from gridwright.expansion.assets import TABLE_OF, Asset, investment_options
+from gridwright.case.units import is_committed
+from gridwright.expansion.assets import Asset, Old
 from gridwright.expansion.settings import Formulation, Requirements
-from gridwright.operation.fleet import Unit, committed_units, is_committed
+from gridwright.expansion.sizes import Sizes
+from gridwright.operation.fleet import Unit, committed_units
 from gridwright.operation.plant import Plant
 from gridwright.operation.time import TimeAxis
 from gridwright.results.result import Result
 
+RENEWABLES, EMISSIONS = "renewable share", "emissions"
+
 
 class Pool(NamedTuple):
-    """Generators of one zone with no commitment and the same cost: one output serves them all."""
+    """Generators of one zone with no commitment and the same costs: one output serves them all."""
 
     plant: Plant
-    variable: bool  # follows a profile
-    profiles: pd.Series  # by generator
+    variable: bool  # follows a profile, as it comes
+    holds_reserve: bool
+    able: pd.Series  # by generator: the share of its capacity that is not out
+    dam: Any  # its row, if it is a reservoir, which is a pool of its own
 
 
 class Corridor(NamedTuple):
@@ -32,7 +36,23 @@ class Corridor(NamedTuple):
     from_zone: str
     to_zone: str
     efficiency: float
-    lines: tuple[str, ...]
+    lines: dict[str, bool]  # whether each is stated from `from_zone`
+
+
+class Tie(NamedTuple):
+    """What is owed over a year, and so ties its periods together."""
+
+    name: str
+    penalty: float
+    generator: str | None = None  # whose energy it limits
+
+
+class Carrier(NamedTuple):
+    """What carries energy from one period to the next."""
+
+    kind: str  # storage, or generator for a dam
+    name: str
+    kept_each_hour: float
 
 
 @dataclass(frozen=True)
@@ -45,44 +65,70 @@ class System:
     corridors: list[Corridor]
     storage: list[Any]
     assets: list[Asset]
-    hours: pd.DataFrame
-    demand: pd.DataFrame
-    availability: pd.DataFrame
+    hours: pd.DataFrame  # indexed by their rows in the periods' series
+    order: pd.DataFrame  # the stretches of the series, each with the `period` that stands for it
+    free_ends: bool
+    surplus_zones: list[str]  # where demand is negative at times
     peak_mw: float
-    money_unit: float  # costs are divided by this, so that the solver sees them per hour
+    sampled: float = 1.0  # how many hours each of `hours` is kept in place of
+
+    @cached_property
+    def money_unit(self) -> float:
+        """A year's amounts are divided by this, so that the solver sees them per hour."""
+        return float(self.hours["weight"].mean())
 
     @cached_property
     def time(self) -> TimeAxis:
-        return TimeAxis(self.hours["weight"] / self.money_unit, self.hours["period"])
-
-    def during(self, hours: pd.DataFrame) -> "System":
-        """The same system over some rows of `hours`."""
-        demand, availability = (
-            series.iloc[hours.index].reset_index(drop=True)
-            for series in (self.demand, self.availability)
-        )
-        return replace(
-            self, hours=hours.reset_index(drop=True), demand=demand, availability=availability
-        )
-
-    def shares(self, pool: Pool) -> pd.DataFrame:
-        """What is available of each generator of a pool, by hour."""
-        return self.availability.reindex(columns=pool.profiles).fillna(1.0)
+        weight = self.hours["weight"] / self.money_unit * self.sampled
+        step_h = self.sampled if self.carriers else 1.0
+        return TimeAxis(weight, self.hours["period"], self.free_ends, step_h)
 
     @cached_property
-    def _decision(self) -> dict[tuple[str, str], int]:
-        """A decision shared by identical candidates is counted once, under the first of them."""
-        return {(a.kind, a.names[0]): n for n, a in enumerate(self.assets) if a.most_steps > 0}
+    def decisions(self) -> list[Asset]:
+        return [a for a in self.assets if not (isinstance(a, Old) and a.is_constant)]
 
-    def capacity_mw(self, steps: Any, kind: str, name: str) -> Any:
-        """What stands today plus what is built: a number, or an expression in `steps`."""
-        table, number = self.case[TABLE_OF[kind]], self._decision.get((kind, name))
-        today = 0.0 if table.at[name, "status"] == "candidate" else table.at[name, "capacity_mw"]
-        return float(today) + (0 if number is None else self.assets[number].step_mw * steps[number])
+    @cached_property
+    def sizes(self) -> Sizes:
+        constants = [a for a in self.assets if isinstance(a, Old) and a.is_constant]
+        return Sizes(self.case, self.decisions, constants)
 
-    def units_standing(self, steps: Any, unit: Unit) -> Any:
-        decisions = (self._decision.get(("generator", name)) for name in unit.candidates)
-        return len(unit.existing) + sum(steps[n] for n in decisions if n is not None)
+    @cached_property
+    def ties(self) -> list[Tie]:
+        rules, units = self.requirements, self.case["generators"]
+        ties = [Tie(RENEWABLES, rules.renewable_penalty)] * (rules.renewable_basis is not None)
+        ties += [Tie(EMISSIONS, rules.emission_penalty)] * rules.limits_emissions
+        plants = units.get("plant", units.index.to_series())
+        limited = plants[(units["max_capacity_factor"] < 1) & rules.limits_energy].unique()
+        return ties + [Tie(f"energy of {name}", rules.level_penalty, name) for name in limited]
+
+    @cached_property
+    def carriers(self) -> list[Carrier]:
+        """Stores, then dams; none unless periods are linked."""
+        stores = [Carrier("storage", s.Index, 1 - s.standing_loss) for s in self.storage]
+        dams = [
+            Carrier("generator", d.Index, 1 / (1 + d.reservoir_loss)) for d in self.dams.values()
+        ]
+        return (stores + dams) * self.requirements.linked
+
+    @property
+    def dams(self) -> dict[int, Any]:
+        """By the number of their pool."""
+        return {p: pool.dam for p, pool in enumerate(self.pools) if pool.dam is not None}
+
+    def most_level(self, carrier: Carrier, steps: Any) -> Any:
+        """MWh. A dam with no limit could not use more than all the demand of the series."""
+        if carrier.kind == "storage":
+            return self.sizes.of(steps, "storage", [carrier.name], "energy")
+        all_demand = 10 * self.peak_mw * self.order["hours"].sum()
+        return float(min(self.case["generators"].at[carrier.name, "reservoir_mwh"], all_demand))
+
+    def during(self, hours: pd.DataFrame, **changes: Any) -> "System":
+        """The same system over some rows of `hours`."""
+        part = replace(self, hours=hours, **changes)
+        part.__dict__.update(
+            {name: getattr(self, name) for name in ("decisions", "sizes", "ties", "carriers")}
+        )
+        return part
 
 
 def system_of(
@@ -90,62 +136,54 @@ def system_of(
     periods: Result,
     requirements: Requirements,
     formulation: Formulation,
-    wacc: float = 0.0,
+    assets: list[Asset] | None = None,
 ) -> System:
-    _check(case)
-    merge, peak_mw = formulation != "binary", max(float(periods["demand"].sum(axis=1).max()), 1.0)
+    """With no `assets`, every row of the case stands as it is."""
+    demand = periods["demand"]
     return System(
         case,
         requirements,
         formulation,
-        committed_units(case, merge),
-        _pools(case),
+        committed_units(case, formulation != "binary", requirements.derate),
+        _pools(case, requirements.derate),
         _corridors(case),
         list(case["storage"].assign(place=case.zone_of("storage")).itertuples()),
-        investment_options(case, wacc, peak_mw / 100, merge),
+        assets or [],
         periods["hours"],
-        periods["demand"],
-        periods["availability"],
-        peak_mw,
-        float(periods["hours"]["weight"].mean()),
+        periods["order"],
+        periods.summary["free_ends"],
+        list(demand.columns[demand.min() < 0]),
+        peak_of(periods),
     )
 
 
-def _check(case: Case) -> None:
-    require_profiles(case)
-    curves, committed = case["cost_curves"], is_committed(case["generators"])
-    faults = case.faults(
-        "cost_curves",
-        curves["generator"].isin(committed.index[~committed]),
-        "generator",
-        "expansion has no commitment for a variable or expandable generator, so no curve either",
-        "Give it one marginal_cost instead.",
-    )
-    if faults:
-        raise CaseError(faults)
+def peak_of(periods: Result) -> float:
+    return max(float(periods["demand"].sum(axis=1).max()), 1.0)
 
 
-def _pools(case: Case) -> list[Pool]:
-    generators = case["generators"]
-    price = fuel_price(case)
-    free = generators.assign(
-        zone=case.zone_of("generators"),
-        cost=generators["marginal_cost"] + generators["heat_rate"] * price,
-        variable=generators["profile"].notna(),
-    )[~is_committed(generators)]
-    groups = free.groupby(["zone", "cost", "renewable", "variable"], sort=False)["profile"]
+def _pools(case: Case, derate: bool) -> list[Pool]:
+    table = case["generators"].assign(place=case.zone_of("generators"))
+    members: dict[tuple, dict[str, float]] = {}
+    dams = {}
+    for g in table[~is_committed(table)].itertuples():
+        fuel = ((g.fuel, g.place), g.heat_rate) if isinstance(g.fuel, str) else ()
+        plant = Plant(g.place, g.marginal_cost, g.renewable, g.co2_t_per_mwh, *fuel)
+        variable = isinstance(g.profile, str) and not g.reservoir
+        alone = g.Index if g.reservoir or g.max_capacity_factor < 1 else None
+        key = (plant, variable, variable and g.holds_reserve, alone)
+        members.setdefault(key, {})[g.Index] = 1 - derate * g.forced_outage_rate
+        dams[key] = g if g.reservoir else None
     return [
-        Pool(Plant(zone, float(cost), bool(renewable)), bool(variable), profiles)
-        for (zone, cost, renewable, variable), profiles in groups
+        Pool(key[0], key[1], key[2], pd.Series(able, dtype=float), dams[key])
+        for key, able in members.items()
     ]
 
 
 def _corridors(case: Case) -> list[Corridor]:
-    ends = zip(case.zone_of("lines", "from_bus"), case.zone_of("lines", "to_bus"), strict=True)
-    members: dict[tuple[str, str, float], list[str]] = {}
-    for (name, efficiency), (start, end) in zip(
-        case["lines"]["efficiency"].items(), ends, strict=True
-    ):
-        if start != end:
-            members.setdefault((min(start, end), max(start, end), efficiency), []).append(name)
-    return [Corridor(*key, tuple(names)) for key, names in members.items()]
+    starts, ends = (case.zone_of("lines", side) for side in ("from_bus", "to_bus"))
+    members: dict[tuple[str, str, float], dict[str, bool]] = {}
+    for name in case["lines"].index[np.asarray(starts != ends)]:
+        start, end = starts[name], ends[name]
+        key = (min(start, end), max(start, end), float(case["lines"].at[name, "efficiency"]))
+        members.setdefault(key, {})[name] = start < end
+    return [Corridor(*key, lines) for key, lines in members.items()]

@@ -3,21 +3,29 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import combinations
-
-import pandas as pd
+from typing import NamedTuple
 
 from gridwright.case.case import Case
-from gridwright.case.costs import cost_lines
+from gridwright.case.costs import fuel_price, lines_with_heat
+from gridwright.case.units import is_committed, unit_sizes
 
-Line = tuple[float, float]  # no-load cost, marginal cost
+
+class Line(NamedTuple):
+    """A straight piece of a cost curve, in money and in fuel."""
+
+    no_load_cost: float
+    marginal_cost: float
+    no_load_heat: float
+    heat_rate: float
 
 
 @dataclass(frozen=True)
 class Unit:
-    """A unit that is switched on and off, or several identical ones in one zone."""
+    """A unit that is switched on and off. `names` are the plants that consist of such units."""
 
     place: str
-    capacity_mw: float
+    size_mw: float  # as built
+    capacity_mw: float  # what it can give
     min_output_mw: float
     ramp_mw: float
     startup_ramp_mw: float  # never above capacity
@@ -25,14 +33,12 @@ class Unit:
     min_down_h: int
     startup_cost: float
     cost_lines: tuple[Line, ...]
+    fuel: tuple[str, str] | None  # and the zone where it is bought
+    fuel_price: float  # the case's own, to rank units by
+    curve_in_fuel: bool  # its lines differ only in fuel, so the same one is highest at any price
     renewable: bool
     co2_t_per_mwh: float
-    existing: tuple[str, ...] = ()
-    candidates: tuple[str, ...] = ()
-
-    @property
-    def name(self) -> str:
-        return (self.existing + self.candidates)[0]
+    names: tuple[str, ...] = ()
 
     @property
     def span_mw(self) -> float:
@@ -55,53 +61,67 @@ class Unit:
     @property
     def standby_cost_per_mw(self) -> float:
         """Roughly, of having it online for an hour at its minimum output."""
-        running = max(no_load + rate * self.min_output_mw for no_load, rate in self.cost_lines)
+        running = max(_paid(line, self.min_output_mw, self.fuel_price) for line in self.cost_lines)
         return (running + self.startup_cost / 4) / self.capacity_mw
 
     @property
     def always_on(self) -> bool:
         """Being online costs nothing and forces nothing, so there is no choice to make."""
-        free = all(no_load == 0 for no_load, _ in self.cost_lines)
+        free = not any(line.no_load_cost or line.no_load_heat for line in self.cost_lines)
         return free and self.min_output_mw == 0 and not self.starts_matter
 
 
-def is_committed(generators: pd.DataFrame) -> pd.Series:
-    return generators["profile"].isna() & (generators["status"] != "expandable")
-
-
-def committed_units(case: Case, merge: bool) -> list[Unit]:
+def committed_units(case: Case, merge: bool, derate: bool) -> list[Unit]:
     """Merging identical units is exact in the relaxation, but not with whole commitments."""
-    generators = case["generators"].assign(zone=case.zone_of("generators"))
+    table = case["generators"]
+    table = table.assign(
+        zone=case.zone_of("generators"), size=unit_sizes(table), price=fuel_price(case)
+    )
+    table["able"] = table["size"] * (1 - derate * table["forced_outage_rate"])
+    prices = case["fuels"]["price"], case["fuel_prices"].set_index("fuel")["price"]
+    paid_to_burn = {fuel for price in prices for fuel in price.index[price < 0]}
     lines: dict[str, list[Line]] = {}
-    for name, *line in cost_lines(case).itertuples(index=False):
-        lines.setdefault(name, []).append(tuple(line))
+    for name, *line in lines_with_heat(case)[["generator", *Line._fields]].itertuples(index=False):
+        lines.setdefault(name, []).append(Line(*line))
     groups: dict[object, Unit] = {}
-    for g in generators[is_committed(generators) & (generators["capacity_mw"] > 0)].itertuples():
+    for g in table[is_committed(table) & (table["able"] > 0)].itertuples():
+        burns, least, own = isinstance(g.fuel, str), min(g.min_output_mw, g.able), lines[g.Index]
+        own = own if burns else [line._replace(no_load_heat=0.0, heat_rate=0.0) for line in own]
+        in_fuel = burns and len({line[:2] for line in own}) == 1 and g.fuel not in paid_to_burn
         unit = Unit(
             g.zone,
-            g.capacity_mw,
-            g.min_output_mw,
+            g.size,
+            g.able,
+            least,
             g.ramp_mw_per_h,
-            min(g.startup_ramp_mw, g.capacity_mw),
+            min(g.startup_ramp_mw, g.able),
             max(math.ceil(g.min_up_h), 1),
             max(math.ceil(g.min_down_h), 1),
             g.startup_cost,
-            _highest_lines(lines[g.Index], g.min_output_mw, g.capacity_mw),
+            _highest_lines(own, least, g.able) if in_fuel or not burns else tuple(own),
+            (g.fuel, g.zone) if burns else None,
+            g.price,
+            in_fuel,
             g.renewable,
-            0.0,
+            g.co2_t_per_mwh,
         )
-        key = unit if merge else g.Index
-        group = groups.get(key, unit)
-        if g.status == "candidate":
-            groups[key] = replace(group, candidates=(*group.candidates, g.Index))
-        else:
-            groups[key] = replace(group, existing=(*group.existing, g.Index))
+        key = unit if merge and g.max_capacity_factor == 1 else g.Index
+        groups[key] = replace(unit, names=(*groups.get(key, unit).names, g.Index))
     return list(groups.values())
+
+
+def _paid(line: Line, mw: float, price: float = 1.0) -> float:
+    return (
+        line.no_load_cost
+        + line.marginal_cost * mw
+        + price * (line.no_load_heat + line.heat_rate * mw)
+    )
 
 
 def _highest_lines(lines: list[Line], low: float, high: float) -> tuple[Line, ...]:
     """The lines that are the highest somewhere between `low` and `high`, flattest first."""
-    crossings = [(a - c) / (d - b) for (a, b), (c, d) in combinations(lines, 2) if b != d]
+    straight = [(_paid(line, 0), line.marginal_cost + line.heat_rate) for line in lines]
+    crossings = [(a - c) / (d - b) for (a, b), (c, d) in combinations(straight, 2) if b != d]
     edges = sorted({low, high, *(x for x in crossings if low < x < high)})
     probes = [(left + right) / 2 for left, right in zip(edges, edges[1:] or edges, strict=False)]
-    return tuple(dict.fromkeys(max(lines, key=lambda k: k[0] + k[1] * x) for x in probes))
+    return tuple(dict.fromkeys(max(lines, key=lambda line: _paid(line, x)) for x in probes))

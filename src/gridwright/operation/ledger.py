@@ -3,8 +3,6 @@
 from collections import defaultdict
 from typing import Any
 
-from pyomo.core.expr.numvalue import is_potentially_variable
-
 ByStep = dict[int, list[Any]]
 
 
@@ -32,7 +30,7 @@ def _by_step() -> ByStep:
 
 def limit(rows: Any, variable: Any, most: Any) -> None:
     """variable ≤ most: a bound if that is a number, else a row."""
-    if is_potentially_variable(most):
-        rows.add(variable <= most)
-    else:
+    if isinstance(most, int | float):
         variable.setub(most)
+    else:
+        rows.add(variable - most <= 0)

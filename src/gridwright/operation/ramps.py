@@ -21,8 +21,9 @@ def add_output_limits(
         for t in time.steps:
             b.output_limit.add(above[t] - span * online[t] <= 0)
         return
-    for t, after in enumerate(time.earlier(-1)):
+    for t in time.steps:
         b.output_limit.add(above[t] - span * online[t] + cut * start[t] <= 0)
+    for after, t in time.pairs():
         b.output_limit.add(
             above[t] + (cut - span) * online[t] - cut * online[after] + cut * start[after] <= 0
         )
@@ -48,7 +49,10 @@ def add_trajectories(
         short = 0
         for i, cut in enumerate(cuts):
             last, off = time.earlier(-i)[t], time.earlier(-i - 1)[t]
-            short += cut * (start[time.earlier(i)[t]] + online[last] - online[off] + start[off])
+            if time.reaches(t, i):
+                short += cut * start[time.earlier(i)[t]]
+            if time.reaches(t, -i - 1):
+                short += cut * (online[last] - online[off] + start[off])
         b.output_limit.add(above[t] - unit.span_mw * online[t] + short <= 0)
 
 
@@ -60,7 +64,7 @@ def add_ramps(b: Any, time: TimeAxis, unit: Unit, online: list, above: list, sta
     if not unit.ramp_binds:
         return
     ramp, first = unit.ramp_mw, unit.startup_ramp_mw - unit.min_output_mw
-    for t, before in enumerate(time.earlier(1)):
+    for t, before in time.pairs():
         b.ramp.add(above[t] - above[before] - ramp * online[t] + (ramp - first) * start[t] <= 0)
         b.ramp.add(
             above[before]

@@ -78,3 +78,20 @@ def stack(results: dict[Any, Result], table: str, label: str) -> pd.DataFrame:
     """One table of several results, with a first column `label` that tells them apart."""
     frames = {key: result[table] for key, result in results.items()}
     return pd.concat(frames, names=[label]).reset_index(level=0).reset_index(drop=True)
+
+
+def packed(parts: dict[str, Result]) -> Result:
+    """Several results as one, for a step that gives more than one. Names hold no dot."""
+    tables = {
+        f"{name}.{key}": table for name, part in parts.items() for key, table in part.tables.items()
+    }
+    return Result({"parts": {name: part.summary for name, part in parts.items()}}, tables)
+
+
+def unpacked(pack: Result) -> dict[str, Result]:
+    parts = {name: Result(summary) for name, summary in pack.summary.get("parts", {}).items()}
+    for key, table in pack.tables.items():
+        name, _, own = key.partition(".")
+        if name in parts:
+            parts[name].tables[own] = table
+    return parts

@@ -1,33 +1,79 @@
-"""Representative periods: stretches of the hourly series, weighted to make a year."""
+"""Periods: stretches of the hourly series, weighted to make a year."""
 
 import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.series import hours, net_load, zone_demand
+from gridwright.case.series import hours, zone_demand
 from gridwright.common.errors import GridwrightError
 from gridwright.common.settings import HOURS_PER_YEAR
 from gridwright.results.result import Result
-from gridwright.scenarios.settings import Clustered, Period
+from gridwright.scenarios.clustering import Picks, cluster, system_series
+from gridwright.scenarios.settings import Clustered, Period, Stretches
 
 Stretch = tuple[int, int, float]  # first position in the series, length, weight
 _TIDY = {"demand": ("zone", "demand_mw"), "availability": ("profile", "availability")}
 
 
-def select_periods(case: Case, periods: Clustered | list[Period] | None) -> Result:
-    """Tables `hours`, `demand` (by zone), `availability` (by profile) and `fit`.
+def select_periods(case: Case, periods: Clustered | Stretches | list[Period] | None) -> Result:
+    """Tables `hours`, `demand` (by zone), `availability` (by profile), `fit` and `order`.
 
     The first three have a row for each modelled hour. `hours` holds its `period` (from 1), its
     `hour` in that (from 0), its `time`, and its `weight`: the hours of a year that it stands for.
+    `order` has the `position` and `hours` of each stretch of the series, and the `period` that
+    stands for it. It is empty where the periods have no such place.
     """
     time = hours(case)
     if periods is None:
-        stretches = [(0, len(time), 1.0)]
-    elif isinstance(periods, Clustered):
-        stretches = _cluster(case, periods)
-    else:
+        return _made_of(case, [(0, len(time), 1.0)], [(0, len(time), 1)])
+    if isinstance(periods, list):
         stretches = [(_position(time, p), p.hours, p.weight) for p in periods]
-    total = sum(length * weight for _, length, weight in stretches)
+        firsts, lengths, weights = np.array(stretches).T
+        in_order = (
+            np.array_equal([*firsts, len(time)], np.cumsum([0, *lengths])) and np.ptp(weights) == 0
+        )
+        order = [(first, length, p) for p, (first, length, _) in enumerate(stretches, 1)]
+        return _made_of(case, stretches, order if in_order else [])
+    if periods.count == "all":
+        return every_hour(case, periods.hours)
+    return picked_periods(case, cluster(case, periods.count, periods.hours, periods.keep_peak))
+
+
+def every_hour(case: Case, length: int) -> Result:
+    """The whole series in order. What is left over joins the last period."""
+    if not (case.has("demand") or case.has("availability")):
+        raise GridwrightError(
+            "periods: count is all, but the case has no hourly series. Add a demand table, or "
+            "remove periods."
+        )
+    total = len(hours(case))
+    firsts = list(range(0, max(total - length, 0) + 1, length))
+    spans = list(zip(firsts, np.diff([*firsts, total]).tolist(), strict=True))
+    order = [(*span, p) for p, span in enumerate(spans, 1)]
+    return _made_of(case, [(*span, 1.0) for span in spans], order, free_ends=True)
+
+
+def picked_periods(case: Case, picks: Picks) -> Result:
+    """Typical periods are scaled to the series' means. Extreme ones come last, as they are."""
+    sizes = picks.stands_for.value_counts()
+    chosen = sorted(sizes.index, key=lambda d: (d in picks.extreme, d))
+    last = len(hours(case)) - picks.length  # the hours left over are a stretch that ends the series
+    stretches = [(min(d * picks.length, last), picks.length, float(sizes[d])) for d in chosen]
+    order = [
+        (min(d * picks.length, last), picks.length, chosen.index(by) + 1)
+        for d, by in picks.stands_for.items()
+    ]
+    return _made_of(case, stretches, order, typical=len(chosen) - len(picks.extreme))
+
+
+def _made_of(
+    case: Case,
+    stretches: list[Stretch],
+    order: list[tuple],
+    typical: int = 0,
+    free_ends: bool = False,
+) -> Result:
+    time, total = hours(case), sum(length * weight for _, length, weight in stretches)
     rows = [
         (number, hour, first + hour, weight * HOURS_PER_YEAR / total)
         for number, (first, length, weight) in enumerate(stretches, 1)
@@ -36,14 +82,16 @@ def select_periods(case: Case, periods: Clustered | list[Period] | None) -> Resu
     modelled = pd.DataFrame(rows, columns=["period", "hour", "position", "weight"])
     position, weight = modelled.pop("position").to_numpy(), modelled["weight"].to_numpy()
     modelled.insert(2, "time", time[position])
-
     series = {"demand": zone_demand(case), "availability": case["availability"].reindex(time)}
     tables = {name: year.iloc[position].reset_index(drop=True) for name, year in series.items()}
-    if isinstance(periods, Clustered):
-        peak = modelled["period"].to_numpy() > periods.count
-        tables = {name: _rescale(tables[name], series[name], weight, peak) for name in series}
-    fit = _fit(case, series, tables, weight)
-    return Result({"periods": len(stretches)}, {"hours": modelled, **tables, "fit": fit})
+    if typical:
+        extreme = modelled["period"].to_numpy() > typical
+        tables = {name: _rescale(tables[name], series[name], weight, extreme) for name in series}
+    tables["fit"] = _fit(case, series, tables, weight)
+    tables["order"] = pd.DataFrame(order, columns=["position", "hours", "period"], dtype=int)
+    tables["order"]["time"] = time[tables["order"]["position"]]
+    summary = {"periods": len(stretches), "free_ends": free_ends, "series_hours": len(time)}
+    return Result(summary, {"hours": modelled, **tables})
 
 
 def period_tables(periods: Result) -> dict[str, pd.DataFrame]:
@@ -84,50 +132,6 @@ def _position(time: pd.Index, period: Period) -> int:
     return int(first)
 
 
-def _cluster(case: Case, settings: Clustered) -> list[Stretch]:
-    length, available = settings.hours, len(hours(case)) // settings.hours
-    if settings.count > available:
-        raise GridwrightError(
-            f"periods: {settings.count} of {length} hours do not fit in the case's "
-            f"{len(hours(case))} hours. Ask for fewer or shorter periods, or give longer series."
-        )
-    candidates = np.arange(available)
-    peak = []
-    if settings.keep_peak and available > settings.count:
-        # The peak may lie in the hours left over at the end; its period then ends the series.
-        worst = int(net_load(case).to_numpy().argmax()) // length
-        peak = [(min(worst * length, len(hours(case)) - length), length, 1.0)]
-        candidates = candidates[candidates != worst]
-    if len(candidates) == settings.count:
-        return [(int(number) * length, length, 1.0) for number in candidates] + peak
-
-    import tsam  # slow to import, and only needed here
-
-    features = _system_series(case, zone_demand(case), case["availability"].reindex(hours(case)))
-    kept = features.iloc[(candidates[:, None] * length + np.arange(length)).ravel()]
-    kept = kept.set_axis(pd.date_range("2001-01-01", periods=len(kept), freq="h"))
-    clustering = tsam.aggregate(
-        kept, settings.count, period_duration=length, preserve_column_means=False
-    ).clustering
-    assert clustering.cluster_centers is not None  # medoids are real periods
-    sizes = np.bincount(clustering.cluster_assignments)
-    typical = [
-        (int(candidates[centre]) * length, length, float(size))
-        for centre, size in zip(clustering.cluster_centers, sizes, strict=True)
-    ]
-    return sorted(typical) + peak
-
-
-def _system_series(case: Case, demand: pd.DataFrame, availability: pd.DataFrame) -> pd.DataFrame:
-    """Total demand and each variable technology's mean availability, so that each counts once."""
-    series = {"demand": demand.sum(axis=1)}
-    variable = case["generators"][case["generators"]["profile"].isin(availability.columns)]
-    for technology, units in variable.groupby("technology", sort=False):
-        size = units["capacity_mw"].to_numpy() + 1e-9
-        series[f"{technology} availability"] = availability[units["profile"]] @ (size / size.sum())
-    return pd.DataFrame(series)
-
-
 def _rescale(
     picked: pd.DataFrame, year: pd.DataFrame, weight: np.ndarray, held: np.ndarray
 ) -> pd.DataFrame:
@@ -146,7 +150,7 @@ def _fit(
     case: Case, year: dict[str, pd.DataFrame], picked: dict[str, pd.DataFrame], weight: np.ndarray
 ) -> pd.DataFrame:
     """Duration curves of the whole series and of the periods."""
-    full, short = (_system_series(case, t["demand"], t["availability"]) for t in (year, picked))
+    full, short = (system_series(case, t["demand"], t["availability"]) for t in (year, picked))
     shares = np.linspace(0, 1, 101)
 
     def curve(values: pd.Series, weights: np.ndarray | None) -> np.ndarray:

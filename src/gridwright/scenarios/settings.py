@@ -18,6 +18,30 @@ class Clustered(Settings):
     """Add the period with the highest net load, weighted as the one period that it is."""
 
 
+class Stretches(Settings):
+    count: Count | Literal["all"]
+    """How many periods to pick from the series; `all` for every hour, in order."""
+    hours: Count = 24
+    """The length of each. With `all`, what is left over joins the last."""
+    keep_peak: bool = False
+    """Add the period with the highest net load, weighted as the one period that it is."""
+    refine: bool = False
+    """Add the periods that prove the plan wrong over the whole series, and plan again."""
+    tolerance: Annotated[float, Field(ge=0, lt=1)] = 0.01
+    """Refining ends once `estimate_error` is below this, and no period that falls short is left
+    out."""
+    refinements: Annotated[int, Field(ge=1, le=100)] = 6
+    """Or after planning again this many times."""
+
+    @model_validator(mode="after")
+    def _nothing_to_add(self) -> Self:
+        if self.count == "all" and (self.refine or self.keep_peak):
+            raise ValueError(
+                "count is all, so refine and keep_peak have nothing to add. Remove them."
+            )
+        return self
+
+
 class Period(Settings):
     start: Annotated[int | str, BeforeValidator(lambda v: str(v) if isinstance(v, date) else v)]
     """A value of the `time` column. With timestamps, a number counts hours from 0."""
@@ -33,6 +57,11 @@ Periods = Annotated[
     Discriminator(lambda given: "[listed]" if isinstance(given, list) else "[clustered]"),
 ]
 
+PlanPeriods = Annotated[
+    Annotated[Stretches, Tag("[clustered]")]
+    | Annotated[list[Period], Field(min_length=1), Tag("[listed]")],
+    Discriminator(lambda given: "[listed]" if isinstance(given, list) else "[clustered]"),
+]
 HourOfDay = Annotated[int, Field(ge=0, le=24)]
 
 

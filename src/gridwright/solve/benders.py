@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from gridwright.solve.cuts import Evaluate, Evaluation, Journal
+from gridwright.solve.leaks import solve_exactly_whole
 from gridwright.solve.solver import Solution, Solver, Status, progress_line, relative_gap
 from gridwright.solve.stabilise import Round, Stabiliser
 
@@ -102,7 +103,7 @@ class Benders:
             return math.inf if waiting else time_limit_s - (time.perf_counter() - began)
 
         def solve_master(to_gap: float) -> Solution:
-            return self.master.solve(gap=to_gap, time_limit_s=max(time_left(), 1.0))
+            return solve_exactly_whole(self.master, to_gap, max(time_left(), 1.0))
 
         while relative_gap(upper, bound) > gap:
             free = solve_master(gap / 10)  # unstabilised, so that its bound is a true one
@@ -115,11 +116,11 @@ class Benders:
                 if time_left() < 0:
                     status = "time_limit"
                     break
-                step = proposed = self._tidy(free.values[self.decision])
+                step = proposed = self.tidy(free.values[self.decision])
                 if stabiliser is not None:
                     centre = best.point if best is not None and upper < math.inf else None
                     now = Round(centre, proposed, upper, bound, gap, solve_master)
-                    step = self._tidy(stabiliser.step(now))
+                    step = self.tidy(stabiliser.step(now))
                 point = next((p for p in (step, proposed) if self._known(p) is None), None)
                 if point is None:
                     break  # no cut is left to add: what gap remains is the solver's tolerance
@@ -143,7 +144,7 @@ class Benders:
             status, best if upper < math.inf else None, upper, min(bound, upper), history
         )
 
-    def _tidy(self, point: np.ndarray) -> np.ndarray:
+    def tidy(self, point: np.ndarray) -> np.ndarray:
         master, columns = self.master, self.decision
         point = np.clip(point, master.lower[columns], master.upper[columns])
         return np.where(master.integer[columns], point.round(), point)

@@ -4,8 +4,10 @@ import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from gridwright.common.files import whole
 
@@ -18,10 +20,10 @@ class Cuts:
 
     which: np.ndarray
     constant: np.ndarray
-    slopes: np.ndarray
+    slopes: Any  # a matrix, dense or sparse
 
     @classmethod
-    def through(cls, point: np.ndarray, values: np.ndarray, slopes: np.ndarray) -> "Cuts":
+    def through(cls, point: np.ndarray, values: np.ndarray, slopes: Any) -> "Cuts":
         """One cut for each estimate, with the given value and slope at `point`."""
         return cls(np.arange(len(values)), values - slopes @ point, slopes)
 
@@ -52,7 +54,9 @@ class Journal:
                 file.unlink()
                 continue
             with np.load(file) as saved:
-                cuts = Cuts(saved["which"], saved["constant"], saved["slopes"])
+                entries = saved["slopes"], tuple(saved["places"])
+                shape = len(saved["which"]), len(saved["point"])
+                cuts = Cuts(saved["which"], saved["constant"], sparse.coo_array(entries, shape))
                 evaluations.append(Evaluation(saved["point"], cuts, saved["values"]))
         if evaluations:
             log.info("Resuming from the saved cuts of %d rounds", len(evaluations))
@@ -60,6 +64,8 @@ class Journal:
 
     def record(self, number: int, evaluation: Evaluation) -> None:
         arrays = {"point": evaluation.point, "values": evaluation.values, **vars(evaluation.cuts)}
+        slopes = sparse.coo_array(evaluation.cuts.slopes)
+        arrays |= {"slopes": slopes.data, "places": np.array(slopes.coords)}
         with whole(self.folder / f"{self.key}-{number:06}.npz") as draft, draft.open("wb") as file:
             np.savez(file, **arrays)
 

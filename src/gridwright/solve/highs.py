@@ -31,16 +31,32 @@ class Highs(Solver):
         self.highs.setOptionValue("threads", 1)
         # This heuristic finds only schedules that shed load, and takes seconds over it.
         self.highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
-        lp = highspy.HighsLp()
-        lp.num_row_, lp.num_col_ = program.matrix.shape
-        lp.col_cost_, lp.offset_ = self.cost, program.offset
-        lp.col_lower_, lp.col_upper_ = self.lower, self.upper
-        lp.row_lower_, lp.row_upper_ = self.row_lower, self.row_upper
-        by_column = sparse.csc_array(program.matrix)
-        lp.a_matrix_.start_, lp.a_matrix_.index_ = by_column.indptr, by_column.indices
-        lp.a_matrix_.value_ = by_column.data
-        self.highs.passModel(lp)
-        self.set_integer(np.flatnonzero(self.integer), True)
+        matrix, row_wise, minimise = program.matrix, 2, 1
+        self.highs.passModel(
+            *matrix.shape[::-1],
+            matrix.nnz,
+            row_wise,
+            minimise,
+            program.offset,
+            self.cost,
+            self.lower,
+            self.upper,
+            self.row_lower,
+            self.row_upper,
+            matrix.indptr,
+            matrix.indices,
+            matrix.data,
+            self.integer.astype(np.int32),
+        )
+
+    def basis(self) -> Any:
+        return self.highs.getBasis()
+
+    def start_from(self, basis: Any) -> None:
+        if basis is not None:
+            self.highs.setBasis(basis)
+            # Devex: exact edge weights would first take a solve for every row.
+            self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
 
     def _bounds_changed(self, columns: np.ndarray) -> None:
         self.highs.changeColsBounds(len(columns), columns, self.lower[columns], self.upper[columns])
@@ -80,7 +96,11 @@ class Highs(Solver):
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         if progress.name and is_mip:
             highs.cbMipInterrupt.subscribe(lambda event: progress(*_bounds_so_far(event)))
-        highs.setOptionValue("solver", "ipm" if self.interior and not is_mip else "choose")
+        barrier = (self.interior or self.central) and not is_mip
+        highs.setOptionValue("solver", "ipm" if barrier else "choose")
+        # Either of these would end at a vertex.
+        highs.setOptionValue("presolve", "off" if self.central else "choose")
+        highs.setOptionValue("run_crossover", "off" if self.central else "on")
         status = self._run()
         if status in ("failed", "infeasible", "unbounded") and not is_mip:
             highs.clearSolver()  # a stale basis can mislead it, so ask once more from scratch

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,10 +11,13 @@ from gridwright.solve.solver import Solution, Solver
 LEAKING = 1e-11
 
 
-def solve_exactly_whole(solver: Solver, gap: float, time_limit_s: float) -> Solution:
-    """Solve, and branch on any binary column that comes back not quite whole."""
+def solve_exactly_whole(solver: Solver, gap: float, time_limit_s: float, **first: Any) -> Solution:
+    """Solve, and branch on any integer column that comes back not quite whole.
+
+    `first` is passed to the first solve.
+    """
     deadline = time.perf_counter() + time_limit_s
-    found = solver.solve(gap=gap, time_limit_s=time_limit_s)
+    found = solver.solve(gap=gap, time_limit_s=time_limit_s, **first)
     free = np.flatnonzero(solver.integer & (solver.lower < solver.upper))
     if not found.found or not len(free):
         return found
@@ -25,10 +29,12 @@ def solve_exactly_whole(solver: Solver, gap: float, time_limit_s: float) -> Solu
     if rounded.gap <= gap or found.status != "optimal":
         return rounded
     column, branches = free[leak.argmax()], []
-    for value in (0, 1):
-        solver.set_bounds(column, value, value)
+    lower, upper = solver.lower[column], solver.upper[column]
+    below = np.clip(np.floor(found.values[column]), lower, upper - 1)
+    for ends in ((lower, below), (below + 1, upper)):
+        solver.set_bounds(column, *ends)
         branches.append(solve_exactly_whole(solver, gap, deadline - time.perf_counter()))
-    solver.set_bounds(column, 0, 1)
+    solver.set_bounds(column, lower, upper)
     bounds = [branch.bound for branch in branches if branch.status != "infeasible"]
     late = any(branch.status == "time_limit" for branch in branches)
     return replace(

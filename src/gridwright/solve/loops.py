@@ -78,7 +78,7 @@ class Loops:
         if not loops:
             return relaxed
         solver.interior, gap = False, solver.settings.mip_gap
-        best, bound, seconds = self._untangle(solver, relaxed), relaxed.objective, relaxed.seconds
+        best, bound, seconds = self.untangle(solver, relaxed), relaxed.objective, relaxed.seconds
         if relative_gap(best.objective, bound) < 1e-9:  # only a tie, so the first duals still hold
             return replace(relaxed, values=best.values)
         status = relaxed.status
@@ -93,16 +93,21 @@ class Loops:
             bound, status, seconds = max(bound, found.bound), found.status, seconds + found.seconds
             loops = self.find(found.values) if found.found else []
             if found.found:
-                best = min(best, self._untangle(solver, found), key=lambda s: s.objective)
+                best = min(best, self.untangle(solver, found), key=lambda s: s.objective)
         return replace(best, status=status, bound=min(bound, best.objective), seconds=seconds)
 
-    def _untangle(self, solver: Solver, solution: Solution) -> Solution:
-        """Close the idle arcs that are switched and the least of each loop, until none is left."""
+    def untangle(self, solver: Solver, solution: Solution, whole: Any = ()) -> Solution:
+        """Close the idle arcs that are switched and the least of each loop, until none is left.
+
+        The columns in `whole` keep their values, rounded.
+        """
+        whole = np.asarray(whole, dtype=int)
+        kept = solution.values[whole].round()
         closed = self.flows[self.binary & (solution.values[self.flows] <= FLOWING)]
         loops = self.find(solution.values)
         while True:
             least = [loop[solution.values[self.flows[loop]].argmin()] for loop in loops]
             closed = np.union1d(closed, self.flows[least])
-            solution = solver.solve_pinned(closed, np.zeros(len(closed)))
+            solution = solver.solve_pinned(np.r_[closed, whole], np.r_[np.zeros(len(closed)), kept])
             if not solution.found or not (loops := self.find(solution.values)):
                 return solution

@@ -4,19 +4,25 @@ A row that holds most of the variables makes every simplex step several times sl
 binds. Without it the LPs are small and sparse, and a few quick solves find the row's price.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gridwright.solve.solver import Solver
+from gridwright.solve.subproblem import Answer
+
+BATCHES, LEAST_BATCH = 16, 4  # of LPs, for a pass that may stop early
+SAMPLE_FROM = 80  # LPs; with more, about half this many are asked for the price first
 
 
 @dataclass
 class Trial:
+    """An answer from each LP, and their weighted sums."""
+
     price: float
-    cost: float  # without the price
-    surplus: float  # of the row over its lower bound
-    slopes: np.ndarray  # of `bound`, by pinned column
+    answers: list[Answer]
+    cost: float
+    surplus: float
 
     @property
     def bound(self) -> float:
@@ -24,62 +30,107 @@ class Trial:
         return self.cost - self.price * self.surplus
 
 
-class Part:
-    """One LP, with its share of the row `terms + slack ≥ bound`."""
+@dataclass
+class Settled:
+    cost: float  # that can be reached, with what is paid for missing the row
+    mix: list[tuple[float, Trial]]  # the solution that reaches it, as shares of trials
+    proof: Trial  # whose bound is near that cost
+    next_price: float  # the best guess for a like search
+
+
+class PriceSearch:
+    """`solve(price, numbers)` answers for some of the LPs, which count with `weights`."""
 
     def __init__(
-        self, solver: Solver, row: np.ndarray, slack: np.ndarray, pinned: np.ndarray
+        self, solve: Callable[[float, Sequence[int]], list[Answer]], weights: np.ndarray
     ) -> None:
-        """`row` holds the row's number, or nothing if there is no such row."""
-        program, self.solver, self.pinned = solver.program, solver, pinned
-        self.terms, self.needed = program.matrix[row].sum(axis=0), program.row_lower[row].sum()
-        self.columns = np.flatnonzero(self.terms)
-        solver.set_row_bounds(row, -np.inf, np.inf)
-        solver.set_bounds(slack, 0, 0)
+        self.solve, self.weights = solve, weights
 
-    def solve(self, price: float, what: str) -> Trial:
-        program, columns = self.solver.program, self.columns
-        self.solver.set_costs(columns, program.cost[columns] - price * self.terms[columns])
-        solution = self.solver.solve(time_limit_s=np.inf).require(what)
-        cost, level = program.cost @ solution.values + program.offset, self.terms @ solution.values
-        return Trial(price, cost, level - self.needed, solution.reduced_costs[self.pinned])
+    def unpriced(self) -> Settled:
+        trial = self._trial(0.0, self.solve(0.0, range(len(self.weights))))
+        return Settled(trial.cost, [(1.0, trial)], trial, 0.0)
 
-
-class PricedRow:
-    """The parts' rows add up to one. Each search starts from the price that the last one found."""
-
-    def __init__(self, parts: list[Part], price: float, stride: float) -> None:
-        """`stride` is the least first move of a search."""
-        self.parts, self.price, self.stride = parts, price, stride
-
-    def solve(self, penalty: float, tolerance: float, what: str) -> tuple[float, Trial]:
-        """A cost that can be reached, paying `penalty` for each unit by which the row is missed,
-        and the trial whose bound is within `tolerance` of it.
-        """
-        trials = [self._try(min(self.price, penalty), what)]
-        stride = max(self.price / 4, self.stride)
+    def run(self, guess: float, stride: float, penalty: float, tolerance: float) -> Settled:
+        """Each unit by which the row is missed pays `penalty`. `stride` is the least first move."""
+        count, price = len(self.weights), min(guess, penalty)
+        trials, stride = (
+            [self._trial(price, self.solve(price, range(count)))],
+            max(guess / 4, stride),
+        )
+        sampled = False
         while True:
             best = max(trials, key=lambda trial: trial.bound)
             short = max((t for t in trials if t.surplus < 0), key=lambda t: t.price, default=None)
             ample = min((t for t in trials if t.surplus >= 0), key=lambda t: t.price, default=None)
-            cost = min(t.cost - penalty * min(t.surplus, 0) for t in trials)
-            if short and ample:  # a mix of the two keeps the row exactly
+            reached = [
+                Settled(t.cost - penalty * min(t.surplus, 0), [(1.0, t)], best, best.price)
+                for t in trials
+            ]
+            if short and ample:
                 price = (ample.cost - short.cost) / (ample.surplus - short.surplus)
-                cost = min(cost, short.cost - price * short.surplus)
+                reached.append(_mixed(short, ample, best, best.price))
             else:
                 price, stride = trials[-1].price + (stride if short else -stride), 3 * stride
-            price = float(np.clip(price, 0, penalty))
-            tried = any(np.isclose(price, trial.price, 1e-9) for trial in trials)
-            if tried or cost - best.bound <= tolerance:
-                self.price = best.price
-                return cost, best
-            trials.append(self._try(price, what))
+            cheapest = min(reached, key=lambda settled: settled.cost)
+            if cheapest.cost - best.bound <= tolerance:
+                return cheapest
+            # Meeting the row at a price this far off costs no more than the tolerance.
+            near = tolerance / abs(best.surplus or 1e-9)
+            suffices = count >= 2 * LEAST_BATCH and near >= abs(price - best.price) / 2
+            if not (suffices or (short and ample) or sampled) and count >= SAMPLE_FROM:
+                price, sampled = self._from_sample(best, stride / 3, penalty, tolerance), True
+            price = float(
+                np.clip(
+                    best.price - np.sign(best.surplus) * near if suffices else price, 0, penalty
+                )
+            )
+            if any(np.isclose(price, trial.price, 1e-9) for trial in trials):
+                return cheapest
+            trial, share = self._until_met(best, price, suffices)
+            if share < 1:
+                return _mixed(best, trial, best, best.price + share * (price - best.price))
+            trials.append(trial)
 
-    def _try(self, price: float, what: str) -> Trial:
-        trials = [part.solve(price, what) for part in self.parts]
-        return Trial(
-            price,
-            sum(trial.cost for trial in trials),
-            sum(trial.surplus for trial in trials),
-            np.sum([trial.slopes for trial in trials], axis=0),
+    def _from_sample(self, known: Trial, stride: float, penalty: float, tolerance: float) -> float:
+        """The price that a few of the LPs point to, with the rest taken to change as they do."""
+        sample = range(0, len(self.weights), len(self.weights) * 2 // SAMPLE_FROM + 1)
+        weights = self.weights[sample] * self.weights.sum() / self.weights[sample].sum()
+        bias = (
+            known.surplus - weights @ [known.answers[p].surplus for p in sample]
+        ) / weights.sum()
+
+        def solve(price: float, some: Sequence[int]) -> list[Answer]:
+            numbers = [sample[n] for n in some]
+            answers = (
+                [known.answers[p] for p in numbers]
+                if price == known.price
+                else self.solve(price, numbers)
+            )
+            return [replace(answer, surplus=answer.surplus + bias) for answer in answers]
+
+        return (
+            PriceSearch(solve, weights).run(known.price, stride, penalty, tolerance / 2).next_price
         )
+
+    def _until_met(self, before: Trial, price: float, may_stop: bool) -> tuple[Trial, float]:
+        """Solve the LPs anew at `price`, if `may_stop` only until the surplus has changed its sign.
+        Also gives the share of them that it took."""
+        count, answers = len(self.weights), list(before.answers)
+        batches = min(BATCHES, count // LEAST_BATCH) if may_stop else 1
+        for done in range(1, batches + 1):
+            answers[done - 1 :: batches] = self.solve(price, range(done - 1, count, batches))
+            trial = self._trial(price, answers)
+            if trial.surplus * before.surplus < 0:
+                break
+        return trial, done / batches
+
+    def _trial(self, price: float, answers: list[Answer]) -> Trial:
+        cost, surplus = self.weights @ [(answer.cost, answer.surplus) for answer in answers]
+        return Trial(price, answers, cost, surplus)
+
+
+def _mixed(one: Trial, other: Trial, proof: Trial, next_price: float) -> Settled:
+    """The mix of two trials that keeps the row exactly."""
+    share = other.surplus / (other.surplus - one.surplus)
+    cost = share * one.cost + (1 - share) * other.cost
+    return Settled(cost, [(share, one), (1 - share, other)], proof, next_price)

@@ -1,13 +1,12 @@
 """A Pyomo model compiled to arrays, so that a solver can keep it and solve it many times."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core.expr import LinearExpression
 from pyomo.repn import generate_standard_repn
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 from scipy import sparse
@@ -45,38 +44,14 @@ class Program:
         return vector, float(terms.constant)
 
     def sums(self, terms: list[list[Any]]) -> sparse.csr_array:
-        """A row over the columns for each list of linear terms."""
-        rows = [generate_standard_repn(LinearExpression(own), quadratic=False) for own in terms]
-        entries = [c for row in rows for c in row.linear_coefs]
-        columns = self.columns(v for row in rows for v in row.linear_vars)
-        starts = np.cumsum([0, *(len(row.linear_vars) for row in rows)])
-        return sparse.csr_array((entries, columns, starts), (len(rows), len(self.cost)), float)
-
-    def restated(self, constraints: list[Any], variables: list[Any]) -> "Program":
-        """A copy with these rows and bounds read anew, after mutable parameters have changed.
-
-        This is much quicker than compiling the whole model again.
-        """
-        rows, columns = self.rows(constraints), self.columns(variables)
-        row_lower, row_upper = self.row_lower.copy(), self.row_upper.copy()
-        fresh = sparse.lil_array(self.matrix.shape)
-        for row, constraint in zip(rows, constraints, strict=True):
-            low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
-            terms = generate_standard_repn(body, quadratic=False)
-            fresh[row, self.columns(terms.linear_vars)] = terms.linear_coefs
-            row_lower[row] = -np.inf if low is None else low - terms.constant
-            row_upper[row] = np.inf if high is None else high - terms.constant
-        kept = np.ones(len(row_lower))
-        kept[rows] = 0
-        matrix = sparse.csr_array(sparse.diags_array(kept) @ self.matrix + fresh)
-        lower, upper = self.lower.copy(), self.upper.copy()
-        lower[columns], upper[columns] = _bounds(variables)
-        return replace(
-            self, matrix=matrix, row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper
-        )
+        """A row over the columns for each list of terms: variables, or multiples of one."""
+        pairs = [(1.0, x) if x.is_variable_type() else x.args for own in terms for x in own]
+        entries, columns = [entry for entry, _ in pairs], self.columns(x for _, x in pairs)
+        starts = np.cumsum([0, *map(len, terms)])
+        return sparse.csr_array((entries, columns, starts), (len(terms), len(self.cost)), float)
 
 
-def _bounds(variables: list[Any]) -> tuple[np.ndarray, np.ndarray]:
+def bounds_of(variables: list[Any]) -> tuple[np.ndarray, np.ndarray]:
     lower, upper = np.array([v.bounds for v in variables], dtype=float).reshape(-1, 2).T
     return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
 
@@ -118,7 +93,7 @@ def compile_model(model: Any) -> Program:
             row_upper,
             cost,
             float(form.c_offset[0]),
-            *_bounds(variables),
+            *bounds_of(variables),
             np.array([v.is_integer() for v in variables], dtype=bool),
             model,
             {id(variable): column for column, variable in enumerate(variables)},

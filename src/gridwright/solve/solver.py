@@ -86,6 +86,7 @@ class Solver(ABC):
         self.program, self.settings = program, settings
         self.just_branch = False  # a hint: the search tree is small, so heuristics would not pay
         self.interior = False  # a hint: this LP is solved once, and a barrier method suits it
+        self.central = False  # a hint: of many optimal solutions, one in their midst is wanted
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
         self.cost, self.integer = program.cost.copy(), program.integer.copy()
         self.row_lower, self.row_upper = program.row_lower.copy(), program.row_upper.copy()
@@ -113,6 +114,21 @@ class Solver(ABC):
         self.row_lower[index], self.row_upper[index] = _flat(lower), _flat(upper)
         if len(index):
             self._row_bounds_changed(index)
+
+    def restate(self, program: Program) -> None:
+        """Take the bounds and costs of a program with the same matrix."""
+        columns = np.flatnonzero((program.lower != self.lower) | (program.upper != self.upper))
+        self.set_bounds(columns, program.lower[columns], program.upper[columns])
+        rows = (program.row_lower != self.row_lower) | (program.row_upper != self.row_upper)
+        self.set_row_bounds(np.flatnonzero(rows), program.row_lower[rows], program.row_upper[rows])
+        columns = np.flatnonzero(program.cost != self.cost)
+        self.set_costs(columns, program.cost[columns])
+
+    def basis(self) -> Any:
+        """Of the last LP, for `start_from` in another solver; None if the back end has none."""
+        return None
+
+    def start_from(self, basis: Any) -> None: ...  # noqa: B027
 
     def add_rows(self, matrix: Any, lower: ArrayLike, upper: ArrayLike) -> np.ndarray:
         """Add rows, given as a matrix over all columns, and return their numbers."""

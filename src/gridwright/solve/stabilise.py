@@ -57,9 +57,41 @@ class InOut:
         return now.best + self.part * self.reach / longest * move
 
 
-def add_distance(m: Any, decision: Any, objective: Any) -> None:
-    """Give a master model the variables and rows that `Nearest` works with."""
-    variables = list(decision.values())
+class Central:
+    """A decision in the midst of those that promise to close half of the gap (Pecci and Jenkins
+    2025). It needs no measure of distance, so it suits many decisions of unlike kinds."""
+
+    def __init__(self, master: Solver, decision: np.ndarray) -> None:
+        self.master, self.decision = master, decision
+
+    def step(self, now: Round) -> np.ndarray:
+        if now.best is None:
+            return now.proposed
+        self.master.central = True
+        level = (now.lower + now.upper) / 2
+        found = _within_level(
+            self.master, np.zeros(len(self.master.cost)), level, lambda: now.solve_master(now.gap)
+        )
+        self.master.central = False
+        return found.values[self.decision] if found.found else now.proposed
+
+
+def _within_level(
+    master: Solver, aim: np.ndarray, level: float, solve: Callable[[], Solution]
+) -> Solution:
+    """Minimise `aim` over the decisions whose estimated cost is at most `level`."""
+    costs, columns = master.cost.copy(), np.arange(len(master.cost))
+    row = master.program.rows([master.program.model.level])
+    master.set_costs(columns, aim)
+    master.set_row_bounds(row, -np.inf, level - master.program.offset)
+    found = solve()
+    master.set_row_bounds(row, -np.inf, np.inf)
+    master.set_costs(columns, costs)
+    return found
+
+
+def add_distance(m: Any, variables: list[Any], objective: Any) -> None:
+    """Give a master model the variables and rows that `Nearest` and `Central` work with."""
     m.step_up = pyo.Var(range(len(variables)), bounds=(0, None))
     m.step_down = pyo.Var(range(len(variables)), bounds=(0, None))
     m.step = pyo.Constraint(
@@ -77,27 +109,50 @@ class Nearest:
 
     ROUGHLY = 0.2  # the gap to which "nearest" is solved
 
-    def __init__(self, master: Solver, decision: np.ndarray, lengths: np.ndarray) -> None:
+    def __init__(
+        self, master: Solver, decision: np.ndarray, moving: np.ndarray, lengths: np.ndarray
+    ) -> None:
+        """`moving` are the columns that `add_distance` was given, and `lengths` their weights."""
         program, m = master.program, master.program.model
-        self.master, self.decision, self.anchor = master, decision, np.zeros(len(decision))
+        self.master, self.decision, self.moving = master, decision, moving
         self._distance = np.zeros(len(master.cost))
         for moves in (m.step_up, m.step_down):
             self._distance[program.columns(moves)] = lengths
-        self._centre, self._level = program.rows(m.step), program.rows([m.level])
-        master.set_row_bounds(self._level, -np.inf, np.inf)
+        self._centre = program.rows(m.step)
+        master.set_row_bounds(program.rows([m.level]), -np.inf, np.inf)
         self._upper_at_last_step = math.nan
+
+    def anchor_at(self, values: np.ndarray) -> None:
+        """`values` are of all the master's columns."""
+        self.master.set_row_bounds(self._centre, values[self.moving], values[self.moving])
+
+    def within(self, level: float, solve_master: Callable[[float], Solution]) -> np.ndarray | None:
+        found = _within_level(
+            self.master, self._distance, level, lambda: solve_master(self.ROUGHLY)
+        )
+        return found.values[self.decision] if found.found else None
 
     def step(self, now: Round) -> np.ndarray:
         if now.upper == self._upper_at_last_step:
             self._upper_at_last_step = math.nan
             return now.proposed
-        master, self._upper_at_last_step = self.master, now.upper
-        costs, columns = master.cost.copy(), np.arange(len(master.cost))
-        master.set_costs(columns, self._distance)
-        master.set_row_bounds(self._centre, self.anchor, self.anchor)
-        level = now.lower + now.gap * abs(now.lower) / 2
-        master.set_row_bounds(self._level, -np.inf, level - master.program.offset)
-        nearest = now.solve_master(self.ROUGHLY)
-        master.set_row_bounds(self._level, -np.inf, np.inf)
-        master.set_costs(columns, costs)
-        return nearest.values[self.decision] if nearest.found else now.proposed
+        self._upper_at_last_step = now.upper
+        nearest = self.within(now.lower + now.gap * abs(now.lower) / 2, now.solve_master)
+        return now.proposed if nearest is None else nearest
+
+
+class FewMoves:
+    """The decision nearest to the best that promises to close half of the gap. It changes only the
+    columns that matter most, so that most subproblems need no new solve."""
+
+    def __init__(self, nearest: Nearest) -> None:
+        self.nearest = nearest
+
+    def step(self, now: Round) -> np.ndarray:
+        if now.best is None:
+            return now.proposed
+        values = np.zeros(len(self.nearest.master.cost))
+        values[self.nearest.decision] = now.best
+        self.nearest.anchor_at(values)
+        found = self.nearest.within((now.lower + now.upper) / 2, now.solve_master)
+        return now.proposed if found is None else found

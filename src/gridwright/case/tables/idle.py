@@ -143,7 +143,7 @@ IDLE = (
          "variable plant, and expandable plant with no unit_size_mw, has no commitment",
          _where("profile.notna() or (status == 'expandable' and unit_size_mw.isna())")),
     Idle("expansion pathway", _ASSETS, _INVESTMENT, "what exists is already paid for",
-         _where("status == 'existing' and first_year.isna()")),
+         _where("status == 'existing'")),
 
     Idle("portfolio pathway valuation adequacy", "buses", "latitude longitude",
          "only an expansion plan is drawn as a map"),

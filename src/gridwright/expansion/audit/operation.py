@@ -1,103 +1,168 @@
 """Audit one stage's hours against the system as it stands then."""
 
-from typing import Any
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.checks.commitment import check_commitment
-from gridwright.checks.costs import audited_running_cost
+from gridwright.checks.costs import audited_fuel_cost, audited_running_cost
+from gridwright.checks.loops import check_no_loops
 from gridwright.checks.steps import MW, Steps, by_place
-from gridwright.checks.storage import check_delivery, check_storage
+from gridwright.checks.storage import check_delivery, check_reservoirs, check_storage
 from gridwright.checks.transport import net_imports
 from gridwright.expansion.settings import Requirements
 from gridwright.results.audit import Audit
-from gridwright.results.result import Result
+
+
+class Conditions(NamedTuple):
+    """The first three have a row for each hour."""
+
+    hours: pd.DataFrame
+    demand: pd.DataFrame  # by zone
+    shares: pd.DataFrame  # by generator with a profile
+    fuel_price: pd.Series  # by generator
+    carbon_tax: float
+    free_ends: bool
 
 
 def audit_operation(
     checks: Audit,
     case: Case,
     rules: Requirements,
-    share: float,
-    periods: Result,
+    given: Conditions,
     tables: dict[str, pd.DataFrame],
-    stated: dict[str, Any],
-) -> None:
-    """`periods` has the stage's own demand, and `share` is its renewable share."""
-    steps = Steps(checks, tables, periods["hours"][["period", "hour"]])
+) -> tuple[dict[str, float], pd.Series]:
+    """Gives a year's totals, before anything that is owed over the year, and each plant's energy.
+
+    With linked periods, `tables` has the `levels` that they start from.
+    """
+    steps = Steps(checks, tables, given.hours[["period", "hour"]], given.free_ends)
     units, zone, zones = case["generators"], case["buses"]["zone"], case.zones
-    demand, weight = periods["demand"], periods["hours"]["weight"]
-    unserved = steps.read("zones", "zone", "unserved_mw", zones)
-    spilled = steps.read("zones", "zone", "spilled_mw", zones)
+    demand, weight = given.demand, given.hours["weight"].to_numpy()
+    unserved, spilled = (
+        steps.read("zones", "zone", c, zones) for c in ("unserved_mw", "spilled_mw")
+    )
     checks.at_most("lost load within demand", unserved, demand.clip(lower=0), tolerance=MW)
     checks.at_most("spill within surplus", spilled, (-demand).clip(lower=0), tolerance=MW)
-    output, online, cost = _generators(steps, case, periods["availability"])
-    released, storage_firm, storage_cost = _storage(steps, case)
-    supply = by_place(output, case.zone_of("generators"), zones) + released
+    plant = _Generators(steps, case, rules, given)
+    released, storage_firm, storage_cost = _storage(steps, case, rules.linked)
+    supply = by_place(plant.output, case.zone_of("generators"), zones) + released
     supply += net_imports(steps, "flows", case["lines"], zone, "mw")
-    firm_imports = net_imports(steps, "flows", case["lines"], zone, "mw", "reserve_mw")
     checks.equal("power balance", supply + unserved - spilled, demand, tolerance=MW)
-    cost = cost + storage_cost + rules.lost_load_cost * unserved.sum(axis=1)
+    check_no_loops(steps, "flows", case["lines"], zone)
 
+    shortfall = 0 * unserved
     if (margin := rules.reserve_margin) is not None:
-        firm = online * units["capacity_mw"]
-        variable = units.index[units["profile"].notna()]
-        firm[variable] = (1 - margin) * output[variable]
-        held = by_place(firm, case.zone_of("generators"), zones) + storage_firm + unserved
+        held = (
+            by_place(plant.firm(margin), case.zone_of("generators"), zones)
+            + storage_firm
+            + unserved
+        )
         needed = (1 + margin) * demand
-        if rules.reserve_scope == "zone":
-            held += firm_imports
-        else:
+        if rules.reserve_scope == "zone" and len(zones) > 1:
+            held += net_imports(steps, "flows", case["lines"], zone, "mw", "reserve_mw")
+        elif rules.reserve_scope == "system":
             held, needed = (part.sum(axis=1).to_frame("system") for part in (held, needed))
         shortfall = steps.read("reserve", "area", "shortfall_mw", held.columns)
         checks.at_most("reserve", needed, held + shortfall, tolerance=MW)
-        short = shortfall.sum(axis=1)
-        checks.equal(
-            "reserve shortfall", stated["reserve_shortfall_mwh"], weight @ short, tolerance=MW
+
+    hourly = {
+        "demand_mwh": demand,
+        "unserved_mwh": unserved,
+        "spilled_mwh": spilled,
+        "reserve_shortfall_mwh": shortfall,
+        "curtailed_mwh": plant.curtailed,
+        "starts": plant.starts,
+        "emissions_t": plant.output * units["co2_t_per_mwh"],
+        "fuel_cost": audited_fuel_cost(case, plant.output, plant.online, given.fuel_price),
+        "operating_cost": audited_running_cost(case, plant.output, plant.online, given.fuel_price),
+        "load_mwh": demand.clip(lower=0),
+    }
+    totals = {name: float(weight @ values.sum(axis=1)) for name, values in hourly.items()}
+    totals["carbon_tax_paid"] = given.carbon_tax * totals["emissions_t"]
+    totals["penalty_cost"] = (
+        rules.lost_load_cost * totals["unserved_mwh"]
+        + rules.reserve_penalty * totals["reserve_shortfall_mwh"]
+    )
+    totals["operating_cost"] += weight @ (storage_cost + plant.starts @ units["startup_cost"])
+    totals["operating_cost"] += totals["carbon_tax_paid"] + totals["penalty_cost"]
+    return totals, (weight @ plant.output).groupby(units["plant"]).sum()
+
+
+class _Generators:
+    """Their checked hours."""
+
+    def __init__(self, steps: Steps, case: Case, rules: Requirements, given: Conditions) -> None:
+        self.units = units = case["generators"]
+        self.output, self.online, self.starts, self.curtailed = (
+            steps.read("dispatch", "generator", column, units.index)
+            for column in ("output_mw", "online", "start", "curtailed_mw")
         )
-        cost += rules.reserve_penalty * short
+        checks, size, output = steps.checks, units["capacity_mw"], self.output
+        self.able = size * (1 - units["forced_outage_rate"] * rules.derate)
+        self.variable = units["profile"].notna() & ~units["reservoir"]
+        shares = given.shares.reindex(columns=units.index, fill_value=1.0)
+        self.available = (shares * self.variable + ~self.variable) * self.able
+        checks.at_most("output within what is available", output, self.available, tolerance=MW)
+        checks.equal(
+            "curtailment",
+            self.curtailed,
+            (self.available - output) * self.variable,
+            tolerance=10 * MW,
+        )
 
-    energy, missed = weight @ output, stated["renewable_shortfall_mwh"]
-    checks.at_most(
-        "renewable share", share * energy.sum(), energy[units["renewable"]].sum() + missed
-    )
-    lost = weight @ unserved.sum(axis=1)
-    checks.equal("unserved energy", stated["unserved_mwh"], lost, tolerance=MW)
-    paid = weight @ cost + rules.renewable_penalty * missed
-    checks.equal("operating cost", stated["operating_cost"], paid)
+        in_units = (units["status"] != "expandable") | units["unit_size_mw"].notna()
+        self.committed = own = units["profile"].isna() & in_units
+        count = (size / units["unit_size_mw"]).round().fillna(1.0).clip(lower=1) * (size > 0)
+        self.each_mw = (self.able / count).fillna(0.0)
+        fleet = units.assign(count=count, able_mw=self.each_mw)[own]
+        starts = check_commitment(steps, fleet, output.loc[:, own], self.online.loc[:, own])
+        checks.equal("starts", self.starts, starts.reindex(columns=units.index, fill_value=0.0))
+
+        dams = units.index[units["reservoir"]]
+        water, self.dam_firm = (
+            steps.read("reservoirs", "generator", c, dams) for c in ("water_mwh", "firm_mw")
+        )
+        before, inflow = (
+            _levels_before(steps, water, "generator", rules.linked),
+            (shares * size)[dams],
+        )
+        check_reservoirs(checks, units.loc[dams], inflow, output[dams], water, before)
+        for most in (self.able[dams], before + inflow):
+            checks.at_most("reserve from dams", self.dam_firm, most, tolerance=MW)
+
+    def firm(self, margin: float) -> pd.DataFrame:
+        holds = self.units["holds_reserve"]
+        varying = (1 - margin) * (self.available * holds + self.output * ~holds)
+        firm = self.online * self.each_mw * self.committed + varying * self.variable
+        firm += self.able * ~(self.committed | self.variable)
+        firm[self.dam_firm.columns] = self.dam_firm
+        return firm
 
 
-def _generators(steps: Steps, case: Case, availability: pd.DataFrame) -> tuple[pd.DataFrame, ...]:
-    """Output, what is online, and the hourly cost."""
-    units, checks = case["generators"], steps.checks
-    output, online, stated = (
-        steps.read("dispatch", "generator", column, units.index)
-        for column in ("output_mw", "online", "start")
-    )
-    free = units["profile"].notna() | (units["status"] == "expandable")
-    available = availability.reindex(columns=units["profile"]).fillna(1.0)
-    available = available.set_axis(units.index, axis=1) * units["capacity_mw"]
-    checks.at_most("output within what is available", output, available, tolerance=MW)
-    variable = units.index[units["profile"].notna()]
-    curtailed = steps.read("dispatch", "generator", "curtailed_mw", variable)
-    checks.equal("curtailment", output[variable] + curtailed, available[variable], tolerance=MW)
-    starts = check_commitment(steps, units[~free], output.loc[:, ~free], online.loc[:, ~free])
-    checks.equal("starts", stated, starts.reindex(columns=units.index, fill_value=0.0))
-    price = units["fuel"].map(case["fuels"]["price"]).fillna(0.0).astype(float)
-    cost = audited_running_cost(case, output, online, price).sum(axis=1)
-    online.loc[:, free] = 1.0
-    return output, online, cost + stated @ units["startup_cost"]
-
-
-def _storage(steps: Steps, case: Case) -> tuple[pd.DataFrame, ...]:
+def _storage(steps: Steps, case: Case, linked: bool) -> tuple[pd.DataFrame, ...]:
     """By zone, net discharge and what is firm; and the hourly cost."""
     stores, zone = case["storage"], case.zone_of("storage")
     charge, discharge, stored, firm = (
         steps.read("storage", "storage", column, stores.index)
         for column in ("charge_mw", "discharge_mw", "stored_mwh", "firm_mw")
     )
-    check_storage(steps.checks, stores, charge, discharge, stored, steps.previous(stored))
-    check_delivery(steps.checks, stores, firm, steps.previous(stored))
+    before = _levels_before(steps, stored, "storage", linked)
+    check_storage(steps.checks, stores, charge, discharge, stored, before)
+    check_delivery(steps.checks, stores, firm, before)
+    steps.checks.at_most(
+        "no charging while discharging", np.minimum(charge, discharge), 0.0, tolerance=MW
+    )
     released, firm = (by_place(mw, zone, case.zones) for mw in (discharge - charge, firm))
     return released, firm, discharge @ stores["marginal_cost"]
+
+
+def _levels_before(steps: Steps, levels: pd.DataFrame, kind: str, linked: bool) -> pd.DataFrame:
+    if not linked:
+        return steps.previous(levels)
+    rows = steps.tables["levels"].query("kind == @kind")
+    starts = rows.pivot(index="period", columns="name", values="start_mwh")
+    starts = starts.reindex(steps.when["period"], columns=levels.columns).fillna(0.0)
+    return steps.previous(levels).mask(steps.is_first, starts.set_axis(levels.index))

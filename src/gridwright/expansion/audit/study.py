@@ -1,105 +1,174 @@
-"""Audit the plans and their costs."""
+"""Audit the plans, their years and every figure of the summary."""
 
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.case.lives import from_year_zero
 from gridwright.case.series import zone_demand
-from gridwright.checks.capacity import check_sizes
-from gridwright.checks.costs import audited_annual_cost
-from gridwright.expansion.audit.operation import audit_operation
-from gridwright.expansion.settings import ExpansionSettings
+from gridwright.case.units import with_ramping_units_apart
+from gridwright.checks.costs import audited_fuel_price
+from gridwright.checks.lives import audited_growth
+from gridwright.expansion.audit.operation import Conditions, audit_operation
+from gridwright.expansion.audit.plan import TABLES, Planned, standing_case
+from gridwright.expansion.audit.summary import check_summary
+from gridwright.expansion.audit.year import check_levels, check_ties
+from gridwright.expansion.settings import ExpansionSettings, in_stage
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result
 from gridwright.scenarios.periods import periods_from_tables
-from gridwright.scenarios.settings import Clustered
-
-_TABLES = {"generator": "generators", "storage": "storage", "line": "lines"}
-_HOURLY = ("dispatch", "zones", "flows", "storage", "reserve")
+from gridwright.scenarios.settings import Stretches
 
 
 def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
-    checks = Audit()
-    periods = _periods(checks, case, isinstance(settings.periods, Clustered), result)
-    years, growth = np.arange(sum(settings.stages)), pd.Series(settings.demand_growth, case.zones)
-    stage_of_year = np.repeat(settings.stage_numbers, settings.stages)
-    worth = pd.Series((1 + settings.discount_rate) ** -years).groupby(stage_of_year).sum()
-    for name, summary in result.summary["formulations"].items():
+    checks, case = Audit(), from_year_zero(case, settings.start_year)
+    periods, stages = _periods(checks, case, settings, result), _stages(settings)
+    audited = {}
+    for name, stated in result.summary["formulations"].items():
         own = {
             t: rows[rows["formulation"] == name]
             for t, rows in result.tables.items()
             if "formulation" in rows
         }
-        stages, plan = own["stages"].set_index("stage"), own["plan"]
-        _check_plan(checks, plan, summary["built"])
-        investment = pd.Series(
-            {y: _investment(case, plan[plan["stage"] == y], settings.wacc) for y in worth.index}
-        )
-        checks.equal("investment cost", stages["investment_cost"], investment)
-        for stage in worth.index:
-            hourly = {table: own[table][own[table]["stage"] == stage] for table in _HOURLY}
-            standing = _standing(case, plan[plan["stage"] == stage])
-            for table in _TABLES.values():
-                check_sizes(checks, case[table], standing[table]["capacity_mw"])
-            demand = periods["demand"] * (1 + growth) ** sum(settings.stages[: stage - 1])
-            grown, share = Result({}, periods.tables | {"demand": demand}), settings.share_in(stage)
-            stated = stages.loc[stage].to_dict()
-            audit_operation(checks, standing, settings.requirements, share, grown, hourly, stated)
-        planned = worth @ (investment + stages["planned_operating_cost"])
-        validated = worth @ (investment + stages["operating_cost"])
-        checks.equal("discounted cost", summary["objective"], planned)
-        checks.equal("discounted cost", summary["validated_cost"], validated)
-        checks.equal(
-            "unserved energy", summary["unserved_mwh"], stages["unserved_mwh"] @ settings.stages
-        )
-        for other in result.summary["formulations"].values():
-            if other["lower_bound"] is not None:
-                checks.at_most("bounds lie below validated costs", other["lower_bound"], validated)
+        planned = {
+            kind: Planned(checks, case, kind, own["plan"], stages)
+            for kind, table in TABLES.items()
+            if case.has(table)
+        }
+        _check_first_stages(checks, planned, stated)
+        years = sum(table.costs(settings.wacc) for table in planned.values())
+        totals = []
+        for stage in stages.index:
+            tables = {
+                table: rows[rows["stage"] == stage]
+                for table, rows in own.items()
+                if "stage" in rows
+            }
+            standing = with_ramping_units_apart(standing_case(case, planned, stage))
+            totals.append(
+                _check_stage(
+                    checks,
+                    standing,
+                    settings,
+                    periods,
+                    stages.loc[stage],
+                    tables | {"order": result["period_order"]},
+                )
+            )
+        years = stages.join(years).join(pd.DataFrame(totals, stages.index))
+        written = own["stages"].set_index("stage")
+        for column in years.columns.difference(stages.columns):
+            what = column.removesuffix("_mwh").removesuffix("_t").replace("_", " ")
+            checks.equal(
+                what, written[column], years[column], tolerance=1e-5 if "cost" in column else 1e-3
+            )
+        if settings.emission_budget_t is not None:
+            checks.at_most(
+                "emission budget",
+                years["years"] @ written["emission_allowance_t"],
+                settings.emission_budget_t,
+            )
+        audited[name] = years.join(written[written.columns.difference(years.columns)])
+    check_summary(checks, result, audited)
     return checks
 
 
-def _periods(checks: Audit, case: Case, clustered: bool, result: Result) -> Result:
+def _stages(settings: ExpansionSettings) -> pd.DataFrame:
+    years = pd.Series(
+        np.arange(sum(settings.stages)), np.repeat(settings.stage_numbers, settings.stages)
+    )
+    by_stage, worth = years.groupby(level=0), (1 + settings.discount_rate) ** -years.astype(float)
+    standing_for = {
+        "first": by_stage.min(),
+        "middle": by_stage.median() // 1,
+        "last": by_stage.max(),
+    }
+    columns = {
+        "first_year": by_stage.min(),
+        "years": by_stage.size(),
+        "year": standing_for[settings.stage_demand].astype(int),
+        "discount": worth.groupby(level=0).first(),
+        "present_worth": worth.groupby(level=0).sum(),
+    }
+    return pd.DataFrame(columns).rename_axis("stage")
+
+
+def _periods(checks: Audit, case: Case, settings: ExpansionSettings, result: Result) -> Result:
     periods = periods_from_tables(result)
-    hours = periods["hours"]
-    demand = periods["demand"][case.zones]
-    availability = periods["availability"]
-    checks.equal("periods make a year", hours["weight"].sum(), 8760.0)
-    whole = {"demand": zone_demand(case), "availability": case["availability"]}
-    for picked, series in zip((demand, availability), whole.values(), strict=True):
-        if not clustered:
-            real = series.reindex(hours["time"]).reset_index(drop=True)
-            checks.equal("periods follow the case", picked, real)
-        else:  # clustering scales them
-            checks.at_most("periods follow the case", picked.max(), series.max())
-    return Result({}, {"hours": hours, "demand": demand, "availability": availability})
+    periods.tables["demand"] = periods["demand"][case.zones]
+    checks.equal("periods make a year", periods["hours"]["weight"].sum(), 8760.0)
+    scaled = settings.picks_periods and isinstance(settings.periods, Stretches)
+    for name, series in (("demand", zone_demand(case)), ("availability", case["availability"])):
+        if scaled:
+            checks.at_most("periods follow the case", periods[name].max(), series.max())
+        else:
+            real = series.reindex(periods["hours"]["time"]).reset_index(drop=True)
+            checks.equal("periods follow the case", periods[name], real)
+    return periods
 
 
-def _check_plan(checks: Audit, plan: pd.DataFrame, built: dict[str, int]) -> None:
-    for _, rows in plan.groupby("kind"):
-        new = rows.pivot(index="stage", columns="name", values="new_mw")
-        checks.at_most("what is built stays", new.shift(fill_value=0.0), new)
-    first = (
-        plan.query("status == 'candidate' and new_mw > 0").groupby(["kind", "name"])["stage"].min()
-    )
-    stated = [built.get(f"{kind}:{name}", built.get(name, np.nan)) for kind, name in first.index]
-    checks.equal("first stages", np.array([*stated, len(built)]), [*first, len(first)])
-
-
-def _investment(case: Case, plan: pd.DataFrame, wacc: float) -> float:
-    costs = {kind: audited_annual_cost(case[name], wacc) for kind, name in _TABLES.items()}
-    return sum(
-        row.new_mw * costs[row.kind][row.name] for row in plan.itertuples() if row.new_mw > 0
-    )
-
-
-def _standing(case: Case, plan: pd.DataFrame) -> Case:
-    tables = dict(case.tables)
-    for kind, name in _TABLES.items():
-        new = plan[plan["kind"] == kind].set_index("name")["new_mw"]
-        today = case[name]["capacity_mw"].where(case[name]["status"] != "candidate", 0.0)
-        tables[name] = case[name].assign(
-            capacity_mw=today + new.reindex(today.index, fill_value=0.0)
+def _check_first_stages(checks: Audit, planned: dict[str, Planned], stated: dict[str, Any]) -> None:
+    for at, key in enumerate(("built", "retired")):
+        firsts = {
+            (kind, name): y
+            for kind, own in planned.items()
+            for name, y in own.first_stages()[at].items()
+        }
+        written = [
+            stated[key].get(f"{kind}:{name}", stated[key].get(name, np.nan))
+            for kind, name in firsts
+        ]
+        checks.equal(
+            "first stages", np.array([*written, len(stated[key])]), [*firsts.values(), len(firsts)]
         )
-    return replace(case, tables=tables)
+
+
+def _check_stage(
+    checks: Audit,
+    case: Case,
+    settings: ExpansionSettings,
+    periods: Result,
+    stage: pd.Series,
+    tables: dict[str, pd.DataFrame],
+) -> dict[str, float]:
+    """Gives the totals that the table `stages` must have."""
+    rules, number, units, stores = (
+        settings.requirements,
+        int(stage.name),
+        case["generators"],
+        case["storage"],
+    )
+    whole, profiles = zone_demand(case), units["profile"].dropna()
+    growth = audited_growth(case, settings.demand_growth, stage["year"], 8760 * whole.mean())
+    given = Conditions(
+        periods["hours"],
+        periods["demand"] * growth,
+        periods["availability"][profiles].set_axis(profiles.index, axis=1),
+        audited_fuel_price(case, stage["year"]),
+        in_stage(settings.carbon_tax, number, 0.0),
+        settings.periods is not None and not settings.picks_periods,
+    )
+    totals, energy = audit_operation(checks, case, rules, given, tables)
+    stated = tables["stages"].iloc[0]
+    share, cap = (
+        in_stage(settings.renewable_share, number, 0.0),
+        in_stage(settings.emission_cap_t, number, np.inf),
+    )
+    paid = check_ties(checks, units, rules, share, cap, energy, totals, stated)
+    totals["level_missed_mwh"] = (
+        check_levels(checks, case, periods["hours"], tables) if rules.linked else 0.0
+    )
+    for key in ("penalty_cost", "operating_cost"):
+        totals[key] += paid + rules.level_penalty * totals["level_missed_mwh"]
+    firm = units["capacity_mw"] @ units["capacity_credit"]
+    firm += np.minimum(stores["hours"], 1) * stores["capacity_mw"] @ stores["capacity_credit"]
+    margin = settings.capacity_margin
+    short = 0.0 if margin is None else (1 + margin) * (whole @ growth).max() - firm
+    checks.at_most("capacity margin", short, stated["margin_shortfall_mw"], tolerance=1e-3)
+    del totals["load_mwh"]
+    return totals | {
+        "firm_mw": firm,
+        "margin_cost": stated["margin_shortfall_mw"] * rules.capacity_penalty,
+    }

@@ -5,21 +5,17 @@ import numpy as np
 from gridwright.expansion.search.improving import improve, windows
 from gridwright.expansion.search.rounding import round_by_period, round_up
 from gridwright.expansion.search.state import Search, better
-from gridwright.expansion.system import System
-from gridwright.solve.solver import Solution, Solver
+from gridwright.solve.solver import Solution
 
 POOR_GAP = 0.01  # beyond this, the small MILPs were too large, or ran out of time
 
 
-def find_commitment(
-    system: System, solver: Solver, known: np.ndarray | None, name: str
-) -> tuple[Solution, float]:
+def find_commitment(search: Search, known: np.ndarray | None, name: str) -> tuple[Solution, float]:
     """The best schedule found, and a bound that holds for every whole schedule.
 
     The bound is the relaxation's, or the full MILP's if the small ones leave the gap open.
     """
-    search = Search(system, solver, name)
-    bound = search.relaxed.objective
+    system, solver, bound = search.system, search.solver, search.relaxed.objective
     if not solver.integer.any():
         return search.relaxed, bound
     best = Solution("failed") if known is None else search.price(known)

@@ -31,19 +31,19 @@ def round_up(search: Search) -> Solution:
 def round_by_period(search: Search) -> Solution:
     """Settle the periods in turn with a small MILP each, relaxing the rest again after each."""
     hours, online, group = search.system.hours, search.online, _groups(search.solver.program)
-    # Lightest first, so that the heaviest is left to make up any renewable share they miss.
+    # Lightest first, so that the heaviest is left to make up whatever they miss of a tie.
     order = hours.groupby("period")["weight"].sum().sort_values(kind="stable").index
     solution, settled = search.relaxed, np.zeros(len(hours), dtype=bool)
     for done, number in enumerate(order):
         period = (hours["period"] == number).to_numpy()
         settled |= period
-        # Held, the columns that only the share ties to this period drop out of its MILP.
+        # Held, the columns that only the ties join to this period drop out of its MILP.
         inside, outside = (np.isin(group, group[online[:, own]]) for own in (period, ~period))
         others = np.flatnonzero(outside & ~inside)
         solution = _settle(search, solution, period, others, online[:, settled], len(order) - done)
         if not solution.found:
             break
-    _price_share(search.small, None)
+    _price_ties(search.small, None)
     return solution
 
 
@@ -55,12 +55,12 @@ def _settle(
     pinned: np.ndarray,
     to_go: int,
 ) -> Solution:
-    """Whole units often need a higher price than the relaxation's to meet the share."""
+    """Whole units often need a higher price than the relaxation's to meet a tie."""
     solver, small, best = search.solver, search.small, Solution("failed")
-    row = solver.program.rows(solver.program.model.share)
+    row = solver.program.rows(solver.program.model.budget)
     price, free = around.duals[row], search.unsettled(around) & period
     for _ in range(PRICE_TRIES if free.sum() <= MOST_FREE else 0):
-        _price_share(small, price)
+        _price_ties(small, price)
         small.set_bounds(others, around.values[others], around.values[others])
         found = search.solve_small(around, free, None, to_go)
         small.set_bounds(others, solver.lower[others], solver.upper[others])
@@ -76,20 +76,20 @@ def _settle(
 
 
 def _groups(program: Program) -> np.ndarray:
-    """A number for each column, the same for those that rows other than the share tie."""
-    rows = np.setdiff1d(np.arange(program.matrix.shape[0]), program.rows(program.model.share))
+    """A number for each column, the same for those that rows other than the ties join."""
+    rows = np.setdiff1d(np.arange(program.matrix.shape[0]), program.rows(program.model.budget))
     ties = program.matrix[rows]
     _, group = connected_components(sparse.block_array([[None, ties.T], [ties, None]]))
     return group[: len(program.cost)]
 
 
-def _price_share(small: Solver, price: np.ndarray | None) -> None:
-    """Put a price on the renewable share in place of its row; None restores the row.
+def _price_ties(small: Solver, price: np.ndarray | None) -> None:
+    """Put a price on each tie in place of its row; None restores the rows.
 
-    That row ties all hours together, which slows every simplex step several times over.
+    Such a row joins all hours, which slows every simplex step several times over.
     """
     program = small.program
-    row, slack = program.rows(program.model.share), program.model.renewable_shortfall
+    row, slack = program.rows(program.model.budget), program.model.missed
     costs = program.cost if price is None else program.cost - price @ program.matrix[row]
     small.set_costs(np.arange(len(costs)), costs)
     small.set_row_bounds(row, program.row_lower[row] if price is None else -np.inf, np.inf)

@@ -1,125 +1,243 @@
-"""Solve by Benders decomposition: a master for investment, and warm LPs for operation."""
+"""Solve by Benders decomposition: a master for what periods share, and warm LPs for operation."""
 
-import itertools
-import math
 import time
 from dataclasses import replace
 
 import numpy as np
 
-from gridwright.expansion.model.investment import master_model
-from gridwright.expansion.solve.stage_costs import StageCosts
-from gridwright.expansion.solve.whole import Found, solve_relaxed
-from gridwright.expansion.stages import Stage
+from gridwright.common.errors import GridwrightError
+from gridwright.expansion.assets import STEPS_TO_PEAK
+from gridwright.expansion.model.master import Goal, Master
+from gridwright.expansion.situations import Situation
+from gridwright.expansion.solve.found import Found, Operated
+from gridwright.expansion.solve.guess import rough_guess
+from gridwright.expansion.solve.operating_costs import OperatingCosts
 from gridwright.expansion.system import System
 from gridwright.solve.backends import open_solver
-from gridwright.solve.benders import Benders
-from gridwright.solve.cuts import Cuts, Evaluation, Journal
-from gridwright.solve.program import compile_model
+from gridwright.solve.benders import Benders, Outcome
+from gridwright.solve.cuts import Evaluation, Journal
 from gridwright.solve.settings import SolverSettings
-from gridwright.solve.stabilise import InOut, Nearest
+from gridwright.solve.stabilise import Central, FewMoves, InOut, Nearest, Stabiliser
 
 # At exactly nothing built the duals are degenerate, and the cut promises far too much.
 NUDGE = 1e-4
 REACH = 0.5  # the longest move of one asset in a full step, as a share of peak demand
-ROUGH_HOURS = 24  # the model for the first guess keeps one to three times this many hours
-EARLY_SHARE = 0.05  # of the gap still open: how roughly early rounds may price the renewable share
-MILD = 3.0  # fractional plans pay this many times the guessed price for missing that share
+EARLY_SHARE = 0.05  # of the gap still open: how roughly early rounds may price a tie
+MILD = 3.0  # fractional plans pay this many times the guessed price for missing it
+SCALE = 1000  # the master's objective is about this
+NARROWINGS = 3
+DUST = 0.05  # steps
 
 
 def solve_decomposed(
-    system: System, stages: list[Stage], settings: SolverSettings, journal: Journal | None = None
+    system: System,
+    situations: list[Situation],
+    goal: Goal,
+    settings: SolverSettings,
+    journal: Journal | None = None,
 ) -> Found:
     began = time.perf_counter()
-    shape = (len(stages), len(system.assets))
-    guess, rough_cost, prices = solve_relaxed(_rough(system), stages, settings)
-    operation = StageCosts(system, stages, settings, prices)
-    # Any penalty above the share's price gives the same optimum, and a mild one is quicker to find.
-    penalty = system.requirements.renewable_penalty
-    mild = float(np.clip(MILD * prices.max(), penalty / 20, penalty))
-    fractional = True
-    unit = max(abs(rough_cost), 1.0) / 1000  # the master's objective is then near 1,000
-    yearly = 1000 * unit / sum(stage.present_worth for stage in stages)
-    tolerance = settings.mip_gap / 4 * yearly  # for finding the price of the renewable share
+    guess, cost, prices = rough_guess(system, situations, goal, settings)
+    master = Master(system, situations, goal, max(abs(cost), 1.0) / SCALE, stabilised=True)
+    left = settings.model_copy(
+        update={"time_limit_s": settings.time_limit_s - (time.perf_counter() - began)}
+    )
+    search = Decomposition(master, left, prices, f"{system.formulation} plan", journal)
+    search.in_fractions(guess)
+    search.in_whole_steps()
+    search.exactly()
+    search.without_dust()
+    return search.found()
 
-    def evaluate(point: np.ndarray) -> Evaluation:
-        steps = point.reshape(shape)
-        nudged = np.maximum(steps, min(NUDGE, max(settings.mip_gap / 10, 1e-7)))
-        if fractional:
-            early = max(tolerance, EARLY_SHARE * min(benders.open_gap, 0.1) * yearly)
-            costs, bounds, slopes = operation.solve(nudged, nudged, early, mild)
+
+class Decomposition:
+    """The phases of the search, in order. They share their cuts, since each relaxes the next."""
+
+    def __init__(
+        self,
+        master: Master,
+        settings: SolverSettings,
+        prices: np.ndarray,
+        name: str,
+        journal: Journal | None = None,
+    ) -> None:
+        """`prices` are guesses of the ties', by situation."""
+        system, program, self.master, self.name = master.system, master.program, master, name
+        self.deadline, self.gap = time.perf_counter() + settings.time_limit_s, settings.mip_gap
+        ties, many = system.ties, len(master.sharing.periods) > 1
+        # A search for a price takes several passes, which pays unless levels need many rounds
+        # anyway.
+        priced = bool(ties) and ties[0].generator is None
+        priced &= not (many and system.carriers and system.decisions)
+        self.operation = OperatingCosts(master, settings, priced, prices[:, :1].sum(axis=1))
+        # Any penalty above a tie's price gives the same optimum, and a mild one is quicker to find.
+        penalty = ties[0].penalty if priced else 0.0
+        self.mild: float | None = float(
+            np.clip(MILD * prices[:, :1].max(initial=0), penalty / 20, penalty)
+        )
+        self.nudge = min(NUDGE, max(self.gap / 10, 1e-7))
+        self.solver = open_solver(program, settings)
+        self.solver.just_branch = True
+        self.bounded = self.operation.never_negative()
+        self.solver.set_bounds(master.estimates, 0.0 if self.bounded else -np.inf, np.inf)
+        self.benders = Benders(
+            self.solver, master.decision, master.estimates.ravel(), self._evaluate, journal
+        )
+        moving = program.columns(master.moving)
+        lengths = np.zeros(len(program.cost))
+        self.shares_much = many and bool(system.carriers or len(ties) > priced)
+        lengths[moving] = self.shares_much / STEPS_TO_PEAK / len(master.sharing.periods)
+        lengths[master.steps] = [
+            a.step / system.peak_mw if a.whole else 1 / STEPS_TO_PEAK for a in system.decisions
+        ]
+        if self.operation.priced:
+            lengths[master.budgets[..., 0]] = 0
+        self.nearest = Nearest(self.solver, master.decision, moving, lengths[moving])
+        self.steadier: Stabiliser = InOut(lengths[master.decision], REACH)
+        if self.shares_much:
+            self.steadier = Central(self.solver, master.decision)
+            if not system.decisions:
+                self.steadier = FewMoves(self.nearest)
+        self.outcome = Outcome("optimal", None, np.inf, -np.inf, [])
+        self._cheapest: tuple[float, np.ndarray, list[Operated]] | None = None
+
+    def in_fractions(self, guess: np.ndarray) -> None:
+        """Fractional plans are quick to search."""
+        self.solver.set_integer(self.master.decision, False)
+        self.benders.visit(guess)
+        self._run(
+            self.gap * (0.5 if self.master.program.integer.any() else 0.95),
+            self.steadier,
+            " (relaxed)",
+        )
+
+    def in_whole_steps(self) -> None:
+        """Take the nearest whole plan that promises to close the gap."""
+        whole, self.mild = np.flatnonzero(self.master.program.integer), None
+        if len(whole):
+            self.nearest.anchor_at(self.values(self.best.point))
+            self.solver.set_integer(whole, True)
+            self.steadier = self.nearest
+            self.benders.forget_costs()  # they were rough, and had the mild penalty
+            self._run(self.gap, self.steadier)
+
+    def exactly(self, point: np.ndarray | None = None) -> None:
+        """Cost the plan with no nudge. If that hid a shortage, the search goes on without it."""
+        self.nudge, self.mild, self._cheapest = 0.0, None, None
+        self.benders.forget_costs()
+        self.benders.visit(self.best.point if point is None else point)
+        self._run(self.gap, self.steadier)
+
+    def until_no_doubtful_slack(self) -> None:
+        """Within the gap, a poor level can shed load that a better one would not. So narrow the
+        gap while the slack that is used costs less than it."""
+        rules, weight = self.master.system.requirements, self.master.sharing.weight
+        for _ in range(NARROWINGS):
+            assert self._cheapest is not None
+            short = [
+                weight @ [r.unserved_mw.sum() + r.level_missed_mwh for r in own.readings]
+                for own in self._cheapest[2]
+            ]
+            paid = self.master.worth @ short * rules.lost_load_cost / self.master.unit
+            open_cost = self.outcome.objective - self.outcome.bound
+            if self.outcome.status != "optimal" or not 1e-7 * SCALE < paid < 2 * open_cost:
+                return
+            self.gap = self.outcome.gap / 3
+            self._run(self.gap, self.steadier)
+
+    def without_dust(self) -> None:
+        """A central decision has a little of everything. Drop that, if the gap allows."""
+        master, solver, values = self.master, self.solver, self.values(self.best.point)
+        added = master.program.columns(master.program.model.added)
+        dust = added[(values[added] < DUST) & ~solver.integer[added]]
+        if not (self.shares_much and values[dust].max(initial=0) > 1e-7):
+            return
+        upper = solver.upper[dust]
+        solver.set_bounds(dust, 0, 0)
+        self.nearest.anchor_at(values)
+        point = self.nearest.within(np.inf, lambda gap: solver.solve(gap=gap))
+        solver.set_bounds(dust, 0, upper)
+        if point is not None:
+            kept, self._cheapest = self._cheapest, None
+            cost = self._cost(evaluation := self.benders.visit(self.benders.tidy(point)))
+            if cost - self.outcome.bound <= max(
+                self.gap * abs(cost), self.outcome.objective - self.outcome.bound
+            ):
+                self.outcome = replace(self.outcome, best=evaluation, objective=cost)
+            else:
+                self._cheapest = kept
+
+    def found(self) -> Found:
+        master, solver, values = self.master, self.solver, self.values(self.best.point)
+        if (
+            not self.bounded
+            and (values[master.steps] >= np.maximum(solver.upper[master.steps], 5e4) * 0.5).any()
+        ):
+            raise GridwrightError(
+                f"Could not solve the {self.name}: its cost has no lower limit. Look for negative "
+                "costs with no size limit."
+            )
+        if self._cheapest is not None and self._cheapest[1] is self.best.point:
+            operated = self._cheapest[2]
         else:
-            costs, bounds, slopes = operation.solve(nudged, nudged, tolerance)
-        back = (slopes * (steps - nudged)).sum(axis=1)
-        by_stage = np.kron(np.eye(len(stages)), np.ones(shape[1])) * slopes.ravel() / unit
-        return Evaluation(
-            point, Cuts.through(point, (bounds + back) / unit, by_stage), (costs + back) / unit
+            operated = self.operation.solve(values, self._tolerance())[0]
+        whole, duals = np.flatnonzero(solver.integer), np.empty(0)
+        if master.system.ties:
+            duals = solver.solve_pinned(whole, values[whole]).duals
+        prices = master.tie_prices(duals if len(duals) else np.zeros(len(solver.row_lower)))
+        outcome = self.outcome
+        return Found(
+            outcome.status,
+            master,
+            values,
+            operated,
+            prices,
+            outcome.bound * master.unit,
+            outcome.history,
         )
 
-    m = master_model(system, stages, unit)
-    program = compile_model(m)
-    master = open_solver(program, settings)
-    master.just_branch = True
-    decision, estimates = program.columns(m.steps), program.columns(m.estimate)
-    whole = program.integer[decision]
-    master.set_bounds(estimates, operation.floor() / unit, np.inf)
-    benders = Benders(master, decision, estimates, evaluate, journal)
+    @property
+    def best(self) -> Evaluation:
+        assert self.outcome.best is not None  # every plan can be operated
+        return self.outcome.best
 
-    def cost(evaluation: Evaluation) -> float:
-        return (
-            program.cost[decision] @ evaluation.point + program.cost[estimates] @ evaluation.values
+    def values(self, point: np.ndarray) -> np.ndarray:
+        values = np.zeros(len(self.solver.cost))
+        values[self.master.decision] = point
+        return values
+
+    def _run(self, gap: float, stabiliser: Stabiliser, phase: str = "") -> None:
+        before, left = self.outcome, self.deadline - time.perf_counter()
+        outcome = self.benders.run(
+            self._cost,
+            gap,
+            left,
+            self.name + phase,
+            stabiliser=stabiliser,
+            bound=before.bound,
+            unit=self.master.unit,
         )
+        self.outcome = replace(outcome, history=before.history + outcome.history)
 
-    def time_left() -> float:
-        return settings.time_limit_s - (time.perf_counter() - began)
+    def _cost(self, evaluation: Evaluation) -> float:
+        master, program = self.master, self.master.program
+        investment = program.cost[master.decision] @ evaluation.point + program.offset
+        return float(investment + master.worth @ evaluation.values)
 
-    lengths = np.tile([asset.step_mw / system.peak_mw for asset in system.assets], len(stages))
-    nearest = Nearest(master, decision, lengths)
-    name = f"{system.formulation} plan"
+    def _tolerance(self) -> float:
+        """Money a year, for finding a tie's price."""
+        early = EARLY_SHARE * min(self.benders.open_gap, 0.1) if self.mild else 0.0
+        return max(self.gap / 4, early) * SCALE * self.master.unit / self.master.worth.sum()
 
-    # Fractional plans are quick to search, and their cuts hold for whole ones too.
-    master.set_integer(decision, False)
-    benders.visit(guess.ravel())
-    relaxed = benders.run(
-        cost,
-        settings.mip_gap / 2,
-        time_left(),
-        f"{name} (relaxed)",
-        stabiliser=InOut(lengths, reach=REACH),
-        unit=unit,
-    )
-    assert relaxed.best is not None
-    nearest.anchor = relaxed.best.point
-    master.set_integer(decision[whole], True)
-    fractional = False
-    benders.forget_costs()  # they were rough, and had the mild penalty
-    outcome = benders.run(
-        cost,
-        settings.mip_gap,
-        time_left(),
-        name,
-        stabiliser=nearest,
-        bound=relaxed.bound,
-        unit=unit,
-    )
-    assert outcome.best is not None  # every plan can be operated
-    steps = outcome.best.point.reshape(shape)
-    costs, _, _ = operation.solve(steps, steps, tolerance / 4)
-    return Found(
-        outcome.status, steps, costs, outcome.bound * unit, relaxed.history + outcome.history
-    )
-
-
-def _rough(system: System) -> System:
-    """The same system with no commitment and only some of its hours: quick, and near enough."""
-    count = len(system.hours)
-    if count <= 4 * ROUGH_HOURS:
-        every = max(count // ROUGH_HOURS, 1)
-    else:  # a step that shares no factor with 24 meets every hour of the day
-        every = next(
-            n for n in itertools.count(max(count // (3 * ROUGH_HOURS), 5)) if math.gcd(n, 24) == 1
-        )
-    hours = system.hours[system.hours["hour"] % every == 0]
-    weight = hours["weight"] * system.hours["weight"].sum() / hours["weight"].sum()
-    rough = system.during(hours.assign(weight=weight))
-    return replace(rough, formulation="dispatch", money_unit=float(weight.mean()))
+    def _evaluate(self, point: np.ndarray) -> Evaluation:
+        """Its `values` are the situations' yearly costs."""
+        master, values = self.master, self.values(point)
+        nudged = values.copy()
+        nudged[master.steps] = np.maximum(values[master.steps], self.nudge)
+        operated, cuts = self.operation.solve(nudged, self._tolerance(), self.mild)
+        back = (cuts.slopes @ (values - nudged)).reshape(master.estimates.shape).sum(axis=1)
+        costs = np.array([own.cost for own in operated]) / master.unit + back
+        evaluation = Evaluation(point, replace(cuts, slopes=cuts.slopes[:, master.decision]), costs)
+        if self._cheapest is None or self._cost(evaluation) < self._cheapest[0]:
+            self._cheapest = self._cost(evaluation), point, operated
+        return evaluation

@@ -1,33 +1,35 @@
-"""From a solved stage to tidy tables of its hours, and back for commitments."""
+"""From solved hours to tidy tables, and back for commitments."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gridwright.expansion.stages import Stage
+from gridwright.expansion.situations import Situation
 from gridwright.expansion.system import System
-from gridwright.operation.transport import WAYS
-from gridwright.results.tidy import tidy
 from gridwright.solve.program import Program
 from gridwright.solve.solver import Solution
 
 
 def commitment_table(system: System, online: np.ndarray) -> pd.DataFrame:
-    return _by_hour(
-        system, "generator", [unit.name for unit in system.units], online=online.round()
-    )
+    """By plant: the units of a cluster that were run apart count together."""
+    table = system.case["generators"]
+    plants = table.get("plant", table.index.to_series())[[unit.names[0] for unit in system.units]]
+    rows = _by_hour(system, "generator", plants, online=online.round())
+    return rows.groupby(["generator", "period", "hour"], as_index=False, sort=False).sum()
 
 
 def commitment_values(system: System, table: pd.DataFrame) -> np.ndarray:
     """`online` in the model's order. A unit that the table lacks is off."""
-    wanted = commitment_table(system, np.zeros(len(system.units) * len(system.hours)))
-    key = ["period", "hour", "generator"]
-    return wanted[key].merge(table, how="left", on=key)["online"].fillna(0.0).to_numpy(dtype=float)
+    names = [unit.names[0] for unit in system.units]
+    wanted = _by_hour(system, "generator", names)
+    return (
+        wanted.merge(table, how="left", on=list(wanted))["online"].fillna(0.0).to_numpy(dtype=float)
+    )
 
 
 def schedule_tables(
-    system: System, stage: Stage, program: Program, solution: Solution
+    system: System, situation: Situation, program: Program, solution: Solution
 ) -> dict[str, pd.DataFrame]:
     """The hours of a system that has nothing left to build."""
     m, count, zones = program.model, len(system.hours), system.case.zones
@@ -36,38 +38,38 @@ def schedule_tables(
         values = solution.values[program.columns(variable)].reshape(-1, count).clip(min=0)
         return values if len(values) or rows is None else np.zeros((rows, count))
 
-    spilled = pd.DataFrame(0.0, zones, range(count))
-    for key, value in zip(m.spilled, solution.values[program.columns(m.spilled)], strict=True):
-        spilled.loc[key] = value
+    spilled = pd.DataFrame(read(m.spilled), system.surplus_zones).reindex(zones, fill_value=0.0)
     duals = solution.duals[program.rows(m.balance)].reshape(-1, count)
-    stores = [store.Index for store in system.storage]
-    lanes = 2 * len(system.corridors)
+    stores, dams = [s.Index for s in system.storage], [d.Index for d in system.dams.values()]
+    charge, discharge = read(m.charge), read(m.discharge)
+    both = np.minimum(charge, discharge)  # more than dust only where nothing is lost
+    units = _units(system, read(m.online), read(m.above_min))
     return {
         "dispatch": pd.concat(
-            [
-                _units(system, read(m.online), read(m.above_min)),
-                *_pools(system, read(m.output)),
-            ],
-            ignore_index=True,
+            [units, *_pools(system, situation, read(m.output))], ignore_index=True
         ),
+        "commitment": commitment_table(system, read(m.online)),
         "zones": _by_hour(
             system,
             "zone",
             zones,
-            demand_mw=(system.demand * stage.demand_factor)[zones].to_numpy().T,
+            demand_mw=situation.demand(system.hours.index).to_numpy().T,
             unserved_mw=read(m.unserved),
             spilled_mw=spilled.to_numpy(),
-            price=duals * system.money_unit / system.hours["weight"].to_numpy() + 0.0,
+            price=duals / system.time.weight + 0.0,
         ),
-        "flows": _flows(system, read(m.sent), read(m.reserve_sent, lanes)),
+        "flows": _flows(system, read(m.sent), read(m.reserve_sent, 2 * len(system.corridors))),
         "storage": _by_hour(
             system,
             "storage",
             stores,
-            charge_mw=read(m.charge),
-            discharge_mw=read(m.discharge),
+            charge_mw=charge - both,
+            discharge_mw=discharge - both,
             stored_mwh=read(m.stored),
             firm_mw=read(m.storage_firm, len(stores)),
+        ),
+        "reservoirs": _by_hour(
+            system, "generator", dams, water_mwh=read(m.water), firm_mw=read(m.dam_firm, len(dams))
         ),
         "reserve": _by_hour(
             system,
@@ -78,35 +80,41 @@ def schedule_tables(
     }
 
 
-def _by_hour(system: System, key: str, names: list[str], **columns: np.ndarray) -> pd.DataFrame:
+def _by_hour(system: System, key: str, names: Any, **columns: np.ndarray) -> pd.DataFrame:
     """A row for each name and hour, from arrays of that shape."""
-    rows = tidy({key: names, "hour": system.hours["hour"]}, **columns)
-    return rows.assign(period=np.tile(system.hours["period"], len(names)))[
-        ["period", "hour", key, *columns]
-    ]
+    when = {c: np.tile(system.hours[c].to_numpy(), len(names)) for c in ("period", "hour")}
+    who = pd.array(np.repeat(np.array(names, dtype=object), len(system.hours)), dtype="str")
+    return pd.DataFrame(when | {key: who} | {c: np.ravel(v) for c, v in columns.items()})
 
 
 def _units(system: System, online: np.ndarray, above: np.ndarray) -> pd.DataFrame:
-    online = online.round()
+    online, time = online.round(), system.time
     least = np.array([unit.min_output_mw for unit in system.units]).reshape(-1, 1)
+    follows = [time.reaches(t, 1) for t in time.steps]
     return _by_hour(
         system,
         "generator",
-        [unit.name for unit in system.units],
-        output_mw=(least + above) * online,
+        [unit.names[0] for unit in system.units],
+        output_mw=least * online + above * (online > 0),
         curtailed_mw=np.zeros_like(online),
         online=online,
-        start=(online - online[:, system.time.earlier(1)]).clip(min=0),
+        start=(online - online[:, time.earlier(1)]).clip(min=0) * follows,
     )
 
 
-def _pools(system: System, outputs: np.ndarray) -> list[pd.DataFrame]:
+def _pools(system: System, situation: Situation, outputs: np.ndarray) -> list[pd.DataFrame]:
     """Each pool's output, shared out in proportion to what its generators could give."""
     tables = []
     for pool, output in zip(system.pools, outputs, strict=True):
-        names = list(pool.profiles.index)
-        sizes = system.case["generators"].loc[names, "capacity_mw"]
-        available = (system.shares(pool) * sizes.to_numpy()).to_numpy().T
+        names = list(pool.able.index)
+        shares = (
+            situation.shares.iloc[system.hours.index][names].to_numpy()
+            if pool.variable
+            else np.ones((len(output), 1))
+        )
+        available = (
+            shares * (pool.able * system.case["generators"].loc[names, "capacity_mw"]).to_numpy()
+        ).T
         total = available.sum(axis=0)
         used = available * np.divide(output, total, out=np.zeros_like(total), where=total > 0)
         unused = (available - used).clip(min=0) * pool.variable
@@ -115,23 +123,32 @@ def _pools(system: System, outputs: np.ndarray) -> list[pd.DataFrame]:
 
 
 def _flows(system: System, sent: np.ndarray, reserve: np.ndarray) -> pd.DataFrame:
-    """Each corridor's flow, shared out among its lines in proportion to their capacity."""
-    lines, origin = system.case["lines"], system.case.zone_of("lines", "from_bus")
-    names: list[str] = []
-    shares, forward = [], []
-    for c, corridor in enumerate(system.corridors):
-        size = lines.loc[list(corridor.lines), "capacity_mw"]
-        size = np.isinf(size) if np.isinf(size).any() else size
-        names += corridor.lines
-        shares += list(size / (size.sum() or 1))
-        forward += [len(WAYS) * c + (origin[name] != corridor.from_zone) for name in corridor.lines]
-    share, lane = np.array(shares).reshape(-1, 1), np.array(forward, dtype=int)
+    """Each corridor's flow, shared out among its lines in proportion to their ratings that way.
+
+    `sent` and `reserve` have a row for each corridor's way forward, then one for its way back.
+    """
+    lines = system.case["lines"]
+    ratings = lines[["capacity_mw", "reverse_capacity_mw"]].ffill(axis=1)
+    sent = sent - np.minimum(sent, sent[np.arange(len(sent)) ^ 1])
+    names = [name for corridor in system.corridors for name in corridor.lines]
+    lanes = [
+        (2 * c + (not along), 2 * c + along)
+        for c, own in enumerate(system.corridors)
+        for along in own.lines.values()
+    ]
+    lane, size = (
+        np.array(lanes, dtype=int).ravel(),
+        pd.Series(ratings.loc[names].to_numpy().ravel()),
+    )
+    size = size.mask(np.isinf(size).groupby(lane).transform("any"), 1.0 * np.isinf(size))
+    share = (size / size.groupby(lane).transform("sum")).fillna(0.0).to_numpy()[:, None]
+    power, headroom = share * sent[lane], share * reserve[lane]
     return _by_hour(
         system,
         "line",
         names,
-        forward_mw=share * sent[lane],
-        backward_mw=share * sent[lane ^ 1],
-        forward_reserve_mw=share * reserve[lane],
-        backward_reserve_mw=share * reserve[lane ^ 1],
+        forward_mw=power[::2],
+        backward_mw=power[1::2],
+        forward_reserve_mw=headroom[::2],
+        backward_reserve_mw=headroom[1::2],
     )

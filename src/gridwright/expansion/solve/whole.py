@@ -1,31 +1,22 @@
 """Solve investment and operation together, as one MILP."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from gridwright.expansion.assets import plan_steps
-from gridwright.expansion.model.investment import whole_model
+from gridwright.expansion.model.master import Goal, Master
+from gridwright.expansion.plan_table import chosen_in
+from gridwright.expansion.situations import Situation
+from gridwright.expansion.solve.found import Found, Operated
+from gridwright.expansion.solve.pieces import Pieces
 from gridwright.expansion.solve.schedule import commitment_table, commitment_values
-from gridwright.expansion.stages import Stage
 from gridwright.expansion.system import System
 from gridwright.solve.backends import open_solver
-from gridwright.solve.program import compile_model
+from gridwright.solve.leaks import solve_exactly_whole
 from gridwright.solve.settings import SolverSettings
-from gridwright.solve.solver import Solution, Solver, Status, relative_gap
-
-
-@dataclass
-class Found:
-    """A plan as any method hands it back."""
-
-    status: Status
-    steps: np.ndarray  # by stage and asset
-    operating_cost: np.ndarray  # by stage, for one year
-    lower_bound: float
-    history: list[dict[str, float]] = field(default_factory=list)
-    commitment: pd.DataFrame | None = None  # whole commitments, from the binary formulation
+from gridwright.solve.solver import Solution, Solver, relative_gap
+from gridwright.solve.stack import stack
 
 
 @dataclass
@@ -35,66 +26,100 @@ class Start:
     lower_bound: float  # of the relaxation that it came from
 
 
+class Whole:
+    """The master with every period's operation in place of its estimate.
+
+    `periods` may be the system during a sample of each period's hours.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        situations: list[Situation],
+        goal: Goal,
+        periods: list[System] | None = None,
+    ) -> None:
+        self.master = master = Master(system, situations, goal, system.money_unit, stabilised=False)
+        self.periods = periods or [system.during(hours) for hours in master.sharing.periods]
+        self.pieces = Pieces(system)
+        self.keys = [(s, p) for s in range(len(situations)) for p in range(len(self.periods))]
+        self.parts = [
+            (self.pieces.instance(self.periods[p], situations[s]), master.joint(s, p))
+            for s, p in self.keys
+        ]
+        self.program, self.spans = stack(master.program, self.parts)
+
+    def online(self, number: int) -> np.ndarray:
+        program = self.parts[number][0].program
+        return self.spans[number].start + program.columns(program.model.online)
+
+    def operated(self, values: np.ndarray) -> list[Operated]:
+        costs, readings = [], []
+        for (_, p), (instance, joint), span in zip(self.keys, self.parts, self.spans, strict=True):
+            costs.append(instance.program.cost @ values[span])
+            read = instance.read(joint.held(values), values[span])
+            readings.append(self.pieces.readings(read, self.periods[p].hours))
+        count, weight = len(self.periods), self.master.sharing.weight
+        return [
+            Operated(float(own @ weight), own, readings[s * count : (s + 1) * count])
+            for s, own in enumerate(np.reshape(costs, (-1, count)))
+        ]
+
+
 def solve_whole(
     system: System,
-    stages: list[Stage],
+    situations: list[Situation],
+    goal: Goal,
     settings: SolverSettings,
-    *,
     start: Start | None = None,
 ) -> Found:
     """A `start` is never returned worse."""
-    m = whole_model(system, stages)
-    program = compile_model(m)
-    solver = open_solver(program, settings)
-    known = None if start is None else _complete(solver, system, start.plan, start.commitment)
-    known_cost = known.objective * system.money_unit if known else np.inf
-    if start and known and relative_gap(known_cost, start.lower_bound) <= settings.mip_gap:
+    whole = Whole(system, situations, goal)
+    master, solver = whole.master, open_solver(whole.program, settings)
+    known = Solution("failed") if start is None else _complete(whole, solver, start)
+    if start and relative_gap(known.objective * master.unit, start.lower_bound) <= settings.mip_gap:
         solution = replace(known, bound=-np.inf)  # the start's own bound already closes the gap
     else:
-        solution = solver.solve(
-            start=known.values if known and known.found else None,
-            progress=f"{system.formulation} plan",
-            unit=system.money_unit,
-        )
-    if known is not None and known.objective < solution.objective:
+        name = f"{system.formulation} plan"
+        first = {
+            "start": known.values if known.found else None,
+            "progress": name,
+            "unit": master.unit,
+        }
+        solution = solve_exactly_whole(solver, settings.mip_gap, settings.time_limit_s, **first)
+    if known.objective < solution.objective:
         solution.objective, solution.values = known.objective, known.values
-    values = solution.require(f"the {system.formulation} plan").values
-
-    costs = (program.coefficients(block.cost) for block in m.operation.values())
+    values, duals = solution.require(f"the {system.formulation} plan").values, solution.duals
+    if not len(duals) and master.emission_tie is not None:  # with whole choices held
+        held = np.flatnonzero(solver.integer)
+        duals = solver.solve_pinned(held, values[held].round()).duals
+    prices = master.tie_prices(duals if len(duals) else np.zeros(len(solver.row_lower)))
     found = Found(
         solution.status,
-        values[program.columns(m.steps)].reshape(len(stages), len(system.assets)),
-        np.array([terms @ values + constant for terms, constant in costs]) * system.money_unit,
-        solution.bound * system.money_unit,
+        master,
+        values,
+        whole.operated(values),
+        prices,
+        solution.bound * master.unit,
     )
     if system.formulation == "binary":
         found.commitment = pd.concat(
-            commitment_table(system, values[program.columns(block.online)]).assign(stage=y + 1)
-            for y, block in m.operation.items()
+            commitment_table(whole.periods[p], values[whole.online(n)]).assign(
+                stage=situations[s].stage.number, future=situations[s].future
+            )
+            for n, (s, p) in enumerate(whole.keys)
         )
     return found
 
 
-def solve_relaxed(
-    system: System, stages: list[Stage], settings: SolverSettings
-) -> tuple[np.ndarray, float, np.ndarray]:
-    """With candidates built in part: the steps, the cost, and each stage's price of the share."""
-    m = whole_model(system, stages)
-    program = compile_model(m)
-    solution = open_solver(program, settings).solve_relaxed().require("the first guess of a plan")
-    duals = [solution.duals[program.rows(block.share)].sum() for block in m.operation.values()]
-    prices = np.maximum(duals, 0) / [stage.present_worth for stage in stages]
-    return solution.values[program.columns(m.steps)], solution.objective * system.money_unit, prices
-
-
-def _complete(
-    solver: Solver, system: System, plan: pd.DataFrame, commitment: pd.DataFrame
-) -> Solution:
+def _complete(whole: Whole, solver: Solver, start: Start) -> Solution:
     """The full solution that belongs to a plan and its commitments."""
-    program, m = solver.program, solver.program.model
-    columns = [program.columns(m.steps)]
-    values = [plan_steps(system.assets, plan, len(m.stages)).ravel()]
-    for y, block in m.operation.items():
-        columns.append(program.columns(block.online))
-        values.append(commitment_values(system, commitment[commitment["stage"] == y + 1]))
-    return solver.solve_pinned(np.concatenate(columns), np.concatenate(values))
+    master = whole.master
+    pins = [master.pins(chosen_in(start.plan, master.system.assets))]
+    known = dict(list(start.commitment.groupby(["stage", "future"])))
+    for n, (s, p) in enumerate(whole.keys):
+        if (key := (master.situations[s].stage.number, master.situations[s].future)) in known:
+            pins.append((whole.online(n), commitment_values(whole.periods[p], known[key])))
+    if len(known) < len(master.situations):
+        return Solution("failed")
+    return solver.solve_pinned(*(np.concatenate(part) for part in zip(*pins, strict=True)))

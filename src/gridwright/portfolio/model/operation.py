@@ -14,7 +14,7 @@ from gridwright.operation.plant import add_plant, plants_of
 from gridwright.operation.policy import add_renewable_floor, emissions
 from gridwright.operation.reservoirs import add_reservoirs
 from gridwright.operation.shifting import add_shifting
-from gridwright.operation.storage import add_storage, limit_delivery
+from gridwright.operation.storage import Size, add_storage, limit_delivery
 from gridwright.portfolio.model.frequency import add_frequency_response, responders
 from gridwright.portfolio.system import BUS, System
 
@@ -85,7 +85,7 @@ def _add_storage(b: Any, system: System, ledger: Ledger, capacity: list[Any]) ->
     """Reserve and fast response come from spare power, stopping the charge included."""
     settings, time = system.settings, system.time
     stores = list(system.storage.assign(place=BUS).itertuples())
-    add_storage(b, time, ledger, stores, capacity)
+    add_storage(b, time, ledger, stores, list(map(Size.of, stores, capacity)))
     fast = [s for s, x in enumerate(stores) if settings.frequency_response and x.fast_response]
     holding = range(len(stores) if settings.operating_reserve else 0)
     b.fast_response = pyo.Var(fast, time.steps, bounds=(0, None))
@@ -94,7 +94,7 @@ def _add_storage(b: Any, system: System, ledger: Ledger, capacity: list[Any]) ->
         called = (
             b.discharge[s, t] - b.charge[s, t] + _held(s, t, b.storage_reserve, b.fast_response)
         )
-        limit_delivery(b, time, stores[s], s, t, called, capacity[s])
+        limit_delivery(b, stores[s], s, t, called, capacity[s])
 
 
 def _held(number: int, t: int, *reserves: Any) -> Any:

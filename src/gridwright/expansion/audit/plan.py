@@ -1,0 +1,210 @@
+"""Audit what a plan builds and closes, and what that costs."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gridwright.case.case import Case
+from gridwright.checks.costs import audited_annual_cost
+from gridwright.checks.lives import audited_birth, audited_existing, audited_vintage
+from gridwright.results.audit import Audit
+
+TABLES = {"generator": "generators", "storage": "storage", "line": "lines"}
+_PARTS = ("mw", "mwh", "charge_mw")
+
+
+class Planned:
+    """One table of assets under a plan. Frames are by stage and asset.
+
+    `stages` has each one's `first_year`, `years` and the `year` that stands for it.
+    """
+
+    def __init__(
+        self, checks: Audit, case: Case, kind: str, plan: pd.DataFrame, stages: pd.DataFrame
+    ) -> None:
+        self.checks, self.case, self.kind, self.stages = checks, case, kind, stages
+        self.table = table = case[TABLES[kind]]
+        self._rows = plan[plan["kind"] == kind]
+        self.new = {part: self._read(f"new_{part}").fillna(0.0) for part in _PARTS}
+        self.added = {part: self._read(f"added_{part}").fillna(0.0) for part in _PARTS}
+        self.dated = pd.DataFrame(
+            [audited_existing(table, y) for y in stages["year"]], stages.index, table.index
+        )
+        self.kept = self._read("existing_mw").fillna(
+            table["capacity_mw"].mask(table["status"] == "candidate", 0.0)
+        )
+        self.built = {
+            v: table["first_year"].fillna(0).clip(lower=y) for v, y in stages["first_year"].items()
+        }
+        self.alive = {v: self._alive(v) for v in stages.index}
+        self.limited = np.isfinite(table["capacity_mw"]) | self._read("existing_mw").notna().any()
+        self._check_new()
+        self._check_kept()
+
+    def _read(self, column: str) -> pd.DataFrame:
+        wide = self._rows.pivot(index="stage", columns="name", values=column)
+        return wide.reindex(self.stages.index, columns=self.table.index).astype(float)
+
+    def _alive(self, vintage: int) -> pd.DataFrame:
+        table, years = self.table, self.stages["year"]
+        life = np.ceil(table["lifetime_years"].fillna(np.inf))
+        may_run = [~(table["first_year"] > y) & ~(table["last_year"] < y) for y in years]
+        young = [
+            (y - self.built[vintage] < life) | (stage == vintage) for stage, y in years.items()
+        ]
+        rows = [
+            own & may_run[vintage - 1] & (stage >= vintage) & fit
+            for stage, own, fit in zip(years.index, may_run, young, strict=True)
+        ]
+        return pd.DataFrame(rows, years.index, table.index, dtype=bool)
+
+    def _standing(self, part: str, each: dict[int, pd.Series] | None = None) -> pd.DataFrame:
+        """The sum over the vintages that stand of their size, or of `each` times that."""
+        added = self.added[part]
+        return sum(
+            alive * (added.loc[v] * (each[v] if each else 1)).fillna(0.0)
+            for v, alive in self.alive.items()
+        )
+
+    def _check_new(self) -> None:
+        checks, table, new, added = self.checks, self.table, self.new["mw"], self.added["mw"]
+        for part in _PARTS:
+            checks.equal("what is built stays", self.new[part], self._standing(part))
+            checks.at_most("nothing is negative", -self.added[part], 0.0)
+        size, whole, grows = (
+            table["capacity_mw"],
+            table["status"] == "candidate",
+            table["status"] == "expandable",
+        )
+        checks.at_most("size limits", new.loc[:, ~grows], size.where(whole, 0.0)[~grows])
+        checks.at_most(
+            "size limits", (new + self.kept).loc[:, grows], table.loc[grows, "max_capacity_mw"]
+        )
+        unit = size.where(whole & (size > 0), table.get("unit_size_mw", np.nan)).where(
+            whole | grows
+        )
+        for count in ((mw / unit).fillna(0.0) for mw in (new, added)):
+            checks.equal("candidates are built whole", count, count.round())
+        checks.at_most(
+            "build limits", added.div(self.stages["years"], axis=0), table["max_build_mw_per_year"]
+        )
+
+    def _check_kept(self) -> None:
+        checks, own = self.checks, self.limited & np.isfinite(self.table["capacity_mw"])
+        kept, dated = self.kept.loc[:, own], self.dated.loc[:, own]
+        stays = ~self.table.get("can_retire", pd.Series(False, self.table.index))[own]
+        checks.at_most("closures by date and age", kept, dated)
+        checks.equal("closures by date and age", kept * stays, dated * stays)
+        checks.at_most(
+            "what is closed stays closed",
+            -self._leaving(kept, self._rise(dated)),
+            0.0,
+            tolerance=1e-3,
+        )
+        if self.kind == "generator":
+            size = self.unit_mw[own].where(self.table["profile"].isna())
+            checks.equal(
+                "units close whole", (kept / size).fillna(0.0), (kept / size).fillna(0.0).round()
+            )
+
+    @property
+    def unit_mw(self) -> pd.Series:
+        size, stated = self.table["capacity_mw"], self.table["unit_size_mw"]
+        return stated.where(
+            self.table["status"] == "expandable",
+            size / (size / stated).round().clip(lower=1).fillna(1),
+        )
+
+    @staticmethod
+    def _rise(mw: pd.DataFrame) -> pd.DataFrame:
+        return (mw - mw.shift(fill_value=0.0)).clip(lower=0)
+
+    @staticmethod
+    def _leaving(mw: pd.DataFrame, arriving: pd.DataFrame) -> pd.DataFrame:
+        return mw.shift(fill_value=0.0) + arriving - mw
+
+    def costs(self, wacc: float) -> pd.DataFrame:
+        """By stage: a year's investment and fixed cost, and what its closures cost."""
+        name, table = TABLES[self.kind], self.table
+        vintages = {v: audited_vintage(self.case, name, year) for v, year in self.built.items()}
+        per_mw = {v: audited_annual_cost(t, wacc) for v, t in vintages.items()}
+        investment = self._standing("mw", per_mw)
+        if self.kind == "storage":
+            per_kwh = {
+                "annual_cost_per_kwh": "annual_cost_per_kw",
+                "capital_cost_per_kwh": "capital_cost_per_kw",
+            }
+            per_mwh = {
+                v: audited_annual_cost(
+                    t[[*per_kwh, "lifetime_years"]].rename(columns=per_kwh), wacc
+                )
+                for v, t in vintages.items()
+            }
+            investment += self._standing(
+                "mw", {v: cost * table["hours"] for v, cost in per_mwh.items()}
+            )
+            investment += self._standing("mwh", per_mwh)
+            investment += self._standing(
+                "charge_mw", {v: 1e3 * t["charge_cost_per_kw"] for v, t in vintages.items()}
+            )
+        fixed = self._standing("mw", {v: t["fixed_cost_per_kw"] for v, t in vintages.items()})
+        fixed += (
+            self.kept * audited_vintage(self.case, name, audited_birth(table))["fixed_cost_per_kw"]
+        ).fillna(0.0)
+        closed = self._leaving(
+            self.kept + self.new["mw"], self._rise(self.dated) + self.added["mw"]
+        )
+        closure = closed * table.get("retirement_cost_per_kw", 0.0)
+        parts = {
+            "investment_cost": investment,
+            "fixed_cost": 1e3 * fixed,
+            "closure_cost": 1e3 * closure,
+        }
+        return pd.DataFrame({key: part.sum(axis=1) for key, part in parts.items()})
+
+    def first_stages(self) -> tuple[dict[str, int], dict[str, int]]:
+        """Of each candidate that is built, and without each existing asset that closes."""
+        table, due = self.table, self.dated.cummax() > 0
+        built = self.new["mw"].loc[:, table["status"] == "candidate"] > 0
+        due |= pd.DataFrame(
+            [~(table["first_year"] > y) for y in self.stages["year"]],
+            due.index,
+            table.index,
+            dtype=bool,
+        )
+        gone = (
+            (self.kept < 1e-6) & due & (table["capacity_mw"] > 0) & (table["status"] != "candidate")
+        )
+        return built.loc[:, built.any()].idxmax().to_dict(), gone.loc[
+            :, gone.any()
+        ].idxmax().to_dict()
+
+    def in_stage(self, stage: int) -> pd.DataFrame:
+        table, kept, new = self.table, self.kept.loc[stage], self.new["mw"].loc[stage]
+        standing = table.assign(capacity_mw=kept + new)
+        if self.kind == "generator":
+            return standing.assign(unit_size_mw=self.unit_mw.where(table["unit_size_mw"].notna()))
+        column = "reverse_capacity_mw" if self.kind == "line" else "charge_capacity_mw"
+        whole, stated = table["status"] == "candidate", table[column]
+        ratio = (stated / table["capacity_mw"]).replace(np.inf, np.nan).fillna(1.0)
+        todays = stated.where((kept == table["capacity_mw"]) & ~whole, ratio * kept)
+        standing[column] = (todays + new * ratio.where(whole, 1.0 * (stated != 0))).where(
+            stated.notna()
+        )
+        if self.kind == "storage":
+            priced = audited_vintage(self.case, "storage", self.built[1])[
+                "charge_cost_per_kw"
+            ].notna()
+            own = todays.where(stated.notna(), kept) + self.new["charge_mw"].loc[stage]
+            standing[column] = standing[column].mask(priced & (table["status"] != "existing"), own)
+            standing["capacity_mw"] += 1e-9
+            standing["hours"] = table["hours"].fillna(
+                self.new["mwh"].loc[stage] / standing["capacity_mw"]
+            )
+        return standing
+
+
+def standing_case(case: Case, planned: dict[str, Planned], stage: int) -> Case:
+    tables = {TABLES[kind]: own.in_stage(stage) for kind, own in planned.items()}
+    return replace(case, tables=case.tables | tables)

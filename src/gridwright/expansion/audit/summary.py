@@ -1,0 +1,122 @@
+"""Audit the figures of the summary against the audited years of each plan."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gridwright.results.audit import Audit
+from gridwright.results.result import Result
+
+# Clocks, and what only a solver can prove. A bound is checked to lie below every validated cost.
+NOT_AUDITABLE = ["solve_s", "validation_s", "lower_bound", "carbon_price"]
+_SLACKS = ["unserved_mwh", "reserve_shortfall_mwh", "renewable_shortfall_mwh", "excess_emissions_t"]
+
+
+def check_summary(checks: Audit, result: Result, audited: dict[str, pd.DataFrame]) -> None:
+    checks.not_auditable += NOT_AUDITABLE
+    plans, best = result.summary["formulations"], result.summary["best"]
+    bounds = [plan["lower_bound"] for plan in plans.values()] + [result.summary["lower_bound"]]
+    bound = max((known for known in bounds if known is not None), default=-np.inf)
+    for name, years in audited.items():
+        stated = plans[name]
+        planned, validated = (
+            _discounted(years, years[c]) for c in ("planned_operating_cost", "operating_cost")
+        )
+        checks.equal("discounted cost", stated["objective"], planned)
+        checks.equal("discounted cost", stated["validated_cost"], validated)
+        checks.at_most("bounds lie below validated costs", bound, validated)
+        figures = {
+            "gap": _gap(planned, stated["lower_bound"]),
+            "certified_gap": _gap(validated, bound),
+            "validation_gap": max(
+                map(_gap, years["operating_cost"], years["operating_cost_bound"])
+            ),
+            "emissions_t": list(years["emissions_t"]),
+            **(years["years"] @ years[_SLACKS]),
+        }
+        checks.figures(stated, figures, tolerance=1e-3)
+        _check_costs(
+            checks, result["costs"].query("formulation == @name").set_index("stage"), years
+        )
+        if "whole_series" in stated:
+            _check_series(checks, result, name, years)
+    checks.at_most(
+        "the best plan is the cheapest",
+        best["validated_cost"],
+        min(p["validated_cost"] for p in plans.values()),
+    )
+    checks.figures(
+        best,
+        {
+            key: plans[best["formulation"]][key]
+            for key in ("validated_cost", "certified_gap", "built")
+        },
+    )
+    if "stress_test" in result.summary:
+        _check_stress(checks, result.summary["stress_test"], result["stress"])
+
+
+def _discounted(years: pd.DataFrame, operating: pd.Series) -> float:
+    yearly = years["investment_cost"] + years["fixed_cost"] + years["margin_cost"] + operating
+    return float(years["present_worth"] @ yearly + years["discount"] @ years["closure_cost"])
+
+
+def _gap(cost: float, bound: float | None) -> Any:
+    return (
+        np.nan if bound is None or np.isinf(bound) else max(cost - bound, 0) / max(abs(cost), 1e-9)
+    )
+
+
+def _check_costs(checks: Audit, costs: pd.DataFrame, years: pd.DataFrame) -> None:
+    parts = {
+        "investment": years["investment_cost"],
+        "fixed": years["fixed_cost"],
+        "fuel": years["fuel_cost"],
+        "other_running": years.eval("operating_cost - fuel_cost - carbon_tax_paid - penalty_cost"),
+        "tax": years["carbon_tax_paid"],
+        "penalties": years["penalty_cost"] + years["margin_cost"],
+    }
+    total = sum(parts.values())
+    for column, part in (parts | {"total": total, "closure": years["closure_cost"]}).items():
+        checks.equal("split of cost", costs[column] + total, part + total)
+
+
+def _check_series(checks: Audit, result: Result, name: str, years: pd.DataFrame) -> None:
+    """From the totals of its stretches. Their relaxed hours are not kept."""
+    stages = result["series_stages"].query("formulation == @name").set_index("stage")
+    sums = result["series"].query("formulation == @name").groupby("stage").sum(numeric_only=True)
+    for column in ("unserved_mwh", "reserve_shortfall_mwh", "emissions_t"):
+        checks.equal("totals over the whole series", stages[column], sums[column])
+    checks.at_most("totals over the whole series", sums["operating_cost"], stages["operating_cost"])
+    cost, picked = (
+        _discounted(years, stages[c]) for c in ("operating_cost", "picked_operating_cost")
+    )
+    figures = {
+        "cost": cost,
+        "picked_cost": picked,
+        "estimate_error": abs(cost - picked) / max(abs(cost), 1.0),
+        "emissions_t": list(sums["emissions_t"]),
+        "gap": stages["gap"].max(),
+        "hours": sums["hours"].max(),
+        **(years["years"] @ stages[_SLACKS]),
+    }
+    checks.figures(result.summary["formulations"][name]["whole_series"], figures)
+
+
+def _check_stress(checks: Audit, stated: dict[str, Any], windows: pd.DataFrame) -> None:
+    """Each window's hours were audited as it was solved."""
+    counts = {
+        "stage": windows["tested_stage"].max(),
+        "windows": len(windows),
+        "largest_gap": windows["gap"].max(),
+        "windows_with_unserved": (windows["unserved_mwh"] > 1e-3).sum(),
+    }
+    checks.figures(stated, counts)
+    for column in ("operating_cost", "unserved_mwh", "reserve_shortfall_mwh"):
+        spread = np.percentile(windows[column], [0, 5, 50, 95, 100])
+        figures = dict(zip(("min", "p05", "median", "p95", "max"), spread, strict=True))
+        checks.figures(
+            stated[column],
+            figures | {"mean": np.average(windows[column], weights=windows["hours"])},
+        )

@@ -1,0 +1,38 @@
+"""An expansion result in words: findings, warnings, assumptions and the table of headlines."""
+
+import pandas as pd
+
+from gridwright.common.words import money_unit
+from gridwright.expansion.findings.assumptions import assumptions
+from gridwright.expansion.findings.results import findings
+from gridwright.expansion.findings.warnings import warnings
+from gridwright.expansion.problem import Problem
+from gridwright.expansion.settings import ExpansionSettings
+from gridwright.results.result import Result
+
+
+def describe(problem: Problem, settings: ExpansionSettings, result: Result) -> Result:
+    return result.described(
+        _overview(result, settings.currency),
+        findings=findings(result, settings.currency),
+        warnings=warnings(result, settings.reserve_scope, settings.validation.mip_gap),
+        assumptions=assumptions(settings, problem.periods, result),
+    )
+
+
+def _overview(result: Result, currency: str) -> pd.DataFrame:
+    plans = pd.DataFrame(result.summary["formulations"]).T
+    size, unit = money_unit(plans["validated_cost"].abs().max() / 100, currency)
+    columns = {
+        f"Planned cost ({unit})": plans["objective"] / size,
+        f"Validated cost ({unit})": plans["validated_cost"] / size,
+    }
+    if "whole_series" in plans:
+        columns[f"Over the whole series ({unit})"] = plans["whole_series"].str["cost"] / size
+    columns |= {
+        "Solver gap (%)": 100 * plans["gap"].astype(float),
+        "Certified gap (%)": 100 * plans["certified_gap"].astype(float),
+        "Unserved (MWh)": plans["unserved_mwh"],
+        "Solve time (s)": plans["solve_s"],
+    }
+    return pd.DataFrame(columns, dtype=float).rename_axis("Plan").reset_index()

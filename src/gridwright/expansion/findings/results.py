@@ -1,0 +1,148 @@
+"""What the study found."""
+
+from collections.abc import Callable, Iterator
+
+import pandas as pd
+
+from gridwright.common.words import count, energy, listed, money, power, tonnes
+from gridwright.expansion.findings.naming import best_formulation, stage_names
+from gridwright.results.result import Result
+
+
+def findings(result: Result, currency: str) -> Iterator[str]:
+    best = best_formulation(result)
+    own = {
+        name: result[name][result[name]["formulation"] == best]
+        for name in ("stages", "plan", "costs")
+    }
+    names = stage_names(result)
+    yield from _cost(result, best, own["stages"]["years"].sum(), currency)
+    yield from _changes(own["plan"], names)
+    yield from _years(own["stages"], own["costs"], names, currency)
+    yield from _other_plans(result, best, currency)
+    if stress := result.summary.get("stress_test"):
+        spread = stress["operating_cost"]
+        yield (
+            f"Run through {count(stress['windows'], 'window')} of the series in "
+            f"{names[stress['stage']]}, "
+            f"the {stress['formulation']} plan costs {money(spread['mean'], currency)} a year to "
+            f"operate (5% to 95% of windows: {money(spread['p05'], currency)} to "
+            f"{money(spread['p95'], currency)})."
+        )
+
+
+def _cost(result: Result, best: str, years: int, currency: str) -> Iterator[str]:
+    plan, modelled = result.summary["formulations"][best], count(len(result["hours"]), "hour")
+    cost, certified = money(plan["validated_cost"], currency), plan["certified_gap"]
+    span = f"over {count(years, 'year')}, discounted"
+    if series := plan.get("whole_series"):
+        shed, thin = series["unserved_mwh"] / years, series["reserve_shortfall_mwh"] / years
+        short = f"It sheds {energy(shed)} a year" if shed > 1e-3 else "It sheds no load"
+        short += f" and lacks {energy(thin)} of reserve a year" if thin > 1e-3 else ""
+        way = "understate" if series["picked_cost"] < series["cost"] else "overstate"
+        yield (
+            f"The {best} plan costs {money(series['cost'], currency)} {span}, when operated over "
+            "all "
+            f"{count(series['hours'], 'hour')} of the series with relaxed commitment. {short}. The "
+            f"picked periods {way} that cost by {series['estimate_error']:.1%}."
+        )
+        opening = f"On the {modelled} that it was planned on, it costs {cost} with whole units."
+    else:
+        opening = (
+            f"The {best} plan costs {cost} {span}, when run with whole units through the "
+            f"{modelled} modelled."
+        )
+    proven = certified is not None and certified < 1
+    yield opening + (
+        f" On those hours, no plan can be more than {certified:.2%} cheaper." if proven else ""
+    )
+
+
+def _changes(plan: pd.DataFrame, names: dict[int, str]) -> Iterator[str]:
+    def by_technology(rows: pd.DataFrame, column: str) -> str:
+        sums = rows.groupby("technology")[column].sum().sort_values(ascending=False)
+        return listed(
+            (
+                f"{power(mw)} of {'lines' if t == 'line' else t}"
+                for t, mw in sums[sums > 1e-3].items()
+            ),
+            8,
+        )
+
+    last = max(names)
+    added = by_technology(plan[plan["stage"] == last], "new_mw")
+    yield (
+        f"By {names[last] if names[last].isdigit() else 'the last stage'} it adds {added}."
+        if added
+        else "It builds nothing."
+    )
+    if added and len(names) > 1:
+        first = plan.query("stage == 1 and new_mw > 1e-3").sort_values("new_mw", ascending=False)
+        now = [f"{row.name} ({power(row.new_mw)})" for row in first.itertuples()]
+        yield (
+            f"To build in {names[1] if names[1].isdigit() else 'the first stage'}: "
+            f"{listed(now) or 'nothing'}."
+        )
+    closures = [
+        f"{closed} by {names[y]}"
+        for y, rows in plan.groupby("stage")
+        if (closed := by_technology(rows, "closed_mw"))
+    ]
+    if closures:
+        yield f"It closes {'; '.join(closures)}."
+
+
+def _years(
+    stages: pd.DataFrame, costs: pd.DataFrame, names: dict[int, str], currency: str
+) -> Iterator[str]:
+    def course(values: pd.Series, words: Callable[[float], str]) -> str:
+        ends = {
+            y: f"{words(value)} in {names[y]}"
+            for y, value in zip((1, len(names)), values.iloc[[0, -1]], strict=True)
+        }
+        return " and ".join(ends.values())
+
+    last = stages.iloc[-1]
+    if costs["cost_per_mwh"].notna().all():
+        yield (
+            f"A MWh costs {course(costs['cost_per_mwh'], lambda v: f'{v:,.1f} {currency}')} on "
+            "average, leaving out the investment in existing plant."
+        )
+    if stages["emissions_t"].abs().max() > 1e-3:
+        top = stages.loc[stages["carbon_price"].idxmax()]
+        priced = (
+            f" The limit on them implies up to {top['carbon_price']:,.0f} {currency} a tonne, in "
+            f"{names[top['stage']]}."
+        )
+        yield (
+            "A year's emissions are "
+            f"{course(stages['emissions_t'], tonnes)}.{priced * bool(top['carbon_price'] > 0.5)}"
+        )
+    if last["renewable_share"] > 0:
+        yield (
+            f"Renewables give {last['renewable_share']:.0%} of generation in {names[len(names)]}, "
+            "with "
+            f"{energy(last['curtailed_mwh'])} a year curtailed."
+        )
+
+
+def _other_plans(result: Result, best: str, currency: str) -> Iterator[str]:
+    plans = result.summary["formulations"]
+    cost = plans[best]["validated_cost"]
+    for name, other in plans.items():
+        if name != best:
+            extra = other["validated_cost"] - cost
+            against = (
+                f"{money(extra, currency)} more than" if extra > 1e-7 * abs(cost) else "the same as"
+            )
+            series = other.get("whole_series")
+            yield (
+                f"The {name} plan expects to cost {money(other['objective'], currency)} and costs "
+                f"{money(other['validated_cost'], currency)} when validated: {against} the {best} "
+                "plan."
+                + (
+                    f" Over the whole series it costs {money(series['cost'], currency)}."
+                    if series
+                    else ""
+                )
+            )

@@ -1,0 +1,135 @@
+"""Time limits, open gaps and every slack that was used."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from gridwright.common.words import count, energy, listed, power, tonnes
+from gridwright.expansion.findings.naming import best_formulation, stage_names, when
+from gridwright.results.result import Result
+
+WIDE_GAP, LARGE_ERROR = 0.05, 0.02
+# A year's slacks: what to say of each, and how to write its amount.
+_SLACKS: dict[str, tuple[str, Any]] = {
+    "renewable_shortfall_mwh": ("misses its renewable share by {} a year", energy),
+    "excess_emissions_t": ("emits {} a year more than it may", tonnes),
+    "excess_energy_mwh": ("runs plant {} a year beyond its max_capacity_factor", energy),
+    "level_missed_mwh": ("misses the levels that stores and dams hand on by {} a year", energy),
+    "margin_shortfall_mw": ("lacks {} of firm capacity", power),
+    "spilled_mwh": ("spills {} a year of negative demand", energy),
+}
+_SERIES_SLACKS = {
+    "unserved_mwh": ("sheds {} a year", energy),
+    "reserve_shortfall_mwh": ("lacks {} a year of reserve", energy),
+}
+
+
+def warnings(result: Result, reserve_scope: str, validation_gap: float) -> Iterator[str]:
+    names = stage_names(result)
+    yield from _plans(result)
+    for row in result["stages"].to_dict("records"):
+        where = f"{row['formulation']} plan, {names[row['stage']]}"
+        if row["status"] == "time_limit":
+            yield (
+                f"Validation of the {where} stopped at its time limit, with a gap of "
+                f"{row['gap']:.2%}."
+            )
+        elif row["gap"] > validation_gap + 1e-4:
+            yield (
+                f"Validation of the {where} has a gap of {row['gap']:.2%}, since its bound may "
+                "burn energy in losses and its schedule may not."
+            )
+        yield from (f"The {where} {slack}." for slack in _used(row, _SLACKS))
+    yield from _shortfalls(result, names, reserve_scope)
+    for row in (
+        result["series_stages"].to_dict("records") if "series_stages" in result.tables else ()
+    ):
+        slacks = _used(row, _SERIES_SLACKS | _SLACKS)
+        slacks += [f"stopped at its time limit, with a gap of {row['gap']:.2%}"] * (
+            row["status"] != "optimal"
+        )
+        if slacks:
+            yield (
+                f"Over the whole series, the {row['formulation']} plan, {names[row['stage']]} "
+                f"{listed(slacks)}."
+            )
+    yield from _stress(result)
+
+
+def _used(row: dict[str, Any], slacks: dict[str, tuple[str, Any]]) -> list[str]:
+    return [
+        words.format(amount(row[key]))
+        for key, (words, amount) in slacks.items()
+        if row.get(key, 0) > 1e-2
+    ]
+
+
+def _plans(result: Result) -> Iterator[str]:
+    plans, best = result.summary["formulations"], best_formulation(result)
+    for name, plan in plans.items():
+        if plan["status"] == "time_limit":
+            gap = (
+                f"a gap of {plan['gap']:.2%}"
+                if (plan["gap"] or 1) < 1
+                else "no useful bound of its own"
+            )
+            yield f"The {name} plan stopped at its time limit, with {gap}."
+    if (wide := plans[best]["certified_gap"] or 0) > WIDE_GAP:
+        parts = (
+            result["fractional"]
+            .query("formulation == @best")
+            .groupby("generator")["fractional_mwh"]
+            .sum()
+        )
+        units = listed(parts[parts > 0.05 * parts.max()].sort_values(ascending=False).index, 4)
+        cause = (
+            f" The bound keeps {units} partly online, as whole units cannot be." if units else ""
+        )
+        yield (
+            f"The best plan costs {wide:.1%} more than the lower bound, so a much cheaper one may "
+            f"exist.{cause}"
+        )
+    if (error := plans[best].get("whole_series", {}).get("estimate_error", 0)) > LARGE_ERROR:
+        more = (
+            "Raise periods.refinements"
+            if "refinement" in result.tables
+            else "Pick more periods, or set periods.refine"
+        )
+        yield (
+            f"The picked periods misjudge the cost of the {best} plan by {error:.1%}, so it may "
+            f"not be the best for the whole series. {more}."
+        )
+
+
+def _shortfalls(result: Result, names: dict[int, str], reserve_scope: str) -> Iterator[str]:
+    short = result["shortfalls"].groupby(["formulation", "stage", "kind", "zone"], sort=False)
+    for (name, stage, kind, zone), hours in short:
+        place = "the system" if (kind, reserve_scope) == ("reserve", "system") else f"zone {zone}"
+        yield (
+            f"The {name} plan cannot meet its {kind} in {place}, {names[stage]}: short by up to "
+            f"{power(hours['shortfall_mw'].max())} in {count(len(hours), 'modelled hour')} "
+            f"({listed(map(when, hours['time']), 4)}), "
+            f"{energy(hours['shortfall_mw'] @ hours['weight'])} a year."
+        )
+
+
+def _stress(result: Result) -> Iterator[str]:
+    if not (stress := result.summary.get("stress_test")):
+        return
+    if stress["windows_with_unserved"]:
+        yield (
+            f"In the stress test, load is shed in {stress['windows_with_unserved']} of "
+            f"{stress['windows']} windows: {energy(stress['unserved_mwh']['mean'])} a year."
+        )
+    if (thin := stress["reserve_shortfall_mwh"]["mean"]) > 1e-2:
+        yield f"In the stress test, the reserve falls short by {energy(thin)} a year."
+    if late := (result["stress"]["status"] == "time_limit").sum():
+        yield (
+            f"In the stress test, {count(late, 'window')} stopped at the time limit, with gaps "
+            f"of up to {stress['largest_gap']:.1%}."
+        )
+    if restarted := result["stress"]["restarted"].sum():
+        yield (
+            f"In the stress test, {count(restarted, 'window')} could not follow from the one "
+            "before, "
+            "and started afresh. Raise stress_test.look_ahead_h."
+        )

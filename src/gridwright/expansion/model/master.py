@@ -1,0 +1,129 @@
+"""Everything but operation: the master of a decomposition, and the head of the whole model."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+
+from gridwright.expansion.assets import New, Old
+from gridwright.expansion.model.investment import add_investment
+from gridwright.expansion.model.sharing import Sharing
+from gridwright.expansion.situations import Situation
+from gridwright.expansion.system import EMISSIONS, System
+from gridwright.solve.program import Program, compile_model
+from gridwright.solve.stabilise import add_distance
+from gridwright.solve.stack import Joint
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What holds over all stages."""
+
+    firm_mw: list[float] = field(default_factory=list)  # by stage
+    emission_budget_t: float | None = None
+    held: list[np.ndarray] | None = None  # a plan to keep to, as `plan_table` takes it
+    barred: frozenset[str] = frozenset()  # generators that may not be built
+
+
+class Master:
+    """`estimate[s, p]` is a year's cost of period `p` in situation `s`. Money is in `unit`s."""
+
+    def __init__(
+        self, system: System, situations: list[Situation], goal: Goal, unit: float, stabilised: bool
+    ) -> None:
+        self.system, self.situations, self.goal, self.unit = system, situations, goal, unit
+        self.sharing = sharing = Sharing(system)
+        self.stages = list({x.stage.number: x.stage for x in situations}.values())
+        self.worth = np.array([x.stage.present_worth * x.probability for x in situations])
+        m = pyo.ConcreteModel()
+        with PauseGC():
+            investment = add_investment(m, system, self.stages, goal.firm_mw)
+            sharing.add_budgets(m, situations, goal.emission_budget_t)
+            sharing.add_levels(m, situations)
+            decision = list(m.component_data_objects(pyo.Var))
+            m.estimate = pyo.Var(range(len(situations)), range(len(sharing.periods)))
+            operating = pyo.quicksum(float(self.worth[s]) * x for (s, _), x in m.estimate.items())
+            m.objective = pyo.Objective(expr=investment / unit + operating)
+            self.moving = [
+                *m.steps.values(),
+                *m.budget.values(),
+                *m.start.values(),
+                *m.end.values(),
+            ]
+            if stabilised:
+                add_distance(m, self.moving, m.objective.expr)
+        self.program: Program = compile_model(m)
+        self.decision = self.program.columns(decision)
+        self._restrict(goal)
+        count = len(situations), len(sharing.periods)
+        self.steps = self.columns(m.steps, len(self.stages), len(system.decisions))
+        self.estimates, self.budgets = (
+            self.columns(m.estimate, *count),
+            self.columns(m.budget, *count, len(system.ties)),
+        )
+        self.ends = np.stack(
+            [self.columns(v, *count, len(system.carriers)) for v in (m.start, m.end, m.headroom)],
+            axis=-1,
+        )
+
+    def _restrict(self, goal: Goal) -> None:
+        for asset, columns in zip(self.system.assets, self.choices(), strict=True):
+            if (
+                isinstance(asset, New)
+                and asset.kind == "generator"
+                and asset.names[0] in goal.barred
+            ):
+                self.program.upper[columns] = 0
+        if goal.held is not None:
+            columns, steps = self.pins(goal.held)
+            self.program.lower[columns] = self.program.upper[columns] = steps
+
+    def columns(self, variable: Any, *shape: int) -> np.ndarray:
+        return self.program.columns(variable).reshape(shape)
+
+    def joint(self, s: int, p: int) -> Joint:
+        sharing = self.sharing
+        parts = self._steps_of(s), self.budgets[s, p], self.ends[s, p].ravel()
+        scales = np.repeat([1.0, sharing.budget_step, sharing.level_step], list(map(len, parts)))
+        return Joint(
+            np.concatenate(parts), scales, self.estimates[s, p], sharing.weight[p] / self.unit
+        )
+
+    def _steps_of(self, s: int) -> np.ndarray:
+        return self.steps[self.stages.index(self.situations[s].stage)]
+
+    def choices(self) -> list[np.ndarray | None]:
+        """For each asset, the columns that `plan_table` wants; None where nothing is decided."""
+        m, program, years = self.program.model, self.program, range(len(self.stages))
+        columns = {
+            id(asset): program.columns(
+                [(m.added if isinstance(asset, New) else m.steps)[y, a] for y in years]
+            )
+            for a, asset in enumerate(self.system.decisions)
+        }
+        return [columns.get(id(asset)) for asset in self.system.assets]
+
+    def chosen(self, values: np.ndarray) -> list[np.ndarray]:
+        pairs = zip(self.system.assets, self.choices(), strict=True)
+        return [
+            a.most_steps if isinstance(a, Old) and at is None else values[at] for a, at in pairs
+        ]
+
+    def pins(self, chosen: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        """The columns and values that hold a plan."""
+        pairs = [
+            (at, steps) for at, steps in zip(self.choices(), chosen, strict=True) if at is not None
+        ]
+        columns, values = zip(*pairs, strict=True) if pairs else ((), ())
+        return np.ravel(columns).astype(int), np.ravel(values)
+
+    def tie_prices(self, duals: np.ndarray) -> np.ndarray:
+        """By situation and tie, in the money of the situation's own year."""
+        rows = self.program.rows(self.program.model.owed).reshape(len(self.situations), -1)
+        return duals[rows].clip(min=0) * self.unit / self.sharing.yearly_step / self.worth[:, None]
+
+    @property
+    def emission_tie(self) -> int | None:
+        return next((i for i, tie in enumerate(self.system.ties) if tie.name == EMISSIONS), None)

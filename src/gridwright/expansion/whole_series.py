@@ -1,0 +1,140 @@
+"""Operate one stage of a plan over every hour of the series, with relaxed commitment."""
+
+import logging
+import time
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gridwright.expansion.handover import budgets_for
+from gridwright.expansion.model.master import Goal, Master
+from gridwright.expansion.planned_case import with_plan
+from gridwright.expansion.problem import Problem
+from gridwright.expansion.settings import SeriesRun
+from gridwright.expansion.situations import Situation
+from gridwright.expansion.solve.decomposed import SCALE, Decomposition
+from gridwright.expansion.solve.found import Found
+from gridwright.expansion.solve.guess import even_guess
+from gridwright.expansion.solve.whole import solve_whole
+from gridwright.expansion.system import EMISSIONS, RENEWABLES, System, system_of
+from gridwright.results.result import Result
+from gridwright.results.tidy import tidy
+from gridwright.scenarios.periods import every_hour
+from gridwright.solve.settings import SolverSettings
+from gridwright.solve.solver import progress_line, relative_gap
+
+log = logging.getLogger(__name__)
+
+ONE_LP_UP_TO = 5000  # hours of a unit or pool
+
+
+def run_whole_series(
+    problem: Problem, run: SeriesRun, solver: SolverSettings, plan: Result, stage: int
+) -> Result:
+    """Tables `series` (a row for each stretch), `series_hours` (those that fall short),
+    `series_storage` (levels by hour) and `picked` (the cost of one pass of each picked period)."""
+    began, standing = time.perf_counter(), with_plan(problem.case, plan["plan"], stage)
+    picked_system = system_of(standing, problem.periods, problem.requirements, "convex")
+    periods, situation = every_hour(problem.case, run.hours), problem.situations()[stage - 1]
+    owed = budgets_for(plan, picked_system, situation).sum()
+    capped = replace(situation.stage, emission_cap_t=-owed.get(EMISSIONS, -np.inf))
+    limits = solver.model_copy(update={"mip_gap": run.gap})
+    name = f"stage {stage} over the whole series"
+    picked = _operate(picked_system, replace(situation, stage=capped), limits, name, None)
+    system = system_of(standing, periods, problem.requirements._replace(linked=True), "convex")
+    found = _operate(
+        system, replace(problem.situations(periods)[stage - 1], stage=capped), limits, name, picked
+    )
+
+    tables, (operated,), weight = (
+        _tables(system, found),
+        found.operated,
+        found.master.sharing.weight,
+    )
+    achieved = weight @ [readings.achieved for readings in operated.readings]
+    missed = (owed.to_numpy() - pd.Series(achieved, owed.index)).clip(lower=0)
+    missed = missed.where(missed > 1e-6 * owed.abs() + 1e-3, 0.0)
+    bound, seconds = found.lower_bound / situation.stage.present_worth, time.perf_counter() - began
+    log.info(progress_line(f"{name}, done", operated.cost, bound, seconds))
+    summary = {
+        "operating_cost": operated.cost,
+        "picked_operating_cost": picked.operated[0].cost,
+        **tables["series"][
+            ["unserved_mwh", "reserve_shortfall_mwh", "level_missed_mwh", "emissions_t"]
+        ].sum(),
+        "renewable_shortfall_mwh": missed.get(RENEWABLES, 0.0),
+        "excess_emissions_t": missed.get(EMISSIONS, 0.0),
+        "gap": relative_gap(operated.cost, bound),
+        "status": found.status,
+        "solve_s": seconds,
+    }
+    prices = found.tie_prices[0]
+    tables["series"]["charged"] = _charged(found, prices)
+    tables["picked"] = pd.DataFrame(
+        {"period": picked.master.sharing.numbers, "charged": _charged(picked, prices)}
+    )
+    return Result(summary, tables)
+
+
+def _operate(
+    system: System, situation: Situation, limits: SolverSettings, name: str, like: Found | None
+) -> Found:
+    """`like` is the same plan on other hours, for the size of costs and the prices of ties."""
+    size = (len(system.units) + len(system.pools) + len(system.storage)) * len(system.hours)
+    if size <= ONE_LP_UP_TO * (1 if like else 20):
+        # An LP has no partial answer, so it is not stopped.
+        return solve_whole(
+            system, [situation], Goal(), limits.model_copy(update={"time_limit_s": np.inf})
+        )
+    cost = like.operated[0].cost if like else system.peak_mw * 1e5
+    unit = max(abs(cost) * situation.stage.present_worth, system.peak_mw * 1e3) / SCALE
+    master = Master(system, [situation], Goal(), unit, stabilised=True)
+    search = Decomposition(
+        master, limits, like.tie_prices if like else np.zeros((1, len(system.ties))), name
+    )
+    search.exactly(even_guess(master, _usual_levels(like) if like else None))
+    search.until_no_doubtful_slack()
+    return search.found()
+
+
+def _usual_levels(found: Found) -> np.ndarray:
+    """The mean of the levels that periods end with."""
+    ends = [readings.level_mwh[:, -1] for readings in found.operated[0].readings]
+    return np.average(ends, axis=0, weights=found.master.sharing.weight)
+
+
+def _charged(found: Found, prices: np.ndarray) -> np.ndarray:
+    """By period, for an hour: its cost, less the worth of what it gives towards the ties."""
+    (operated,), periods = found.operated, found.master.sharing.periods
+    worth = [prices @ readings.achieved for readings in operated.readings]
+    return (operated.period_costs - worth) / [len(hours) for hours in periods]
+
+
+def _tables(system: System, found: Found) -> dict[str, pd.DataFrame]:
+    (operated,), weight = found.operated, found.master.sharing.weight
+    readings = operated.readings
+    hours = system.hours[["period", "time", "weight"]].assign(
+        unserved_mw=np.concatenate([own.unserved_mw for own in readings]).round(4).clip(min=0),
+        reserve_shortfall_mw=np.concatenate([own.reserve_shortfall_mw for own in readings])
+        .round(4)
+        .clip(min=0),
+    )
+    short = hours[["unserved_mw", "reserve_shortfall_mw"]]
+    yearly = short.mul(hours["weight"], axis=0).groupby(hours["period"]).sum().add_suffix("h")
+    series = system.order[["time", "hours"]].assign(
+        operating_cost=operated.period_costs * weight,
+        **dict(yearly.reset_index(drop=True).items()),
+        level_missed_mwh=np.round([own.level_missed_mwh for own in readings], 4) * weight,
+        emissions_t=[own.emissions_t for own in readings] * weight,
+    )
+    levels = np.hstack([own.level_mwh for own in readings]).round(3).clip(min=0)
+    storage = tidy({"c": range(len(levels)), "time": system.hours["time"]}, level_mwh=levels)
+    names = pd.DataFrame([c[:2] for c in system.carriers], columns=["kind", "name"], dtype="str")
+    storage = pd.concat(
+        [names.iloc[storage.pop("c").astype(int)].reset_index(drop=True), storage], axis=1
+    )
+    falling_short = (
+        hours[short.any(axis=1)].drop(columns="period").rename_axis("position").reset_index()
+    )
+    return {"series": series, "series_hours": falling_short, "series_storage": storage}

@@ -1,0 +1,65 @@
+"""A master problem and its subproblems as one program."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from gridwright.solve.program import Program
+from gridwright.solve.template import Instance
+
+
+@dataclass
+class Joint:
+    """How a subproblem joins the master."""
+
+    columns: np.ndarray  # of the master; times `scales`, they are what the subproblem holds
+    scales: np.ndarray
+    estimate: int  # the master's column for the subproblem's cost
+    weight: float  # that column is this times the cost
+
+    def held(self, values: np.ndarray) -> np.ndarray:
+        return values[self.columns] * self.scales
+
+
+def stack(master: Program, parts: list[tuple[Instance, Joint]]) -> tuple[Program, list[slice]]:
+    """The master's columns and rows come first. Also gives the columns of each part."""
+    width, weighed = (
+        len(master.cost),
+        np.isin([j.estimate for _, j in parts], master.matrix.indices),
+    )
+    joining, own, lows, highs = [master.matrix], [], [master.row_lower], [master.row_upper]
+    costs, uppers = [master.cost.copy()], [master.upper]
+    for (instance, joint), in_rows in zip(parts, weighed, strict=True):
+        program, count = instance.program, len(joint.columns)
+        to_master = sparse.csr_array((joint.scales, (range(count), joint.columns)), (count, width))
+        moving = np.diff(instance.limits[:, :count].indptr) > 0
+        limits, limited = instance.limits[moving], instance.limited[moving]
+        fixed = instance.at(np.zeros(count))
+        fixed.upper[limited] = program.upper[limited]
+        joining += [instance.shift[:, :count] @ to_master, -limits[:, :count] @ to_master]
+        rows = [program.matrix, sparse.eye_array(len(program.cost), format="csr")[limited]]
+        lows += [fixed.row_lower, np.full(len(limited), -np.inf)]
+        highs += [fixed.row_upper, limits[:, [count]].toarray().ravel()]
+        if in_rows:  # else the cost goes straight into the objective, which is much quicker
+            joining.append(sparse.csr_array(([-1.0], ([0], [joint.estimate])), (1, width)))
+            rows.append(sparse.csr_array(joint.weight * program.cost[None]))
+            lows.append(np.zeros(1))
+            highs.append(np.zeros(1))
+        costs.append(master.cost[joint.estimate] * joint.weight * program.cost)
+        costs[0][joint.estimate] = 0
+        own.append(sparse.vstack(rows))
+        uppers.append(fixed.upper)
+    right = sparse.block_diag([sparse.csr_array((len(master.row_lower), 0)), *own])
+    edges = np.cumsum([len(cost) for cost in costs]).tolist()
+    whole = replace(
+        master,
+        matrix=sparse.hstack([sparse.vstack(joining), right], format="csr"),
+        row_lower=np.concatenate(lows),
+        row_upper=np.concatenate(highs),
+        cost=np.concatenate(costs),
+        lower=np.concatenate([master.lower, *(part.program.lower for part, _ in parts)]),
+        upper=np.concatenate(uppers),
+        integer=np.concatenate([master.integer, *(part.program.integer for part, _ in parts)]),
+    )
+    return whole, list(map(slice, edges, edges[1:]))

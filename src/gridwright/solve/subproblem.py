@@ -1,0 +1,72 @@
+"""An LP that is solved again and again, with what it holds changed a little each time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gridwright.solve.backends import open_solver
+from gridwright.solve.settings import SolverSettings
+from gridwright.solve.solver import Solver
+from gridwright.solve.template import Instance
+
+
+@dataclass
+class Answer:
+    cost: float  # of the solution, without any price on a row
+    surplus: float  # of the priced row over its lower bound
+    bound: float  # no solution that keeps that row, or pays for missing it, costs less
+    slopes: np.ndarray  # of `bound`, by held value
+    readings: np.ndarray  # the template's reports
+
+
+@dataclass
+class Priced:
+    """A row `terms + slack ≥ bound` that gives way to a price on its terms."""
+
+    row: int
+    slack: int
+    price: float
+
+
+class Subproblem:
+    """With `keep` it stays in a solver. Without, only its basis is kept, which takes a hundredth
+    of the memory, and `make` gives the LP anew for each solve."""
+
+    def __init__(self, make: Callable[[], Instance], settings: SolverSettings, keep: bool) -> None:
+        self.make, self.settings, self.keep = make, settings, keep
+        self.basis: Any = None
+        self._last: tuple[np.ndarray, Answer] | None = None
+        self._kept: tuple[Instance, Solver] | None = None
+
+    def solve(self, held: np.ndarray, what: str, priced: Priced | None = None) -> Answer:
+        asked = np.append(held, priced.price if priced else 0.0)
+        if self._last is None or not np.allclose(asked, self._last[0], rtol=1e-12, atol=1e-9):
+            self._last = asked, self._solve(held, what, priced)
+        return self._last[1]
+
+    def _solve(self, held: np.ndarray, what: str, priced: Priced | None) -> Answer:
+        instance = self._kept[0] if self._kept else self.make()
+        program = instance.at(held)
+        terms, needed, price = np.zeros(len(program.cost)), 0.0, 0.0
+        if priced:
+            terms = program.matrix[[priced.row]].toarray().ravel()
+            needed, price = program.row_lower[priced.row], priced.price
+            program.row_lower[priced.row], program.upper[priced.slack] = -np.inf, 0.0
+        posed = replace(program, cost=program.cost - price * terms)
+        if self._kept:
+            solver = self._kept[1]
+            solver.restate(posed)
+        else:
+            solver = open_solver(posed, self.settings)
+            solver.start_from(self.basis)
+        solution = solver.solve(time_limit_s=np.inf).require(what)
+        self.basis, self._kept = solver.basis(), (instance, solver) if self.keep else None
+        if priced:
+            solution.duals[priced.row] = price
+        cost, surplus = program.cost @ solution.values, terms @ solution.values - needed
+        readings = instance.read(held, solution.values)
+        return Answer(
+            cost, surplus, cost - price * surplus, instance.slopes(held, solution), readings
+        )
