@@ -80,7 +80,7 @@ def write_pypsa(case: Case, path: Path, terms: Terms) -> list[str]:
     shares = shares.set_axis(plants.index, axis=1)
     usable = 1 - plants["forced_outage_rate"] * terms.derate
     dams = plants["reservoir"] & plants["profile"].notna()
-    steps = parts.cost_steps(case, plants, terms.carbon_tax)
+    steps = parts.cost_steps(case, plants, usable, terms.carbon_tax)
     of_dams = steps[steps["plant"].isin(plants.index[dams])]
     steps = steps.drop(of_dams.index)
     generators, carriers = parts.generators(plants, steps, usable)
@@ -106,10 +106,12 @@ def write_pypsa(case: Case, path: Path, terms: Terms) -> list[str]:
         ("storage_units", "inflow"): inflow,
     }
     write_stored(Stored(tables, series), path)
-    return list(_left_out(plants, dams, terms))
+    return list(_left_out(plants, dams, steps, terms))
 
 
-def _left_out(plants: pd.DataFrame, dams: pd.Series, terms: Terms) -> Iterator[str]:
+def _left_out(
+    plants: pd.DataFrame, dams: pd.Series, steps: pd.DataFrame, terms: Terms
+) -> Iterator[str]:
     timed = plants[["min_up_h", "min_down_h"]].max(axis=1) > 1
     ramped = plants["ramp_mw_per_h"] < plants["capacity_mw"]
     committed = timed | ramped | plants[["min_output_mw", "startup_cost"]].any(axis=1)
@@ -118,5 +120,8 @@ def _left_out(plants: pd.DataFrame, dams: pd.Series, terms: Terms) -> Iterator[s
     capped = dams & ((plants["max_capacity_factor"] < 1) | (plants["co2_t_per_mwh"] != 0))
     if capped.any():
         yield f"limits on the energy and emissions of the dams {listed(plants.index[capped], 3)}"
+    stepped = plants.index.isin(steps["plant"][steps["plant"].duplicated()])
+    if len(shared := plants.index[stepped & (plants["max_capacity_factor"] < 1)]):
+        yield f"one limit on the energy of {listed(shared, 3)}; each step of cost has its share"
     if terms.left_out:
         yield f"the study's {listed(terms.left_out)}"

@@ -9,6 +9,8 @@ from gridwright.case.case import Case
 from gridwright.case.costs import cost_lines
 from gridwright.case.importers.pypsa.branches import BASE_MVA
 from gridwright.case.importers.pypsa.snapshots import HOURS_IN_YEAR
+from gridwright.case.outlook import fuel_prices_by_year
+from gridwright.case.units import is_committed, unit_sizes
 
 
 def standing(case: Case, name: str) -> pd.DataFrame:
@@ -26,17 +28,25 @@ def stacked(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([first, second])
 
 
-def cost_steps(case: Case, plants: pd.DataFrame, carbon_tax: float) -> pd.DataFrame:
-    """With a unit committed in part, its cost is the convex hull of its curve and of being off."""
-    rows, lines = {}, dict(list(cost_lines(case).groupby("generator")))
+def cost_steps(
+    case: Case, plants: pd.DataFrame, usable: pd.Series, carbon_tax: float
+) -> pd.DataFrame:
+    """With a unit committed in part, its cost is the convex hull of its curve and of being off.
+
+    Steps are nominal: `usable` of each can run.
+    """
+    burners = case["generators"].assign(zone=case.zone_of("generators"))
+    prices = pd.Series(fuel_prices_by_year(case, burners, np.array([0]))[0], burners.index)
+    rows, lines = {}, dict(list(cost_lines(case, prices).groupby("generator")))
+    one_unit = unit_sizes(plants).where(is_committed(plants))
     for name, plant in plants.iterrows():
         curve = lines[name][["no_load_cost", "marginal_cost"]].to_numpy()
-        most = plant["capacity_mw"]
-        size = plant["unit_size_mw"] if plant["status"] == "expandable" else most
-        if pd.notna(plant["profile"]) or np.isnan(size):  # it has no commitment
+        most, size = plant["capacity_mw"], one_unit[name]
+        if np.isnan(size):
             output = np.array([most])
             money = np.array([(curve @ [1, most]).max()])
         else:
+            size *= usable[name] or 1.0
             least = min(plant["min_output_mw"], size)
             bends = [(a - c) / (d - b) for (a, b), (c, d) in combinations(curve, 2) if b != d]
             output = np.unique(np.clip([least, size, *bends], least, size).round(9))
