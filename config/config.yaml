@@ -7,6 +7,7 @@ solver: {name: highs, mip_gap: 0.0015, time_limit_s: 14400}
 
 cases:
   rts: {format: rts-gmlc, overlay: "shipped:rts_candidates"}
+  rts_2030: {format: rts-gmlc, overlay: "shipped:rts_plan"}
   chile_portfolio: {path: "shipped:chile_portfolio"}
   four_regions: {path: "shipped:four_regions"}
   rts_ageing: {format: rts-gmlc, overlay: "shipped:rts_pathway"}
@@ -29,6 +30,21 @@ studies:
     lost_load_cost: 20000
     # Its units are large for its size, so whole commitments cost up to 2% more than relaxed ones.
     validation: {mip_gap: 0.025, time_limit_s: 60}
+
+  # Not in the default run. Growth, caps and the reserve are assumed, as is the whole overlay.
+  rts_plan:
+    analysis: expansion
+    case: rts_2030
+    solver: {mip_gap: 0.005}
+    start_year: 2030
+    stages: [5, 5, 5]
+    wacc: 0.07
+    demand_growth: 0.02
+    emission_cap_t: [13.0e+6, 9.0e+6, 6.0e+6]
+    reserve_margin: 0.05
+    lost_load_cost: 10000
+    periods: {count: 6, hours: 24, keep_peak: true, refine: true, tolerance: 0.02}
+    validation: {mip_gap: 0.02, time_limit_s: 60}
 
   # Flores (2015), Tables 5 to 9.
   chile_portfolio:
