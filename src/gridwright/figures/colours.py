@@ -21,7 +21,7 @@ _FAMILIES = {
     r"wind|e[oó]lic": "#5ab4ac",
     r"run.of.river|\bror\b|pasada": "#6baed6",
     r"small.hydro|mini": "#b3d7ee",
-    r"h[iy]dro|reservoir|embalse": "#2166ac",
+    r"h[iy]dro(?!g)|reservoir|embalse": "#2166ac",
     r"igcc|capture|ccs": "#8c8c8c",
     r"coal|carb[oó]n|lignite|coke": "#404040",
     r"oil|diesel|petr[oó]l": "#8c510a",

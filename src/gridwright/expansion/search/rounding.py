@@ -16,16 +16,20 @@ PRICE_TRIES = 3
 
 def round_up(search: Search) -> Solution:
     """A few LPs, each with more units held on. It needs no search, so it needs little time."""
-    solution, held = search.relaxed, np.zeros(search.online.shape, dtype=bool)
+    solution, solver, online = search.relaxed, search.solver, search.online
+    lower = solver.lower[online]
     for threshold in chain((0.7, 0.5, 0.3, 0.1), repeat(0.0)):
-        values = solution.values[search.online]
-        if (np.abs(values - values.round()) <= WHOLE).all():
-            return search.price(values)
-        held |= (values > threshold + WHOLE) & (values < 1 - WHOLE)
-        solution = search.solver.solve_pinned(search.online[held], np.ones(held.sum()))
+        values = solution.values[online]
+        part = values - np.floor(values + WHOLE)
+        if (part <= WHOLE).all():
+            break
+        least = np.where(part > threshold + WHOLE, np.ceil(values), solver.lower[online])
+        solver.set_bounds(online, least, solver.upper[online])
+        solution = solver.solve_relaxed()
         if not solution.found:  # too much minimum output
             break
-    return solution
+    solver.set_bounds(online, lower, solver.upper[online])
+    return search.price(solution.values[online]) if solution.found else solution
 
 
 def round_by_period(search: Search) -> Solution:
