@@ -15,6 +15,7 @@ include: "rules/portfolio.smk"
 include: "rules/pathway.smk"
 include: "rules/valuation.smk"
 include: "rules/adequacy.smk"
+include: "rules/what_if.smk"
 include: "rules/report.smk"
 include: "rules/hooks.smk"
 

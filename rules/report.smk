@@ -20,6 +20,7 @@ rule publish_study:
         result=PUBLISHED["summary"],
         tables="results/work/{study}/result/tables",
         variants=lambda wildcards: expand(SUMMARY, study=list(study_of(wildcards).variants.values())),
+        regrets=regrets_of,
         case=case_inputs,
     output:
         SUMMARY,

@@ -1,5 +1,6 @@
 """Variants of a study, against arithmetic and against cases edited by hand."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
@@ -32,7 +33,68 @@ def test_dear_gas_changes_the_plan():
     assert wide(result["what_if_built"]).loc["clean"].to_dict() == approx(
         {"base": 0, "dear_gas": 100, "longer": 0}
     )
+    regrets = [summary["regret"] for summary in summaries[1:]]
+    assert regrets == [approx(2 * base - dear), None]
     assert "Only in some: clean (dear_gas)." in result.summary["what_if_findings"]
+
+
+def test_regret_holds_what_the_base_plan_builds_and_closes(tmp_path):
+    closable = GAS | {"can_retire": True, "fixed_cost_per_kw": 10}
+    fuels = {"fuel": ["gas"], "price": [60]}
+    case = make_case({"gas": closable, "clean": CLEAN}, [100] * 2, fuels=fuels)
+
+    def laid_over(name, text):
+        return {"overlay": str(write_tables(tmp_path / name, generators=text))}
+
+    what_if = {  # the base plan builds 100 MW for 40 million, and closes the gas plant
+        "cheap gas": {"scale": {"fuels.price": 0.5}},
+        "dear plant": {"scale": {"generators.annual_cost_per_kw": 2}},
+        "growth": {"scale": {"demand": 1.01}},
+        "no room": laid_over("a", "generator,max_capacity_mw\nclean,99\n"),
+        "must stay": laid_over("b", "generator,can_retire\ngas,no\n"),
+        "no clean": laid_over("c", "generator,status,capacity_mw\nclean,existing,0\n"),
+    }
+    variants = run(case, "expansion", what_if=what_if).summary["what_if"]
+    assert [own["regret"] for own in variants.values()] == [
+        approx(40e6 - (100 * 30 * YEAR + 1e6)),
+        approx(80e6 - (100 * 60 * YEAR + 1e6)),
+        approx(5000 * YEAR - 400e3),
+        None,
+        None,
+        None,
+    ]
+    assert variants["growth"]["warnings"] == ["The base plan would shed 8,760 MWh in all."]
+    for name, why in (
+        ("no room", "more of clean"),
+        ("must stay", "closes gas"),
+        ("no clean", "differ"),
+    ):
+        assert why in variants[name]["null_reason"]
+
+
+@pytest.mark.parametrize(
+    ("seed", "periods"),
+    [(0, None), (1, {"count": "all", "hours": 4}), (2, {"count": 2, "hours": 4, "refine": True})],
+)
+def test_variant_that_changes_nothing_has_no_regret(seed, periods):
+    random = np.random.default_rng(seed)
+    unit = {"capacity_mw": 40, "marginal_cost": 50, "startup_cost": 300, "ramp_mw_per_h": 15}
+    new = unit | {"status": "candidate", "annual_cost_per_kw": 30, "lifetime_years": 2}
+    case = make_case(
+        {
+            "old": unit,
+            "a": new,
+            "b": new,
+            "wind": CLEAN | {"profile": "w", "annual_cost_per_kw": 90},
+        },
+        random.uniform(40, 90, 12),
+        availability={"w": random.uniform(0, 1, 12)},
+        storage=[{"storage": "s", "bus": "a", "hours": 2, **CLEAN, "annual_cost_per_kw": 20}],
+    )
+    settings = {"stages": [2, 1], "periods": periods, "validation": {"mip_gap": 0}}
+    result = run(case, "expansion", what_if={"same": {"currency": "€"}}, **settings)
+    cost = result.summary["best"]["validated_cost"]
+    assert result.summary["what_if"]["same"]["regret"] == approx(0, abs=1e-4 * cost)
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,7 @@ from gridwright.config.parse import parse_settings
 from gridwright.config.read import changed
 from gridwright.config.what_if import variants_of
 from gridwright.expansion.planned_case import case_of_stage
+from gridwright.expansion.regret import price_base_plan
 from gridwright.report.side_by_side import with_variants
 from gridwright.results.publish import provenance_of, with_audit, with_notes
 from gridwright.results.result import Result
@@ -61,7 +62,12 @@ def run_study(
     with threadpool_limits(1):  # on small matrices, BLAS's threads only get in the solver's way
         result = base.result()
         others = {name: variant.result() for name, variant in variants.items()}
-    return with_variants(result, others, {})
+        regrets = {
+            name: price_base_plan(base.view, result, own.view, others[name], own.solver)
+            for name, own in variants.items()
+            if analysis == "expansion"
+        }
+    return with_variants(result, others, regrets)
 
 
 @dataclass

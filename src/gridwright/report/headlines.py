@@ -50,7 +50,7 @@ def _expansion(result: Result, currency: str) -> Headline:
         first = plan[plan["stage"] == 1].groupby("technology")["new_mw"].sum()
         decision += f" {names[1]} needs {_by_size(first) or 'none of it'}."
     if retired := best.get("retired"):
-        decision += f" Close {listed(retired, 4)}."
+        decision += f" Closed or at the end of its life: {listed(retired, 4)}."
     cost = (
         f"{money(best['validated_cost'], currency)} over "
         f"{count(sum(settings['stages']), 'year')}, discounted."
@@ -87,6 +87,8 @@ def _plan_risk(result: Result, best: dict[str, Any], currency: str) -> str:
     risks = [
         f"Over all years, {listed(missed)}." if missed else "No load is shed in the modelled hours."
     ]
+    if (excess := best.get("excess_emissions_t", 0)) > 0.5:
+        risks.append(f"Emissions pass their limits by {tonnes(excess)}.")
     if (mwh := (best.get("whole_series") or {}).get("unserved_mwh") or 0) > 1e-2:
         risks.append(f"Over the whole series, {energy(mwh)} goes unserved.")
     if (stress := result.summary.get("stress_test")) and stress["windows_with_unserved"]:

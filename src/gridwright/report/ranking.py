@@ -14,7 +14,7 @@ _GRAVEST_FIRST = (
 )
 _ASIDE = len(_GRAVEST_FIRST) + 1
 _PARTICULARS = (
-    r"\([^)]*\)|(?<!\w)'[^']*'|\bzone .*?(?=,| sheds)|\b(convex|binary|dispatch) plan"
+    r"\([^)]*\)|(?<!\w)'[^']*'|\bzone .*?(?=,| sheds)|\b(convex|binary|dispatch|repaired) plan"
     r"|\d[\d,.]*( and \d+| [kMGT]?(Wh?|t)\b| million| billion)?|(?<=\w)s\b"
 )
 

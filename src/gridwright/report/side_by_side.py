@@ -9,22 +9,26 @@ import pandas as pd
 from gridwright.common.words import listed, money, money_unit, power
 from gridwright.report.headlines import MONEY, Headline, headline_of
 from gridwright.report.ranking import ranked
+from gridwright.results.publish import not_audited
 from gridwright.results.result import Result
 
 
 def with_variants(
-    result: Result, variants: Mapping[str, Result], regrets: Mapping[str, Mapping[str, Any]]
+    result: Result, variants: Mapping[str, Result], priced: Mapping[str, Result]
 ) -> Result:
     """Adds `what_if` and `what_if_findings`, and the tables `what_if` and `what_if_built`.
 
-    `regrets` has, in expansion, what each variant's summary gains from pricing the base plan in it.
+    `priced` has, in expansion, what came of pricing the base plan in each variant.
     """
     if not variants:
         return result
     base = "base"
     while base in variants:
         base += " study"
-    summaries = {name: {**own.summary, **regrets.get(name, {})} for name, own in variants.items()}
+    regrets = {name: own.summary for name, own in priced.items()}
+    summaries = {
+        name: _with_regret(own.summary, regrets.get(name)) for name, own in variants.items()
+    }
     heads = {name: headline_of(own) for name, own in {base: result, **variants}.items()}
     for name, regret in regrets.items():
         heads[name].measures[f"Regret of the base plan ({MONEY})"] = regret["regret"]
@@ -36,6 +40,17 @@ def with_variants(
     }
     tables = {"what_if": _measures(heads, currency), "what_if_built": built}
     return replace(result, summary=result.summary | words, tables=result.tables | tables)
+
+
+def _with_regret(summary: dict[str, Any], regret: dict[str, Any] | None) -> dict[str, Any]:
+    if regret is None:
+        return summary
+    return {
+        **summary,
+        **regret,
+        "warnings": summary["warnings"] + regret["warnings"],
+        "audit": not_audited(not_audited(summary["audit"], "regret"), "base_plan"),
+    }
 
 
 def wide(table: pd.DataFrame) -> pd.DataFrame:
@@ -96,7 +111,7 @@ def _regret(regrets: Mapping[str, Mapping[str, Any]], currency: str) -> Iterator
                 "more than that variant's own plan."
             )
     if unpriced := [name for name in regrets if name not in known]:
-        yield f"The base plan does not fit {listed(map(repr, unpriced))}, so has no regret there."
+        yield f"The base plan cannot be priced in {listed(map(repr, unpriced))}."
 
 
 def _new_warnings(base: Mapping[str, Any], variants: Mapping[str, Any]) -> Iterator[str]:

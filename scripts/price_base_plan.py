@@ -1,0 +1,8 @@
+from gridwright.case.case import Case
+from gridwright.expansion.regret import price_base_plan
+from job import running
+
+with running(snakemake) as job:
+    (base,), (variant,) = job.finished("base"), job.finished("result")
+    base_case = Case.load(snakemake.input.base_case)
+    price_base_plan(base_case, base, job.case, variant, job.solver).save(job.output)
