@@ -12,8 +12,9 @@ from gridwright.case.outlook import require_sound_outlook
 from gridwright.case.series import require_profiles
 from gridwright.case.units import is_committed
 from gridwright.common.errors import CaseError, GridwrightError
-from gridwright.expansion.assets import Asset, Old, assets_of, with_twins_merged
+from gridwright.expansion.assets import Asset, Old, assets_of
 from gridwright.expansion.model.master import Goal
+from gridwright.expansion.network.lines import merged_assets, with_network
 from gridwright.expansion.settings import ExpansionSettings, Formulation, Requirements
 from gridwright.expansion.situations import Situation, situations_of
 from gridwright.expansion.stages import Stage, stages_of
@@ -53,7 +54,9 @@ class Problem:
 
     def system(self, formulation: Formulation) -> System:
         assets = (
-            self.assets if formulation == "binary" else with_twins_merged(self.case, self.assets)
+            self.assets
+            if formulation == "binary"
+            else merged_assets(self.case, self.assets, self.requirements)
         )
         return system_of(self.case, self.periods, self.requirements, formulation, assets)
 
@@ -68,9 +71,8 @@ def problem_of(case: Case, periods: Result, settings: ExpansionSettings) -> Prob
         )
     firm_mw = [] if margin is None else [(1 + margin) * stage.peak_mw for stage in stages]
     goal = Goal(firm_mw, settings.emission_budget_t)
-    return Problem(
-        case, periods, stages, settings.requirements, goal, settings.wacc, settings.method
-    )
+    rules = with_network(settings.requirements, case, stages)
+    return Problem(case, periods, stages, rules, goal, settings.wacc, settings.method)
 
 
 def prepared(case: Case, start_year: int | None) -> Case:

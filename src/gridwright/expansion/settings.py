@@ -43,6 +43,10 @@ class Requirements(NamedTuple):
     level_penalty: float
     capacity_penalty: float
     derate: bool
+    by_bus: bool = False  # with a DC power flow
+    overload_factor: float | None = None  # after an outage; None: there are no outages
+    splitting: frozenset[str] = frozenset()  # the lines whose outage is left out
+    most_flow_mw: float = math.inf  # on a line with no limit
 
     def reserve_areas(self, zones: list[str]) -> dict[str, list[str]]:
         if self.reserve_margin is None:
@@ -124,6 +128,12 @@ class ExpansionSettings(StudySettings):
     """Capacity to keep online above demand, as a share of it."""
     reserve_scope: Literal["system", "zone"] = "system"
     """With `zone`, each zone holds its own reserve or imports it over spare line capacity."""
+    network: Literal["transport", "dc"] = "transport"
+    """`transport` moves power between zones as freight; `dc` has every bus and a DC power flow."""
+    security: Literal["none", "n-1"] = "none"
+    """With `n-1`, each dispatch also withstands the loss of any one AC circuit."""
+    overload_factor: Annotated[float, Field(ge=1, le=100)] = 1.0
+    """Times a line's rating, after an outage."""
     periods: PlanPeriods | None = None
     """`{count, hours}` to cluster, `{count: all, hours}` for every hour, or a list of `{start,
     hours, weight}`. The default is the whole series as one cycle."""
@@ -161,6 +171,12 @@ class ExpansionSettings(StudySettings):
                 )
         if self.refines and not self.whole_series:
             raise ValueError("periods.refine needs whole_series. Turn that on, or remove refine.")
+        if self.security != "none" and self.network != "dc":
+            raise ValueError("security needs a power flow. Set network: dc, or remove security.")
+        if self.overload_factor != 1 and self.security == "none":
+            raise ValueError(
+                "overload_factor holds after outages. Set security: n-1, or remove it."
+            )
         if len(set(self.formulations)) < len(self.formulations):
             raise ValueError("formulations names one twice. Remove the repeat.")
         if stress and (stress.stage or 1) > stages:
@@ -196,6 +212,8 @@ class ExpansionSettings(StudySettings):
             1.1 * (lost + reserve_penalty * (self.reserve_margin is not None)),
             self.capacity_shortfall_cost or 2000 * lost,
             self.derate,
+            by_bus=self.network == "dc",
+            overload_factor=self.overload_factor if self.security == "n-1" else None,
         )
 
     def solver_for(self, formulation: str, solver: SolverSettings) -> SolverSettings:

@@ -169,7 +169,7 @@ def _audit(
     bought = zip(units["fuel"], part.case.zone_of("generators"), strict=True)
     given = Conditions(
         part.hours.reset_index(drop=True),
-        situation.demand(rows).reset_index(drop=True),
+        part.places.demand(situation, rows).reset_index(drop=True),
         situation.shares.iloc[rows].reset_index(drop=True),
         pd.Series([situation.fuel_price.get(key, 0.0) for key in bought], units.index),
         situation.stage.carbon_tax,

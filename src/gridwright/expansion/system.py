@@ -1,4 +1,4 @@
-"""A case and its periods, merged by zone into what the expansion model works with."""
+"""A case and its periods, merged by place into what the expansion model works with."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,9 +10,12 @@ import pandas as pd
 from gridwright.case.case import Case
 from gridwright.case.units import is_committed
 from gridwright.expansion.assets import Asset, Old
+from gridwright.expansion.network.lines import grid_of, twin_circuits
+from gridwright.expansion.network.places import Places
 from gridwright.expansion.settings import Formulation, Requirements
 from gridwright.expansion.sizes import Sizes
 from gridwright.operation.fleet import Unit, committed_units
+from gridwright.operation.grid import Grid
 from gridwright.operation.plant import Plant
 from gridwright.operation.time import TimeAxis
 from gridwright.results.result import Result
@@ -21,7 +24,7 @@ RENEWABLES, EMISSIONS = "renewable share", "emissions"
 
 
 class Pool(NamedTuple):
-    """Generators of one zone with no commitment and the same costs: one output serves them all."""
+    """Generators of one place with no commitment and the same costs: one output serves them all."""
 
     plant: Plant
     variable: bool  # follows a profile, as it comes
@@ -31,12 +34,12 @@ class Pool(NamedTuple):
 
 
 class Corridor(NamedTuple):
-    """The lines between two zones that have the same efficiency."""
+    """The lines between two places that have the same efficiency, and no flow law."""
 
-    from_zone: str
-    to_zone: str
+    start: str
+    end: str
     efficiency: float
-    lines: dict[str, bool]  # whether each is stated from `from_zone`
+    lines: dict[str, bool]  # whether each is stated from `start`
 
 
 class Tie(NamedTuple):
@@ -68,7 +71,7 @@ class System:
     hours: pd.DataFrame  # indexed by their rows in the periods' series
     order: pd.DataFrame  # the stretches of the series, each with the `period` that stands for it
     free_ends: bool
-    surplus_zones: list[str]  # where demand is negative at times
+    places: Places
     peak_mw: float
     sampled: float = 1.0  # how many hours each of `hours` is kept in place of
 
@@ -91,6 +94,18 @@ class System:
     def sizes(self) -> Sizes:
         constants = [a for a in self.assets if isinstance(a, Old) and a.is_constant]
         return Sizes(self.case, self.decisions, constants)
+
+    @cached_property
+    def grid(self) -> Grid | None:
+        """None where no line follows a flow law."""
+        if not self.requirements.by_bus:
+            return None
+        grid = grid_of(self.case, self.sizes, len(self.decisions), self.requirements)
+        return grid if len(grid.lines) else None
+
+    @cached_property
+    def twin_circuits(self) -> list[tuple[int, int, bool]]:
+        return twin_circuits(self.case, self.decisions) if self.requirements.by_bus else []
 
     @cached_property
     def ties(self) -> list[Tie]:
@@ -125,9 +140,8 @@ class System:
     def during(self, hours: pd.DataFrame, **changes: Any) -> "System":
         """The same system over some rows of `hours`."""
         part = replace(self, hours=hours, **changes)
-        part.__dict__.update(
-            {name: getattr(self, name) for name in ("decisions", "sizes", "ties", "carriers")}
-        )
+        kept = "decisions", "sizes", "ties", "carriers", "grid", "twin_circuits"
+        part.__dict__.update({name: getattr(self, name) for name in kept})
         return part
 
 
@@ -139,20 +153,20 @@ def system_of(
     assets: list[Asset] | None = None,
 ) -> System:
     """With no `assets`, every row of the case stands as it is."""
-    demand = periods["demand"]
+    places = Places(case, periods, requirements.by_bus)
     return System(
         case,
         requirements,
         formulation,
-        committed_units(case, formulation != "binary", requirements.derate),
-        _pools(case, requirements.derate),
-        _corridors(case),
-        list(case["storage"].assign(place=case.zone_of("storage")).itertuples()),
+        committed_units(case, formulation != "binary", requirements.derate, places.by_bus),
+        _pools(case, places, requirements.derate),
+        _corridors(case, places),
+        list(case["storage"].assign(place=places.of("storage")).itertuples()),
         assets or [],
         periods["hours"],
         periods["order"],
         periods.summary["free_ends"],
-        list(demand.columns[demand.min() < 0]),
+        places,
         peak_of(periods),
     )
 
@@ -161,12 +175,14 @@ def peak_of(periods: Result) -> float:
     return max(float(periods["demand"].sum(axis=1).max()), 1.0)
 
 
-def _pools(case: Case, derate: bool) -> list[Pool]:
-    table = case["generators"].assign(place=case.zone_of("generators"))
+def _pools(case: Case, places: Places, derate: bool) -> list[Pool]:
+    table = case["generators"].assign(
+        place=places.of("generators"), zone=case.zone_of("generators")
+    )
     members: dict[tuple, dict[str, float]] = {}
     dams = {}
     for g in table[~is_committed(table)].itertuples():
-        fuel = ((g.fuel, g.place), g.heat_rate) if isinstance(g.fuel, str) else ()
+        fuel = ((g.fuel, g.zone), g.heat_rate) if isinstance(g.fuel, str) else ()
         plant = Plant(g.place, g.marginal_cost, g.renewable, g.co2_t_per_mwh, *fuel)
         variable = isinstance(g.profile, str) and not g.reservoir
         alone = g.Index if g.reservoir or g.max_capacity_factor < 1 else None
@@ -179,10 +195,11 @@ def _pools(case: Case, derate: bool) -> list[Pool]:
     ]
 
 
-def _corridors(case: Case) -> list[Corridor]:
-    starts, ends = (case.zone_of("lines", side) for side in ("from_bus", "to_bus"))
+def _corridors(case: Case, places: Places) -> list[Corridor]:
+    starts, ends = (places.of("lines", side) for side in ("from_bus", "to_bus"))
     members: dict[tuple[str, str, float], dict[str, bool]] = {}
-    for name in case["lines"].index[np.asarray(starts != ends)]:
+    has_law = case["lines"]["reactance_pu"].notna() & places.by_bus
+    for name in case["lines"].index[np.asarray((starts != ends) & ~has_law)]:
         start, end = starts[name], ends[name]
         key = (min(start, end), max(start, end), float(case["lines"].at[name, "efficiency"]))
         members.setdefault(key, {})[name] = start < end

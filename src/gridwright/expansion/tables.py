@@ -17,6 +17,8 @@ HOURLY = ("dispatch", "zones", "flows", "storage", "reservoirs", "reserve")
 def run_tables(problem: Problem, run: Run, start_year: int) -> dict[str, pd.DataFrame]:
     case, plan, by_stage = problem.case, run.plan["plan"], dict(enumerate(run.validations, 1))
     tables = {name: stack(by_stage, name, "stage") for name in (*HOURLY, "levels", "fractional")}
+    if problem.requirements.by_bus:
+        tables |= {name: stack(by_stage, name, "stage") for name in ("buses", "binding")}
     standing = {stage: with_plan(case, plan, stage) for stage in by_stage}
     units = pd.concat(with_ramping_units_apart(own)["generators"] for own in standing.values())
     tables |= {

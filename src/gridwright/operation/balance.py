@@ -44,6 +44,7 @@ def add_balance(
 
     def balance(_: Any, area: Any, t: int) -> Any:
         supply = pyo.quicksum(term for place in areas[area] for term in ledger.supply[place][t])
-        return supply - sum(demand[place][t] for place in areas[area] if place in demand) == 0
+        net = supply - sum(demand[place][t] for place in areas[area] if place in demand)
+        return pyo.Constraint.Skip if isinstance(net, int) else net == 0  # nothing is there
 
     b.balance = pyo.Constraint(list(areas), time.steps, rule=balance)

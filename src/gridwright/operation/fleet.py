@@ -71,7 +71,7 @@ class Unit:
         return free and self.min_output_mw == 0 and not self.starts_matter
 
 
-def committed_units(case: Case, merge: bool, derate: bool) -> list[Unit]:
+def committed_units(case: Case, merge: bool, derate: bool, by_bus: bool = False) -> list[Unit]:
     """Merging identical units is exact in the relaxation, but not with whole commitments."""
     table = case["generators"]
     table = table.assign(
@@ -89,7 +89,7 @@ def committed_units(case: Case, merge: bool, derate: bool) -> list[Unit]:
         own = own if burns else [line._replace(no_load_heat=0.0, heat_rate=0.0) for line in own]
         in_fuel = burns and len({line[:2] for line in own}) == 1 and g.fuel not in paid_to_burn
         unit = Unit(
-            g.zone,
+            g.bus if by_bus else g.zone,
             g.size,
             g.able,
             least,

@@ -9,13 +9,20 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from gridwright.case.case import Case
-from gridwright.common.errors import CaseError, GridwrightError
+from gridwright.common.errors import GridwrightError
 from gridwright.operation.transport import Link
 
 BASE_MVA = 100.0
 CHUNK_VALUES = 4_000_000  # distribution factors worked on at once
 KEEP_VALUES = 25_000_000  # and kept between screenings; the rest are worked out again each time
 NO_OUTAGE = -1
+JOINING = 1e-6  # of the least other reactance: what stands in for a reactance of zero
+
+
+def reactances(lines: pd.DataFrame) -> np.ndarray:
+    """A line with none gives its buses one angle, and still has a rating and an outage."""
+    own = lines["reactance_pu"].to_numpy(dtype=float)
+    return np.where(own == 0, JOINING * min(np.abs(own[own != 0]), default=1.0), own)
 
 
 class Network:
@@ -25,9 +32,18 @@ class Network:
         standing = case["lines"].query(
             "status != 'candidate' and (capacity_mw > 0 or reverse_capacity_mw > 0)"
         )
+        self._factor(case["buses"].index, standing)
+
+    @classmethod
+    def of_lines(cls, buses: pd.Index, lines: pd.DataFrame) -> "Network":
+        """With just these lines, whatever their status."""
+        network = cls.__new__(cls)
+        network._factor(buses, lines)
+        return network
+
+    def _factor(self, buses: pd.Index, standing: pd.DataFrame) -> None:
         standing = standing.fillna({"reverse_capacity_mw": standing["capacity_mw"]})
-        _check(case, standing["reactance_pu"] == 0)
-        self.buses = case["buses"].index
+        self.buses = buses
         self.lines = standing[standing["reactance_pu"].notna()]
         self.links = standing[standing["reactance_pu"].isna()]
         self.rating = self.lines["capacity_mw"].to_numpy()
@@ -38,7 +54,7 @@ class Network:
             (np.repeat([1.0, -1.0], count), (np.tile(each, 2), np.concatenate([start, end]))),
             (count, len(self.buses)),
         )
-        susceptance = BASE_MVA / self.lines["reactance_pu"].to_numpy()
+        susceptance = BASE_MVA / reactances(self.lines)
         _, self.island = connected_components(abs(self.incidence.T) @ abs(self.incidence))
         self.is_bridge = _bridges(len(self.buses), start, end)
 
@@ -55,7 +71,7 @@ class Network:
                 "negative values of reactance_pu in the lines table."
             ) from None
         shifted = -susceptance * np.radians(self.lines["phase_shift_deg"].to_numpy())
-        self._shifter_flow = shifted - self._spread(self.incidence.T @ shifted)
+        self._shifter_flow = shifted - self.spread(self.incidence.T @ shifted)
         self._kept: dict[int, np.ndarray] = {}
 
     def links_between_buses(self) -> list[Link]:
@@ -73,18 +89,19 @@ class Network:
             members.setdefault(int(self.island[bus]), []).append(bus)
         return members
 
-    def _spread(self, injection: np.ndarray) -> np.ndarray:
+    def spread(self, injection: np.ndarray) -> np.ndarray:
+        """MW by line, from MW by bus, with no phase shift."""
         if self._factors is None:
             return np.zeros((0, *injection.shape[1:]))
         return self._to_flow @ self._factors.solve(injection[self._free])
 
     def flows(self, injection: np.ndarray) -> np.ndarray:
         """MW by block and line, from MW by block and bus."""
-        return self._spread(injection.T).T + self._shifter_flow
+        return self.spread(injection.T).T + self._shifter_flow
 
     def outage_factors(self, outages: np.ndarray) -> np.ndarray:
         """By line and outage: the share of the lost line's flow that moves onto the line."""
-        moved = self._spread(self.incidence[outages].T.toarray())
+        moved = self.spread(self.incidence[outages].T.toarray())
         own = (outages, np.arange(len(outages)))
         moved /= 1 - moved[own]
         moved[own] = -1
@@ -117,12 +134,6 @@ class Network:
         by_bus = np.zeros((len(lines), len(self.buses)))
         by_bus[:, self._free] = self._factors.solve(self._to_flow.T @ mix).T
         return by_bus, self._shifter_flow @ mix
-
-
-def _check(case: Case, shorted: pd.Series) -> None:
-    remedy = "Give a small reactance, or leave it blank for a DC link."
-    if faults := case.faults("lines", shorted, "reactance_pu", "has a reactance of zero", remedy):
-        raise CaseError(faults)
 
 
 def _bridges(buses: int, start: np.ndarray, end: np.ndarray) -> np.ndarray:

@@ -1,7 +1,10 @@
 """Pick the back end that the settings name."""
 
+from dataclasses import replace
+
 from gridwright.common.errors import GridwrightError
 from gridwright.solve.highs import Highs
+from gridwright.solve.lazy import LazySolver
 from gridwright.solve.program import Program
 from gridwright.solve.pyomo_solver import PyomoSolver
 from gridwright.solve.settings import SolverSettings
@@ -10,6 +13,8 @@ from gridwright.solve.solver import Solver
 
 def open_solver(program: Program, settings: SolverSettings) -> Solver:
     """A solver holding its own copy of `program`, so that several can share one."""
+    if program.lazy is not None:
+        return LazySolver(open_solver(replace(program, lazy=None), settings), program)
     if settings.name == "highs":
         return Highs(program, settings)
     if settings.name != "cplex":

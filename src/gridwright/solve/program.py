@@ -27,6 +27,7 @@ class Program:
     model: Any  # kept alive, since the two maps below go by the identity of its parts
     column_of: dict[int, int]
     row_of: dict[int, int]
+    lazy: Any = None  # a `lazy.Pool` of further rows
 
     def columns(self, variables: Any) -> np.ndarray:
         """The columns of a Pyomo variable, in the order of its index, or of a list of variables."""

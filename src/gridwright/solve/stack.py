@@ -1,10 +1,12 @@
 """A master problem and its subproblems as one program."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
+from gridwright.solve.lazy import Pool, Rows
 from gridwright.solve.program import Program
 from gridwright.solve.template import Instance
 
@@ -62,4 +64,20 @@ def stack(master: Program, parts: list[tuple[Instance, Joint]]) -> tuple[Program
         upper=np.concatenate(uppers),
         integer=np.concatenate([master.integer, *(part.program.integer for part, _ in parts)]),
     )
-    return whole, list(map(slice, edges, edges[1:]))
+    spans = list(map(slice, edges, edges[1:]))
+    if any(instance.broken for instance, _ in parts):
+        whole.lazy = Pool(partial(_broken, parts, spans))
+    return whole, spans
+
+
+def _broken(
+    parts: list[tuple[Instance, Joint]], spans: list[slice], values: np.ndarray
+) -> Rows | None:
+    """The parts' rows that a solution breaks, over the columns of the whole."""
+    found, columns = [], sparse.eye_array(len(values), format="csr")
+    for number, ((instance, joint), span) in enumerate(zip(parts, spans, strict=True)):
+        if instance.broken and (rows := instance.broken(joint.held(values), values[span])):
+            held = sparse.diags_array(joint.scales) @ columns[joint.columns]
+            matrix = rows.matrix @ columns[span] - rows.limits[:, :-1] @ held
+            found.append(Rows(matrix, rows.limits[:, [-1]], [(number, key) for key in rows.keys]))
+    return Rows.joined(found) if found else None

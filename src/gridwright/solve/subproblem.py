@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gridwright.solve.backends import open_solver
+from gridwright.solve.lazy import Rows
 from gridwright.solve.settings import SolverSettings
-from gridwright.solve.solver import Solver
+from gridwright.solve.solver import Solution, Solver
 from gridwright.solve.template import Instance
 
 
@@ -30,13 +31,20 @@ class Priced:
     price: float
 
 
+class Start(NamedTuple):
+    """A basis, and the rows that had been added to the template's. Those hold for any data."""
+
+    basis: Any
+    rows: Rows | None
+
+
 class Subproblem:
     """With `keep` it stays in a solver. Without, only its basis is kept, which takes a hundredth
     of the memory, and `make` gives the LP anew for each solve."""
 
     def __init__(self, make: Callable[[], Instance], settings: SolverSettings, keep: bool) -> None:
         self.make, self.settings, self.keep = make, settings, keep
-        self.basis: Any = None
+        self.basis: Start | None = None
         self._last: tuple[np.ndarray, Answer] | None = None
         self._kept: tuple[Instance, Solver] | None = None
 
@@ -47,22 +55,33 @@ class Subproblem:
         return self._last[1]
 
     def _solve(self, held: np.ndarray, what: str, priced: Priced | None) -> Answer:
+        basis, added = self.basis or Start(None, None)
         instance = self._kept[0] if self._kept else self.make()
+        if added and not self._kept:
+            instance = instance.with_rows(added)
         program = instance.at(held)
         terms, needed, price = np.zeros(len(program.cost)), 0.0, 0.0
         if priced:
             terms = program.matrix[[priced.row]].toarray().ravel()
             needed, price = program.row_lower[priced.row], priced.price
             program.row_lower[priced.row], program.upper[priced.slack] = -np.inf, 0.0
-        posed = replace(program, cost=program.cost - price * terms)
+        posed = replace(program, cost=program.cost - price * terms, lazy=None)
         if self._kept:
             solver = self._kept[1]
             solver.restate(posed)
         else:
             solver = open_solver(posed, self.settings)
-            solver.start_from(self.basis)
+            solver.start_from(basis)
         solution = solver.solve(time_limit_s=np.inf).require(what)
-        self.basis, self._kept = solver.basis(), (instance, solver) if self.keep else None
+        while rows := _broken(instance, held, solution, added):
+            solver.add_rows(rows.matrix, -np.inf, rows.limits @ np.append(held, 1.0))
+            instance, added = (
+                instance.with_rows(rows),
+                Rows.joined([added, rows] if added else [rows]),
+            )
+            solution = solver.solve(time_limit_s=np.inf).require(what)
+        self.basis = Start(solver.basis(), added)
+        self._kept = (instance, solver) if self.keep else None
         if priced:
             solution.duals[priced.row] = price
         cost, surplus = program.cost @ solution.values, terms @ solution.values - needed
@@ -70,3 +89,11 @@ class Subproblem:
         return Answer(
             cost, surplus, cost - price * surplus, instance.slopes(held, solution), readings
         )
+
+
+def _broken(instance: Instance, held: np.ndarray, found: Solution, added: Rows | None) -> Any:
+    """The rows that a solution breaks and that are new, or None."""
+    rows = instance.broken(held, found.values) if instance.broken else None
+    if rows and added:
+        rows = rows.without(set(added.keys))
+    return rows if rows and rows.keys else None

@@ -6,6 +6,7 @@ bound is then linear in the data, and a sparse product gives them all.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
+from gridwright.solve.lazy import Broken, Pool, Rows
 from gridwright.solve.program import Program, bounds_of
 from gridwright.solve.solver import Solution
 
@@ -30,6 +32,7 @@ class Instance:
     limited: np.ndarray  # the columns whose upper bound is their row of `limits`
     limits: sparse.csr_array
     reports: sparse.csr_array
+    broken: Broken | None = None  # finds the rows that are not written out
 
     def at(self, held: np.ndarray) -> Program:
         program, given = self.program, np.append(held, 1.0)
@@ -40,7 +43,25 @@ class Instance:
             row_lower=program.row_lower - shift,
             row_upper=program.row_upper - shift,
             upper=upper,
+            lazy=Pool(partial(self._broken_at, held)) if self.broken else None,
         )
+
+    def _broken_at(self, held: np.ndarray, values: np.ndarray) -> Rows | None:
+        rows = self.broken(held, values) if self.broken else None
+        if rows is None:
+            return None
+        return replace(rows, limits=sparse.csr_array((rows.limits @ np.append(held, 1.0))[:, None]))
+
+    def with_rows(self, rows: Rows) -> "Instance":
+        program, count = self.program, len(rows.keys)
+        program = replace(
+            program,
+            matrix=sparse.vstack([program.matrix, rows.matrix], format="csr"),
+            row_lower=np.r_[program.row_lower, np.full(count, -np.inf)],
+            row_upper=np.r_[program.row_upper, np.zeros(count)],
+        )
+        shift = sparse.vstack([self.shift, -rows.limits], format="csr")
+        return replace(self, program=program, shift=shift)
 
     def slopes(self, held: np.ndarray, solution: Solution) -> np.ndarray:
         """Of the optimal cost, by held value."""
@@ -89,6 +110,7 @@ class Template:
         self._limits = block(bounding, len(free), width)
         self._cost = block(np.array([count]), 0, len(free))
         self._reports = block(np.arange(count + 1, len(bodies)), 0, width)
+        self.broken: Broken | None = None
         self.blank = Program(
             sparse.csr_array((len(kept), len(free))),
             low[kept],
@@ -107,7 +129,7 @@ class Template:
         cost = self._cost.at(given).toarray().ravel()
         program = replace(self.blank, matrix=self._matrix.at(given), cost=cost)
         shift, limits, reports = (p.at(given) for p in (self._shift, self._limits, self._reports))
-        return Instance(program, shift, self._limited, -limits, reports)
+        return Instance(program, shift, self._limited, -limits, reports, self.broken)
 
 
 class _Linear:

@@ -12,6 +12,7 @@ from gridwright.checks.loops import check_no_loops
 from gridwright.checks.steps import MW, Steps, by_place
 from gridwright.checks.storage import check_delivery, check_reservoirs, check_storage
 from gridwright.checks.transport import net_imports
+from gridwright.expansion.audit.network import check_network
 from gridwright.expansion.settings import Requirements
 from gridwright.results.audit import Audit
 
@@ -20,7 +21,7 @@ class Conditions(NamedTuple):
     """The first three have a row for each hour."""
 
     hours: pd.DataFrame
-    demand: pd.DataFrame  # by zone
+    demand: pd.DataFrame  # by zone, or with a power flow by bus
     shares: pd.DataFrame  # by generator with a profile
     fuel_price: pd.Series  # by generator
     carbon_tax: float
@@ -39,30 +40,33 @@ def audit_operation(
     With linked periods, `tables` has the `levels` that they start from.
     """
     steps = Steps(checks, tables, given.hours[["period", "hour"]], given.free_ends)
-    units, zone, zones = case["generators"], case["buses"]["zone"], case.zones
+    units, zone, lines = case["generators"], case["buses"]["zone"], case["lines"]
+    place = zone.index.to_series() if rules.by_bus else zone
+    places, listed = place.unique(), ("buses", "bus") if rules.by_bus else ("zones", "zone")
+    has_law = lines["reactance_pu"].notna() & rules.by_bus
+    lines = lines.assign(efficiency=lines["efficiency"].mask(has_law, 1.0))
     demand, weight = given.demand, given.hours["weight"].to_numpy()
-    unserved, spilled = (
-        steps.read("zones", "zone", c, zones) for c in ("unserved_mw", "spilled_mw")
-    )
+    unserved, spilled = (steps.read(*listed, c, places) for c in ("unserved_mw", "spilled_mw"))
     checks.at_most("lost load within demand", unserved, demand.clip(lower=0), tolerance=MW)
     checks.at_most("spill within surplus", spilled, (-demand).clip(lower=0), tolerance=MW)
     plant = _Generators(steps, case, rules, given)
-    released, storage_firm, storage_cost = _storage(steps, case, rules.linked)
-    supply = by_place(plant.output, case.zone_of("generators"), zones) + released
-    supply += net_imports(steps, "flows", case["lines"], zone, "mw")
+    released, storage_firm, storage_cost = _storage(steps, case, rules.linked, place)
+    supply = by_place(plant.output, units["bus"].map(place), places) + released
+    supply += net_imports(steps, "flows", lines, place, "mw")
     checks.equal("power balance", supply + unserved - spilled, demand, tolerance=MW)
-    check_no_loops(steps, "flows", case["lines"], zone)
+    check_no_loops(steps, "flows", lines[~has_law], place)
+    if rules.by_bus:
+        check_network(steps, case, rules)
 
     shortfall = 0 * unserved
     if (margin := rules.reserve_margin) is not None:
         held = (
-            by_place(plant.firm(margin), case.zone_of("generators"), zones)
-            + storage_firm
-            + unserved
+            by_place(plant.firm(margin), units["bus"].map(place), places) + storage_firm + unserved
         )
-        needed = (1 + margin) * demand
+        zone_of, zones = zone.groupby(place).first(), case.zones
+        held, needed = (by_place(mw, zone_of, zones) for mw in (held, (1 + margin) * demand))
         if rules.reserve_scope == "zone" and len(zones) > 1:
-            held += net_imports(steps, "flows", case["lines"], zone, "mw", "reserve_mw")
+            held += net_imports(steps, "flows", lines, zone, "mw", "reserve_mw")
         elif rules.reserve_scope == "system":
             held, needed = (part.sum(axis=1).to_frame("system") for part in (held, needed))
         shortfall = steps.read("reserve", "area", "shortfall_mw", held.columns)
@@ -142,9 +146,9 @@ class _Generators:
         return firm
 
 
-def _storage(steps: Steps, case: Case, linked: bool) -> tuple[pd.DataFrame, ...]:
-    """By zone, net discharge and what is firm; and the hourly cost."""
-    stores, zone = case["storage"], case.zone_of("storage")
+def _storage(steps: Steps, case: Case, linked: bool, place: pd.Series) -> tuple[pd.DataFrame, ...]:
+    """By place, net discharge and what is firm; and the hourly cost."""
+    stores, at = case["storage"], case["storage"]["bus"].map(place)
     charge, discharge, stored, firm = (
         steps.read("storage", "storage", column, stores.index)
         for column in ("charge_mw", "discharge_mw", "stored_mwh", "firm_mw")
@@ -155,7 +159,7 @@ def _storage(steps: Steps, case: Case, linked: bool) -> tuple[pd.DataFrame, ...]
     steps.checks.at_most(
         "no charging while discharging", np.minimum(charge, discharge), 0.0, tolerance=MW
     )
-    released, firm = (by_place(mw, zone, case.zones) for mw in (discharge - charge, firm))
+    released, firm = (by_place(mw, at, place.unique()) for mw in (discharge - charge, firm))
     return released, firm, discharge @ stores["marginal_cost"]
 
 

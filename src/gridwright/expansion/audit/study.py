@@ -11,11 +11,12 @@ from gridwright.case.series import zone_demand
 from gridwright.case.units import with_ramping_units_apart
 from gridwright.checks.costs import audited_fuel_price
 from gridwright.checks.lives import audited_growth
+from gridwright.expansion.audit.network import audited_rules, demand_by_bus
 from gridwright.expansion.audit.operation import Conditions, audit_operation
 from gridwright.expansion.audit.plan import TABLES, Planned, standing_case
 from gridwright.expansion.audit.summary import check_summary
 from gridwright.expansion.audit.year import check_levels, check_ties
-from gridwright.expansion.settings import ExpansionSettings, in_stage
+from gridwright.expansion.settings import ExpansionSettings, Requirements, in_stage
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result
 from gridwright.scenarios.periods import periods_from_tables
@@ -25,7 +26,7 @@ from gridwright.scenarios.settings import Stretches
 def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
     checks, case = Audit(), from_year_zero(case, settings.start_year)
     periods, stages = _periods(checks, case, settings, result), _stages(settings)
-    audited = {}
+    audited, rules = {}, audited_rules(settings.requirements, case)
     for name, stated in result.summary["formulations"].items():
         own = {
             t: rows[rows["formulation"] == name]
@@ -52,6 +53,7 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
                     checks,
                     standing,
                     settings,
+                    rules,
                     periods,
                     stages.loc[stage],
                     tables | {"order": result["period_order"]},
@@ -129,13 +131,13 @@ def _check_stage(
     checks: Audit,
     case: Case,
     settings: ExpansionSettings,
+    rules: Requirements,
     periods: Result,
     stage: pd.Series,
     tables: dict[str, pd.DataFrame],
 ) -> dict[str, float]:
     """Gives the totals that the table `stages` must have."""
-    rules, number, units, stores = (
-        settings.requirements,
+    number, units, stores = (
         int(stage.name),
         case["generators"],
         case["storage"],
@@ -150,6 +152,8 @@ def _check_stage(
         in_stage(settings.carbon_tax, number, 0.0),
         settings.periods is not None and not settings.picks_periods,
     )
+    if rules.by_bus:
+        given = given._replace(demand=demand_by_bus(case, given.hours, given.demand, growth))
     totals, energy = audit_operation(checks, case, rules, given, tables)
     stated = tables["stages"].iloc[0]
     share, cap = (

@@ -60,4 +60,5 @@ def assumptions(settings: ExpansionSettings, periods: Result, result: Result) ->
         if price
     ]
     yield f"Shortfalls are priced, and part of every cost shown: {listed(prices)}."
-    yield "Buses are merged by zone, and power moves between zones up to the lines' ratings."
+    if not rules.by_bus:
+        yield "Buses are merged by zone, and power moves between zones up to the lines' ratings."

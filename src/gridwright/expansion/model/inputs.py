@@ -12,7 +12,11 @@ class Inputs:
     """The layout of the data, and its values in any hours of any situation."""
 
     def __init__(self, system: System) -> None:
-        self.zones, self.surplus_zones = system.case.zones, system.surplus_zones
+        self.places = places = system.places
+        self._loads, self._surpluses = (
+            pd.Index(places.names).get_indexer(own)
+            for own in (places.with_load, places.with_surplus)
+        )
         burnt = [unit.fuel for unit in system.units] + [pool.plant.fuel for pool in system.pools]
         self.fuels = list(dict.fromkeys(filter(None, burnt)))
         # A pool's profile is a series for its fixed capacity, and one for a step of each decision.
@@ -27,8 +31,8 @@ class Inputs:
 
     def shapes(self, hours: int) -> dict[str, tuple[int, int]]:
         return {
-            "load": (len(self.zones), hours),
-            "surplus": (len(self.surplus_zones), hours),
+            "load": (len(self._loads), hours),
+            "surplus": (len(self._surpluses), hours),
             "profile": (len(self.series), hours),
             "other_allowed": (1, hours),  # of plant that is not renewable, by a share of demand
             "price": (1, len(self.fuels)),
@@ -36,10 +40,10 @@ class Inputs:
         }
 
     def values(self, situation: Situation, rows: pd.Index) -> np.ndarray:
-        demand, stage = situation.demand(rows).to_numpy(), situation.stage
+        demand, stage = self.places.demand(situation, rows).to_numpy(), situation.stage
         parts = [
-            demand.T.clip(min=0),
-            (-demand.T[[self.zones.index(zone) for zone in self.surplus_zones]]).clip(min=0),
+            demand.T[self._loads].clip(min=0),
+            (-demand.T[self._surpluses]).clip(min=0),
             self._profiles(situation, rows).T,
             (1 - stage.renewable_share) * demand.clip(min=0).sum(axis=1),
             [situation.fuel_price[fuel] for fuel in self.fuels],

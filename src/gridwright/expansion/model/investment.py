@@ -6,6 +6,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from gridwright.expansion.assets import STEPS_TO_PEAK, TABLE_OF, Asset, New, Old
+from gridwright.expansion.model.network import order_circuits
 from gridwright.expansion.stages import Stage
 from gridwright.expansion.system import System
 from gridwright.operation.reserve import add_capacity_margin
@@ -49,6 +50,7 @@ def add_investment(m: Any, system: System, stages: list[Stage], firm_mw: list[fl
         for stage, before, came, now in zip(stages, [0, *steps], arriving, steps, strict=False):
             cost += stage.discount * asset.closure_cost * (before + came - now)
     _add_room(m, system, len(stages))
+    order_circuits(m, system, len(stages))
     m.firm = pyo.Block(range(len(firm_mw)))
     for y, b in m.firm.items():
         _add_firm_capacity(b, system, [m.steps[y, a] for a in range(len(decisions))], firm_mw[y])

@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from gridwright.expansion.model.inputs import Inputs
+from gridwright.expansion.model.network import add_network, outage_rows
 from gridwright.expansion.sizes import FIXED, in_steps
 from gridwright.expansion.system import EMISSIONS, RENEWABLES, System, Tie
 from gridwright.operation.balance import add_balance, add_lost_load
@@ -56,9 +57,11 @@ def operation_template(system: System, inputs: Inputs, reports: Callable[[Any], 
         missed = sum(tie.penalty * m.missed[i] for i, tie in enumerate(system.ties))
         m.objective = pyo.Objective(expr=time.total(m.ledger.cost) + missed)
         held = [*steps, *budgets, *(x for own in ends for period in own for x in period)]
-        return Template(
+        template = Template(
             m, [x for own in data.values() for row in own for x in row], held, reports(m)
         )
+    template.broken = outage_rows(system, template.blank)
+    return template
 
 
 def _variables(m: Any, name: str, count: int) -> list[Any]:
@@ -69,19 +72,23 @@ def _variables(m: Any, name: str, count: int) -> list[Any]:
 def _add_operation(
     m: Any, system: System, inputs: Inputs, data: dict, steps: list, ends: list
 ) -> None:
-    rules, time, zones, sizes = system.requirements, system.time, inputs.zones, system.sizes
+    rules, time, places, sizes = system.requirements, system.time, system.places, system.sizes
     m.ledger = ledger = Ledger()
     load, prices = (
-        dict(zip(zones, data["load"], strict=True)),
+        dict(zip(places.with_load, data["load"], strict=True)),
         dict(zip(inputs.fuels, data["price"][0], strict=True)),
     )
     surplus = {
         (z, t): mw
-        for z, own in zip(inputs.surplus_zones, data["surplus"], strict=True)
+        for z, own in zip(places.with_surplus, data["surplus"], strict=True)
         for t, mw in enumerate(own)
     }
-    demand = {z: [mw - surplus.get((z, t), 0) for t, mw in enumerate(load[z])] for z in zones}
-    links, areas = _links(system, steps), rules.reserve_areas(zones)
+    demand = {
+        z: [(load[z][t] if z in load else 0) - surplus.get((z, t), 0) for t in time.steps]
+        for z in places.names
+    }
+    links, by_zone = _links(system, steps), rules.reserve_areas(system.case.zones)
+    areas = {area: places.within(zones) for area, zones in by_zone.items()}
     stores = [_store_size(system, steps, store.Index) for store in system.storage]
     counts = [
         in_steps(
@@ -95,17 +102,18 @@ def _add_operation(
     _add_pools(m, system, profiles, steps, ends[len(stores) :])
     add_transport(m, time, ledger, links)  # (3g)
     add_reserve_transport(m, time, ledger, links if len(areas) > 1 else [])
+    add_network(m, system, steps, len(areas) > 1)
     add_storage(m, time, ledger, system.storage, stores, ends[: len(stores)])
     add_firm_storage(m, time, ledger, system.storage if areas else [], stores)
     m.levels = [[m.stored[s, t] for t in time.steps] for s in range(len(stores))]
     m.levels += [[m.water[p, t] for t in time.steps] for p in system.dams]
     add_end_levels(m, time, ledger, m.levels, ends, rules.level_penalty)
     add_lost_load(m, time, ledger, load, surplus, rules.lost_load_cost)
-    add_balance(m, time, ledger, demand, {zone: [zone] for zone in zones})  # (3f)
+    add_balance(m, time, ledger, demand, {place: [place] for place in places.names})  # (3f)
     margin = rules.reserve_margin or 0.0
     add_online_reserve(m, time, ledger, demand, areas, margin, rules.reserve_penalty)  # (3h)
     charge_fuel_and_carbon(ledger, prices, data["policy"][0][0])
-    m.emitted = [emissions(time, ledger, zones)]
+    m.emitted = [emissions(time, ledger, places.names)]
     if system.formulation == "binary":  # spare, for `solve.loops`
         m.direction = pyo.Var(range(2 * len(links) + 2 * len(stores)), time.steps, bounds=(0, 1))
 

@@ -45,7 +45,7 @@ def commit(
         search, None if known is None else commitment_values(system, known), name
     )
     final, bound = without_burning(search, best, bound, name)  # its duals are prices
-    tables = schedule_tables(system, situation, program, final)
+    tables = schedule_tables(system, situation, search.solver, final)
     relaxed = search.relaxed.values[search.online]
     sizes = [unit.capacity_mw for unit in system.units]
     part = np.abs(relaxed - relaxed.round()) @ system.hours["weight"].to_numpy() * sizes

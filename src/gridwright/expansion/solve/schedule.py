@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gridwright.expansion.network.hours import ac_flows, binding_limits, with_loading, zones_of
 from gridwright.expansion.situations import Situation
 from gridwright.expansion.system import System
-from gridwright.solve.program import Program
-from gridwright.solve.solver import Solution
+from gridwright.solve.solver import Solution, Solver
 
 
 def commitment_table(system: System, online: np.ndarray) -> pd.DataFrame:
@@ -29,33 +29,37 @@ def commitment_values(system: System, table: pd.DataFrame) -> np.ndarray:
 
 
 def schedule_tables(
-    system: System, situation: Situation, program: Program, solution: Solution
+    system: System, situation: Situation, solver: Solver, solution: Solution
 ) -> dict[str, pd.DataFrame]:
     """The hours of a system that has nothing left to build."""
-    m, count, zones = program.model, len(system.hours), system.case.zones
+    program, places = solver.program, system.places
+    m, count = program.model, len(system.hours)
 
     def read(variable: Any, rows: int | None = None) -> np.ndarray:
         values = solution.values[program.columns(variable)].reshape(-1, count).clip(min=0)
         return values if len(values) or rows is None else np.zeros((rows, count))
 
-    spilled = pd.DataFrame(read(m.spilled), system.surplus_zones).reindex(zones, fill_value=0.0)
+    def by_place(values: np.ndarray, names: list[str]) -> np.ndarray:
+        return pd.DataFrame(values, names).reindex(places.names, fill_value=0.0).to_numpy()
+
     duals = solution.duals[program.rows(m.balance)].reshape(-1, count)
+    duals = by_place(duals, [place for place, t in m.balance if t == 0])
     stores, dams = [s.Index for s in system.storage], [d.Index for d in system.dams.values()]
     charge, discharge = read(m.charge), read(m.discharge)
     both = np.minimum(charge, discharge)  # more than dust only where nothing is lost
     units = _units(system, read(m.online), read(m.above_min))
-    return {
+    tables = {
         "dispatch": pd.concat(
             [units, *_pools(system, situation, read(m.output))], ignore_index=True
         ),
         "commitment": commitment_table(system, read(m.online)),
         "zones": _by_hour(
             system,
-            "zone",
-            zones,
-            demand_mw=situation.demand(system.hours.index).to_numpy().T,
-            unserved_mw=read(m.unserved),
-            spilled_mw=spilled.to_numpy(),
+            "bus" if places.by_bus else "zone",
+            places.names,
+            demand_mw=places.demand(situation, system.hours.index).to_numpy().T,
+            unserved_mw=by_place(read(m.unserved), places.with_load),
+            spilled_mw=by_place(read(m.spilled), places.with_surplus),
             price=duals / system.time.weight + 0.0,
         ),
         "flows": _flows(system, read(m.sent), read(m.reserve_sent, 2 * len(system.corridors))),
@@ -74,9 +78,23 @@ def schedule_tables(
         "reserve": _by_hour(
             system,
             "area",
-            list(system.requirements.reserve_areas(zones)),
+            list(system.requirements.reserve_areas(system.case.zones)),
             shortfall_mw=read(m.reserve_shortfall),
         ),
+    }
+    if not places.by_bus:
+        return tables
+    flows, buses = tables["flows"], tables["zones"]
+    if system.grid is not None:
+        own = _by_hour(
+            system, "line", system.grid.lines.index, **ac_flows(system, solver, solution)
+        )
+        flows = pd.concat([own, flows], ignore_index=True)
+    return tables | {
+        "buses": buses,
+        "zones": zones_of(system, buses),
+        "flows": with_loading(system, flows),
+        "binding": binding_limits(system, solver, solution),
     }
 
 
