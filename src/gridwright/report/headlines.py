@@ -192,7 +192,7 @@ def _valuation(result: Result, currency: str) -> Headline:
     )
 
 
-def _adequacy(result: Result, _: str) -> Headline:
+def _adequacy(result: Result, currency: str) -> Headline:
     summary = result.summary
     credits = {name: own["elcc_mw"] for name, own in (summary.get("credits") or {}).items()}
     firm = [f"{name} counts for {power(mw)}" for name, mw in credits.items() if mw is not None]
@@ -201,13 +201,13 @@ def _adequacy(result: Result, _: str) -> Headline:
         "Loss of load (days a year)": summary["lold"],
         "Unserved (MWh a year)": summary["eue_mwh"],
     }
+    # Its first finding has the risk, and then how sure that is, even where no shortfall was seen.
+    risk, _, confidence = summary["findings"][0].partition(". ")
     return Headline(
         f"As firm capacity, {listed(firm, 4)}." if firm else "",
         "",
-        f"Supply falls short for {summary['lolh']:,.2f} hours a year on average, by "
-        f"{energy(summary['eue_mwh'])} in all.",
-        f"The standard errors are {summary['lolh_error'] or 0:,.2g} hours and "
-        f"{energy(summary['eue_mwh_error'] or 0)}, from {summary['years']:,.0f} sampled years.",
+        f"{risk.rstrip('.')}.",
+        confidence,
         measures | {f"{name}: capacity credit (MW)": mw for name, mw in credits.items()},
     )
 
