@@ -19,6 +19,7 @@ from gridwright.config.fingerprints import content_digest, source_digest
 from gridwright.config.parse import FOLDER_NAME, parse_config, runs_shipped_studies
 from gridwright.config.what_if import MARK
 from gridwright.report.stale import have_made_again, mark_out_of_date, now
+from gridwright.solve.settings import PLACES
 
 CASE = "results/cases/{case}"
 VIEW = "results/views/{case}/{analysis}"
@@ -73,6 +74,8 @@ def load_config():
 
 
 CONFIG, CONFIG_NOTE = load_config()
+# Scripts learn from `config` where to solve, since a change to their `params` would rerun them.
+config = config | {"solve_on": {name: study.solver.model_dump(include={*PLACES}) for name, study in CONFIG.studies.items()}}
 
 
 wildcard_constraints:
@@ -151,7 +154,7 @@ def job(script, *, only=None, without=(), extra=None, solves=True):
         parts = {
             "analysis": study.analysis,
             "settings": settings | (extra(wildcards) if extra else {}),
-            "solver": study.solver.model_dump(exclude={"threads"}) if solves else {},
+            "solver": study.solver.model_dump(exclude={"threads", *PLACES}) if solves else {},
             "case": study_content(study),
             "code": code_of(script),
         }
@@ -166,7 +169,7 @@ def study_fingerprint(name):
     modules = (f"{study.analysis}.study", f"{study.analysis}.audit")
     plans = [study_fingerprint(plan) for plan in CONFIG.cases[study.case].plans()]
     content = [study_content(study), *plans]
-    solver = study.solver.model_dump(exclude={"threads"})
+    solver = study.solver.model_dump(exclude={"threads", *PLACES})
     return digest(study.settings.model_dump(), solver, content, code_digest(*modules))[:16]
 
 

@@ -43,7 +43,8 @@ class Job:
 
     @property
     def solver(self) -> SolverSettings:
-        return SolverSettings(**self.given["solver"], threads=self.snakemake.threads)
+        place = self.snakemake.config["solve_on"].get(self.snakemake.wildcards.get("study"), {})
+        return SolverSettings(**self.given["solver"], **place, threads=self.snakemake.threads)
 
     def result(self, name: str) -> Result:
         return Result.load(self.snakemake.input[name])

@@ -65,7 +65,7 @@ def test_notebook_takes_the_steps_that_the_workflow_takes(finished, study):
 
 def test_nothing_changed_runs_nothing(project):
     os.utime(project.folder / "main/demand.csv")
-    project.config["solver"] = {"threads": 1}
+    project.config["solver"] = {"threads": 1, "workers": 2}
     assert project.would_run() == set()
 
 

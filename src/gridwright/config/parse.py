@@ -15,7 +15,7 @@ from gridwright.expansion.settings import ExpansionSettings
 from gridwright.figures.settings import FigureSettings
 from gridwright.pathway.settings import PathwaySettings
 from gridwright.portfolio.settings import PortfolioSettings
-from gridwright.solve.settings import SolverSettings
+from gridwright.solve.settings import PLACES, SolverSettings
 from gridwright.valuation.settings import ValuationSettings
 
 ANALYSES: dict[str, type[StudySettings]] = {
@@ -177,7 +177,10 @@ def _parse_study(where: str, entry: dict[str, Any], top: TopLevel) -> Study:
     solver = own.pop("solver", None) or {}
     if case not in top.cases:
         raise GridwrightError(f"{where}.case: '{case}' is not a case. {suggest(case, top.cases)}")
-    solver = top.solver.model_dump() | solver if isinstance(solver, dict) else solver
+    if isinstance(solver, dict):  # a study's own place to solve replaces the common one
+        solver = (
+            top.solver.model_dump(exclude={*PLACES} if solver.keys() & PLACES else None) | solver
+        )
     solver = SolverSettings.parse(solver, f"{where}.solver")
     return Study(analysis, case, solver, parse_settings(analysis, own, where))
 

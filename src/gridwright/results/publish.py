@@ -16,7 +16,7 @@ from gridwright.common.files import whole, write_csv
 from gridwright.common.settings import StudySettings
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result, read_tables
-from gridwright.solve.settings import SolverSettings
+from gridwright.solve.settings import PLACES, SolverSettings
 
 _PACKAGES = ("gridwright", "pyomo", "highspy", "numpy", "scipy", "pandas", "tsam")
 
@@ -37,11 +37,27 @@ def with_notes(result: Result, case: Case) -> Result:
     """A finished study with what its whole case, not just its view, has to say about it."""
     analysis, settings = result.summary["analysis"], result.provenance["settings"]
     notes = {
-        "warnings": [*cheap_lost_load(case, analysis, settings), *result.summary["warnings"]],
+        "warnings": [
+            *cheap_lost_load(case, analysis, settings),
+            *result.summary["warnings"],
+            *_idle_workers(result),
+        ],
         "unused": unused_input(case, analysis, settings),
         "audit": not_audited(result.summary["audit"], "row_count"),
     }
     return replace(result, summary=result.summary | notes)
+
+
+def _idle_workers(result: Result) -> list[str]:
+    plans = result.summary.get("formulations", {}).values()
+    if any(plan.get("method") == "benders" for plan in plans):
+        return []
+    return [
+        f"solver.{key} was not used: workers serve only an expansion plan that is decomposed "
+        "(method: benders)."
+        for key in PLACES
+        if result.provenance.get("solver", {}).get(key)
+    ]
 
 
 def not_audited(record: dict[str, Any], key: str) -> dict[str, Any]:

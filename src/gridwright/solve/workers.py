@@ -1,10 +1,13 @@
 """Where subproblems are solved: in threads here, or on other machines."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
+from importlib.util import find_spec
 from typing import Any, Protocol
 
+from gridwright.common.errors import GridwrightError
 from gridwright.solve.parallel import parallel_map
-from gridwright.solve.settings import SolverSettings
+from gridwright.solve.settings import PLACES, SolverSettings
 
 Build = Callable[[int], Any]  # from the threads that it may use, an object that holds subproblems
 Task = tuple[Any, ...]  # a key, then further arguments
@@ -35,4 +38,14 @@ class Threads:
 
 def open_workers(build: Build, settings: SolverSettings, within_tasks: bool) -> Workers:
     """`build` must be able to travel: a module's function or class, with its arguments."""
-    return Threads(build, settings.threads, within_tasks)
+    place = next((key for key in PLACES if getattr(settings, key)), None)
+    if place is None:
+        return Threads(build, settings.threads, within_tasks)
+    if not all(map(find_spec, ("distributed", "dask_jobqueue", "cryptography"))):
+        raise GridwrightError(
+            f'solver.{place} needs Dask. Install it with pip install ".[dask]" in Gridwright\'s '
+            f"folder, or remove solver.{place}."
+        )
+    from gridwright.solve.dask_workers import DaskWorkers
+
+    return DaskWorkers(partial(Threads, build, within_tasks=within_tasks), settings)
