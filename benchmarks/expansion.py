@@ -7,7 +7,7 @@ from benchmarks.measure import Measured, measure, processes, run_parts, shipped
 from gridwright import GridwrightError
 from gridwright.expansion.plan import make_plan
 from gridwright.expansion.problem import problem_of
-from gridwright.expansion.runs import Run, validated_cost
+from gridwright.expansion.runs import Run, validated
 from gridwright.expansion.validate import validate_stage
 from gridwright.results.result import Result
 from gridwright.scenarios.periods import select_periods
@@ -43,7 +43,7 @@ def validate(name: str, found: Result) -> tuple[float, str]:
     with processes(2) as pool:
         work = partial(validate_stage, problem, settings.validation, SOLVER, found)
         results = list(pool.map(work, reversed(settings.stage_numbers)))[::-1]
-    seconds, cost = time.perf_counter() - began, validated_cost(problem, Run(found, results))
+    seconds, cost = time.perf_counter() - began, validated(problem, Run(found, results)).objective
     gaps = ", ".join(f"{result.summary['gap']:.2%}" for result in results)
     return seconds, f"validated in {seconds:.0f} s to gaps of {gaps}: {cost / 1e6:,.0f} M$"
 

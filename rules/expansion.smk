@@ -1,27 +1,43 @@
 PLAN = "results/work/{study}/plan/{formulation}"
-VALIDATION = "results/work/{study}/validation/{formulation}-{stage}"
+VALIDATION = "results/work/{study}/validation/{formulation}-{stage}{rank}"
 REFINED = "results/work/{study}/refined"
 SERIES = "results/work/{study}/series/{formulation}-{stage}"
 REPAIR = "results/work/{study}/repair"
 STRESS = "results/work/{study}/stress/{batch}"
 NOT_FOR_SOLVING = {"currency", "formulations", "stress_test", "binary_time_limit_s"}
+NOT_FOR_OPERATING = {*NOT_FOR_SOLVING, "method", "adequacy", "alternatives"}
 
 
 wildcard_constraints:
     formulation="convex|binary|dispatch",
+    stage=r"\d+",
+    rank=r"(?:-\d+)?",  # of the scenario, and empty for the likeliest
 
 
 def periods_of(wildcards):
     return (REFINED if settings_of(wildcards).refines else PERIODS).format(study=wildcards.study)
 
 
+def futures_inputs(wildcards):
+    """From the same rules as portfolio's, where the study asks for them."""
+    asked = settings_of(wildcards).uncertainty
+    used = {"hydrology": (HYDROLOGY, asked and asked.hydrology), "fuels": (FUELS, asked and asked.fuel_draws)}
+    return {name: path.format(study=wildcards.study) for name, (path, wanted) in used.items() if wanted}
+
+
+def validations_of(wildcards, *formulations):
+    return [
+        VALIDATION.format(study=wildcards.study, formulation=name, stage=stage, rank=f"-{rank}" if rank else "")
+        for name in formulations
+        for stage, rank in settings_of(wildcards).validations
+    ]
+
+
 def convex_start(wildcards):
     """The binary formulation starts from the validated convex plan."""
     if wildcards.formulation != "binary":
         return []
-    where = {"study": wildcards.study, "formulation": "convex"}
-    stages = settings_of(wildcards).stage_numbers
-    return [PLAN.format(**where), *expand(VALIDATION, stage=stages, **where)]
+    return [PLAN.format(study=wildcards.study, formulation="convex"), *validations_of(wildcards, "convex")]
 
 
 def binary_limit(wildcards):
@@ -31,11 +47,13 @@ def binary_limit(wildcards):
 
 def planning_size(wildcards):
     """LPs beyond those that fit in about a gigabyte keep only their bases."""
-    return min(modelled_days(wildcards) * len(settings_of(wildcards).stages), 60)
+    settings = settings_of(wildcards)
+    return 60 if settings.uncertainty else min(modelled_days(wildcards) * len(settings.stages), 60)
 
 
 rule refine_periods:
     input:
+        unpack(futures_inputs),
         case=case_folder,
     output:
         directory(REFINED),
@@ -55,6 +73,7 @@ rule refine_periods:
 
 rule plan_expansion:
     input:
+        unpack(futures_inputs),
         case=case_folder,
         periods=periods_of,
         start=convex_start,
@@ -76,34 +95,36 @@ rule plan_expansion:
 
 rule validate_stage:
     input:
+        unpack(futures_inputs),
         case=case_folder,
         periods=periods_of,
         plan=PLAN,
     output:
         directory(VALIDATION),
     params:
-        job=job("validate_stage", without={*NOT_FOR_SOLVING, "method"}),
+        job=job("validate_stage", without=NOT_FOR_OPERATING),
     threads: 1
     resources:
         mem_mb=memory(800, 1.5, modelled_days),
         runtime=minutes(10, lambda w: settings_of(w).validation.time_limit_s or solver_limit(w)),
     log:
-        "results/logs/studies/{study}/validate-{formulation}-{stage}.log",
+        "results/logs/studies/{study}/validate-{formulation}-{stage}{rank}.log",
     benchmark:
-        "results/benchmarks/studies/{study}/validate-{formulation}-{stage}.tsv"
+        "results/benchmarks/studies/{study}/validate-{formulation}-{stage}{rank}.tsv"
     script:
         "../scripts/validate_stage.py"
 
 
 rule run_whole_series:
     input:
+        unpack(futures_inputs),
         case=case_folder,
         periods=periods_of,
         plan=PLAN,
     output:
         directory(SERIES),
     params:
-        job=job("run_whole_series", without={*NOT_FOR_SOLVING, "method"}),
+        job=job("run_whole_series", without=NOT_FOR_OPERATING),
     threads: 1
     resources:
         mem_mb=memory(1500, 1),
@@ -118,10 +139,11 @@ rule run_whole_series:
 
 rule repair_plan:
     input:
+        unpack(futures_inputs),
         case=case_folder,
         periods=periods_of,
         plan=PLAN.replace("{formulation}", "convex"),
-        validations=lambda w: expand(VALIDATION, study=w.study, formulation="convex", stage=settings_of(w).stage_numbers),
+        validations=lambda w: validations_of(w, "convex"),
     output:
         directory(REPAIR),
     params:
@@ -150,6 +172,7 @@ def steering(wildcards):
 
 rule stress_plan:
     input:
+        unpack(futures_inputs),
         case=case_folder,
         periods=periods_of,
         plan=lambda w: PLAN.format(study=w.study, formulation=settings_of(w).stressed[0]),
@@ -172,10 +195,9 @@ rule stress_plan:
 
 def expansion_parts(wildcards):
     settings, study = settings_of(wildcards), wildcards.study
-    stages = settings.stage_numbers
     return {
         "plans": expand(PLAN, study=study, formulation=settings.solved_formulations),
-        "validations": expand(VALIDATION, study=study, formulation=settings.solved_formulations, stage=stages),
+        "validations": validations_of(wildcards, *settings.solved_formulations),
         "series": expand(SERIES, study=study, formulation=settings.formulations, stage=settings.series_stages),
         "repair": expand(REPAIR, study=[study] * settings.repairs),
         "stresses": expand(STRESS, study=study, batch=settings.stress_jobs),
@@ -185,6 +207,7 @@ def expansion_parts(wildcards):
 rule collect_expansion:
     input:
         unpack(expansion_parts),
+        unpack(futures_inputs),
         case=case_folder,
         periods=periods_of,
     output:

@@ -26,6 +26,19 @@ FUELS = "results/work/{study}/fuels"
 FUEL_SETTINGS = {"fuel_statistics", "fuel_draws", "horizon_years", "seed", "replicates"}
 
 
+def from_uncertainty(names):
+    """Expansion keeps these settings under `uncertainty`, and draws for the years of its stages."""
+
+    def settings(wildcards):
+        if study_of(wildcards).analysis != "expansion":
+            return {}
+        own = settings_of(wildcards)
+        given = own.uncertainty.model_dump(mode="json", include=names)
+        return given | ({"years": own.standing_years} if "fuel_draws" in names else {})
+
+    return settings
+
+
 rule classify_hydrology:
     localrule: True
     input:
@@ -33,7 +46,7 @@ rule classify_hydrology:
     output:
         directory(HYDROLOGY),
     params:
-        job=job("classify_hydrology", only={"hydrology"}, solves=False),
+        job=job("classify_hydrology", only={"hydrology"}, extra=from_uncertainty({"hydrology"}), solves=False),
     threads: 1
     resources:
         mem_mb=memory(600),
@@ -53,7 +66,7 @@ rule draw_fuel_prices:
     output:
         directory(FUELS),
     params:
-        job=job("draw_fuel_prices", only=FUEL_SETTINGS, solves=False),
+        job=job("draw_fuel_prices", only=FUEL_SETTINGS, extra=from_uncertainty(FUEL_SETTINGS), solves=False),
     threads: 1
     resources:
         mem_mb=memory(600),

@@ -9,7 +9,7 @@ with running(snakemake) as job:
     settings, problem, refined = unpack(job)
     validations, series = iter(job.results("validations")), iter(job.results("series"))
     runs = {
-        name: Run(plan, [next(validations) for _ in settings.stages])
+        name: Run(plan, [next(validations) for _ in settings.validations])
         for name, plan in zip(settings.solved_formulations, job.results("plans"), strict=True)
     }
     for name in settings.formulations:

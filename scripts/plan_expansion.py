@@ -8,5 +8,7 @@ with running(snakemake) as job:
     start = start_from(convex[0], convex[1:]) if convex else None
     with job.journal(problem.periods) as journal:
         plan = refined.get(f"{formulation} plan")
-        plan = plan or make_plan(problem, solver, formulation, start=start, journal=journal)
+        plan = plan or make_plan(
+            problem, solver, formulation, start=start, journal=journal, asked=settings
+        )
         plan.save(job.output)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from gridwright.portfolio.risk import cvar
+from gridwright.scenarios.risk import cvar
 from tests.helpers import YEAR, make_case, run
 
 

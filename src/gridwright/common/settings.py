@@ -59,13 +59,14 @@ class Settings(BaseModel):
         if given is None:  # a key with nothing under it
             return {}
         if isinstance(given, Mapping):
-            unknown = [key for key in given if key not in cls.model_fields]
+            fields = {field.alias or name: field for name, field in cls.model_fields.items()}
+            unknown = [key for key in given if key not in fields]
             if unknown:
                 raise ValueError(
-                    " ".join(f"unknown key '{k}'. {suggest(k, cls.model_fields)}" for k in unknown)
+                    " ".join(f"unknown key '{k}'. {suggest(k, fields)}" for k in unknown)
                 )
             for key, value in given.items():  # or YAML's yes and no would pass as 1 and 0
-                if isinstance(value, bool) and cls.model_fields[key].annotation not in (
+                if isinstance(value, bool) and fields[key].annotation not in (
                     bool,
                     bool | None,
                 ):

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from gridwright.expansion.findings import describe
-from gridwright.expansion.plan import discounted
+from gridwright.expansion.pricing import discounted
 from gridwright.expansion.problem import Problem
-from gridwright.expansion.runs import Run, validated_cost
+from gridwright.expansion.risk_studies import risk_summary
+from gridwright.expansion.runs import Run, expected, validated
 from gridwright.expansion.settings import ExpansionSettings
+from gridwright.expansion.standard import adequacy_summary
 from gridwright.expansion.tables import first_stages, run_tables
 from gridwright.results.result import Result
 from gridwright.scenarios.periods import period_tables
@@ -36,21 +38,39 @@ def collect(
         name: run_tables(problem, run, settings.start_year or 0) for name, run in shown.items()
     }
     tables = {
-        table: pd.concat({name: own[table] for name, own in parts.items()}, names=["formulation"])
+        table: pd.concat(
+            {name: own[table] for name, own in parts.items() if table in own}, names=["formulation"]
+        )
         .reset_index(level=0)
         .reset_index(drop=True)
-        for table in next(iter(parts.values()))
+        for table in dict.fromkeys(table for own in parts.values() for table in own)
     }
     tables |= period_tables(problem.periods) | {"period_order": problem.periods["order"]}
     tables |= refinement.tables if refinement else {}
-    plans = {name: _summary(problem, run, parts[name], bound) for name, run in shown.items()}
-    best = min(plans, key=lambda name: plans[name]["validated_cost"])
+    plans = {
+        name: _summary(problem, settings, run, parts[name], bound) for name, run in shown.items()
+    }
+    best = min(plans, key=lambda name: plans[name]["validated_objective"])
     summary: dict[str, Any] = {
         "best": {"formulation": best}
-        | {key: plans[best][key] for key in ("validated_cost", "certified_gap", "built")},
+        | {
+            key: plans[best][key]
+            for key in ("validated_cost", "validated_objective", "certified_gap", "built")
+        },
         "lower_bound": bound if np.isfinite(bound) else None,
         "formulations": plans,
     }
+    if settings.uncertainty:
+        tables |= problem.futures.tables()
+    if settings.alternatives:
+        ends = tables.setdefault(
+            "alternatives",
+            runs[settings.refined].plan["alternatives"].assign(formulation=settings.refined),
+        )
+        summary["alternatives"] = {
+            name: dict(zip(own["end"] + "_mw", own["mw"], strict=True))
+            for name, own in ends.groupby("technology")
+        }
     if stresses:
         tables["stress"], summary["stress_test"] = _stress(
             settings.stressed, problem.periods, stresses
@@ -63,7 +83,8 @@ def _best_bound(problem: Problem, runs: dict[str, Run], repaired: Result) -> flo
         repaired.summary.get("lower_bound")
     ]
     run = next(iter(runs.values()))
-    if all(own.summary["bound_is_whole"] for own in run.validations) and not problem.has_decisions:
+    whole = all(own.summary["bound_is_whole"] for own in run.validations)
+    if whole and not problem.has_decisions and len(problem.futures.each) == 1:
         # With nothing to decide, what bounds the operation of this plan bounds the study.
         operating = pd.Series([own.summary["operating_cost_bound"] for own in run.validations])
         bounds.append(discounted(problem, run.plan["operating_cost"], operating))
@@ -71,21 +92,34 @@ def _best_bound(problem: Problem, runs: dict[str, Run], repaired: Result) -> flo
 
 
 def _summary(
-    problem: Problem, run: Run, tables: dict[str, pd.DataFrame], bound: float
+    problem: Problem,
+    settings: ExpansionSettings,
+    run: Run,
+    tables: dict[str, pd.DataFrame],
+    bound: float,
 ) -> dict[str, Any]:
-    stages, validated = tables["stages"], validated_cost(problem, run)
+    stages, costs, mean = (
+        tables["stages"],
+        validated(problem, run),
+        expected(tables["scenario_costs"]),
+    )
     built, retired = first_stages(problem, tables["plan"])
     summary = run.plan.summary | {
-        "validated_cost": validated,
-        "certified_gap": relative_gap(validated, bound),
-        "validation_gap": stages["gap"].max(),
-        "validation_s": stages["solve_s"].sum(),
-        **(stages["years"] @ stages[_SLACKS]),
+        "validated_cost": costs.expected_cost,
+        "validated_objective": costs.objective,
+        "certified_gap": relative_gap(costs.objective, bound),
+        "validation_gap": max(own.summary["gap"] for own in run.validations),
+        "validation_s": sum(own.summary["solve_s"] for own in run.validations),
+        **(stages["years"].set_axis(mean.index) @ mean[_SLACKS]),
         "built": built,
         "retired": retired,
-        "emissions_t": stages["emissions_t"].tolist(),
+        "emissions_t": mean["emissions_t"].tolist(),
         "carbon_price": stages["carbon_price"].tolist(),
     }
+    if settings.uncertainty:
+        summary |= risk_summary(problem, run.plan)
+    if settings.adequacy:
+        summary["adequacy"] = adequacy_summary(run.plan, settings.adequacy.max_lolh)
     if summary["lower_bound"] in (None, -np.inf):
         summary["lower_bound"] = summary["gap"] = None
         summary["null_reason"] = "The time limit came before the solver had a lower bound."

@@ -92,7 +92,10 @@ def _allowances(found: Found, emitted: np.ndarray) -> np.ndarray:
 
 def rows_for(plan: Result, table: str, situation: Situation) -> pd.DataFrame:
     rows = plan[table]
-    return rows[(rows["stage"] == situation.stage.number) & (rows["future"] == situation.future)]
+    return rows[
+        (rows["stage"] == situation.stage.number)
+        & rows["future"].isin([situation.future, situation.group])
+    ]
 
 
 def budgets_for(plan: Result, system: System, situation: Situation) -> pd.DataFrame:

@@ -13,9 +13,11 @@ from gridwright.case.series import require_profiles
 from gridwright.case.units import is_committed
 from gridwright.common.errors import CaseError, GridwrightError
 from gridwright.expansion.assets import Asset, Old, assets_of
+from gridwright.expansion.futures import Futures, futures_of
 from gridwright.expansion.model.master import Goal
+from gridwright.expansion.model.risk import Risk
 from gridwright.expansion.network.lines import merged_assets, with_network
-from gridwright.expansion.settings import ExpansionSettings, Formulation, Requirements
+from gridwright.expansion.settings import ExpansionSettings, Formulation, Requirements, in_stage
 from gridwright.expansion.situations import Situation, situations_of
 from gridwright.expansion.stages import Stage, stages_of
 from gridwright.expansion.system import System, peak_of, system_of
@@ -33,12 +35,24 @@ class Problem:
     goal: Goal
     wacc: float
     method: str
+    futures: Futures
+    validated: int  # how many of them get whole commitments
 
     def situations(self, periods: Result | None = None) -> list[Situation]:
         """In other `periods` than those planned on, if they are given."""
         return (
-            self._situations if periods is None else situations_of(self.case, periods, self.stages)
+            self._situations
+            if periods is None
+            else situations_of(self.case, periods, self.stages, self.futures)
         )
+
+    def situation(self, stage: int, future: str) -> Situation:
+        return next(x for x in self._situations if (x.stage.number, x.future) == (stage, future))
+
+    def as_firm_as(self, plan: Result) -> "Problem":
+        """With the firm capacity that a standard of adequacy asked of that plan."""
+        needed = plan["operating_cost"]["firm_needed_mw"].tolist()
+        return replace(self, goal=replace(self.goal, firm_mw=needed)) if self.goal.firm_mw else self
 
     @cached_property
     def _situations(self) -> list[Situation]:
@@ -61,23 +75,49 @@ class Problem:
         return system_of(self.case, self.periods, self.requirements, formulation, assets)
 
 
-def problem_of(case: Case, periods: Result, settings: ExpansionSettings) -> Problem:
-    case = in_name_order(prepared(case, settings.start_year))
+def problem_of(
+    case: Case,
+    periods: Result,
+    settings: ExpansionSettings,
+    hydrology: Result | None = None,
+    fuels: Result | None = None,
+) -> Problem:
+    """The hydrology classes and fuel paths are made here unless they are given."""
+    case, uncertain = in_name_order(prepared(case, settings.start_year)), settings.uncertainty
+    if not (uncertain and uncertain.hydrology):
+        require_profiles(case)
     stages, margin = stages_of(settings, case), settings.capacity_margin
     if settings.requirements.linked and periods["order"].empty:
         raise GridwrightError(
             "link_periods: the listed periods have no place in the order of the series, as they do "
             "not make up all of it. Pick them with periods: {count, hours}, or remove link_periods."
         )
-    firm_mw = [] if margin is None else [(1 + margin) * stage.peak_mw for stage in stages]
-    goal = Goal(firm_mw, settings.emission_budget_t)
-    rules = with_network(settings.requirements, case, stages)
-    return Problem(case, periods, stages, rules, goal, settings.wacc, settings.method)
+    futures = futures_of(case, uncertain, [stage.year for stage in stages], hydrology, fuels)
+    highest = [
+        max(in_stage(f.own.demand_factor, y.number, 1.0) for f in futures.each) * y.peak_mw
+        for y in stages
+    ]
+    firm_mw = [] if margin is None else [(1 + margin) * mw for mw in highest]
+    if settings.adequacy and settings.adequacy.max_lolh is not None:
+        firm_mw = firm_mw or [0.0] * len(stages)
+    risk = Risk(uncertain.risk_weights[0], uncertain.confidence) if uncertain else Risk()
+    goal = Goal(firm_mw, settings.emission_budget_t, risk=risk)
+    validated = uncertain.validated if uncertain else 1
+    return Problem(
+        case,
+        periods,
+        stages,
+        with_network(settings.requirements, case, max(highest)),
+        goal,
+        settings.wacc,
+        settings.method,
+        futures,
+        validated,
+    )
 
 
 def prepared(case: Case, start_year: int | None) -> Case:
     case = from_year_zero(case, start_year)
-    require_profiles(case)
     require_sound_outlook(case)
     _check(case)
     lines = case["lines"]

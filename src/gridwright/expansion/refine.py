@@ -8,7 +8,8 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.series import hours
-from gridwright.expansion.plan import discounted, make_plan
+from gridwright.expansion.plan import make_plan
+from gridwright.expansion.pricing import discounted
 from gridwright.expansion.problem import Problem, problem_of
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.expansion.whole_series import run_whole_series
@@ -24,15 +25,21 @@ log = logging.getLogger(__name__)
 EXTREMES_A_STAGE, SPLITS_A_ROUND = 2, 3
 
 
-def refine_periods(case: Case, settings: ExpansionSettings, solver: SolverSettings) -> Result:
+def refine_periods(
+    case: Case,
+    settings: ExpansionSettings,
+    solver: SolverSettings,
+    hydrology: Result | None = None,
+    fuels: Result | None = None,
+) -> Result:
     """A pack of the last `periods`, the `<formulation> plan` made on them, each `<formulation>
     series <stage>` of it, and the `rounds`."""
     asked, run = settings.periods, settings.series_run
     assert isinstance(asked, Stretches) and isinstance(asked.count, int)
     picks, rounds = cluster(case, asked.count, asked.hours, asked.keep_peak), []
     while True:
-        problem = problem_of(case, picked_periods(case, picks), settings)
-        plan = make_plan(problem, solver, settings.refined)
+        problem = problem_of(case, picked_periods(case, picks), settings, hydrology, fuels)
+        plan = make_plan(problem, solver, settings.refined, asked=settings)
         alone = solver.model_copy(update={"threads": max(solver.threads // len(problem.stages), 1)})
         series = parallel_map(
             lambda y, problem=problem, plan=plan, alone=alone: run_whole_series(

@@ -9,9 +9,8 @@ from gridwright.expansion.assets import TABLE_OF, Asset, New, Old
 from gridwright.expansion.plan import make_plan
 from gridwright.expansion.plan_table import chosen_in, plan_table
 from gridwright.expansion.problem import Problem, problem_of
-from gridwright.expansion.runs import Run, validated_cost
+from gridwright.expansion.runs import expected, validate_plan, validated
 from gridwright.expansion.settings import ExpansionSettings
-from gridwright.expansion.validate import validate_stage
 from gridwright.results.result import Result
 from gridwright.scenarios.periods import periods_from_tables
 from gridwright.solve.settings import SolverSettings
@@ -40,18 +39,12 @@ def price_base_plan(
         return Result({"regret": None, "null_reason": str(why), "warnings": []})
 
     plan = make_plan(problem, solver, "convex", held=held)
-    stages = [
-        validate_stage(problem, settings.validation, solver, plan, y)
-        for y in settings.stage_numbers
-    ]
-    cost, years = (
-        validated_cost(problem, Run(plan, stages)),
-        pd.DataFrame(v.summary for v in stages),
-    )
+    run = validate_plan(problem, settings.validation, solver, plan)
+    costs, years = validated(problem, run), pd.DataFrame(v.summary for v in run.validations)
     priced = {
-        "validated_cost": cost,
+        "validated_cost": costs.expected_cost,
         "validation_gap": years["gap"].max(),
-        "unserved_mwh": years["unserved_mwh"] @ np.array(settings.stages),
+        "unserved_mwh": expected(run.scenario_costs())["unserved_mwh"] @ np.array(settings.stages),
     }
     warnings = []
     if priced["unserved_mwh"] > 1e-2:
@@ -61,7 +54,7 @@ def price_base_plan(
             f"Pricing the base plan stopped at its time limit, with a gap of "
             f"{priced['validation_gap']:.2%}, so its regret may be overstated."
         )
-    regret = cost - variant.summary["best"]["validated_cost"]
+    regret = costs.objective - variant.summary["best"]["validated_objective"]
     return Result({"regret": regret, "base_plan": priced, "warnings": warnings})
 
 

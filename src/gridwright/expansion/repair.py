@@ -2,12 +2,14 @@
 
 import logging
 
+import numpy as np
+
 from gridwright.expansion.assets import New, with_twins_merged
 from gridwright.expansion.plan import make_plan, start_from
 from gridwright.expansion.problem import Problem
-from gridwright.expansion.runs import Run, validated_cost
+from gridwright.expansion.runs import Run, validate_plan, validated
 from gridwright.expansion.settings import ExpansionSettings
-from gridwright.expansion.validate import validate_stage
+from gridwright.expansion.standard import add_adequacy
 from gridwright.expansion.whole_series import run_whole_series
 from gridwright.results.result import Result
 from gridwright.solve.settings import SolverSettings
@@ -29,22 +31,29 @@ def repair(
     if (
         bound is None
         or not problem.has_decisions
-        or relative_gap(validated_cost(problem, convex), bound) <= REPAIR_ABOVE
+        or relative_gap(validated(problem, convex).objective, bound) <= REPAIR_ABOVE
     ):
         return Result()
 
+    problem = problem.as_firm_as(convex.plan)
+
     def better(plan: Result) -> Run:
-        stages = [
-            validate_stage(problem, settings.validation, solver, plan, y)
-            for y in settings.stage_numbers
-        ]
-        cheaper = validated_cost(problem, Run(plan, stages)) < validated_cost(problem, best) * (
-            1 - 1e-9
-        )
-        return Run(plan, stages) if cheaper else best
+        run = validate_plan(problem, settings.validation, solver, plan)
+        if validated(problem, run).objective >= validated(problem, best).objective * (1 - 1e-9):
+            return best
+        if asked := settings.adequacy:
+            add_adequacy(problem, plan, asked)
+            plan.tables["adequacy_rounds"] = convex.plan["adequacy_rounds"]
+            allowed = np.maximum(
+                convex.plan["adequacy"]["lolh"],
+                np.inf if asked.max_lolh is None else asked.max_lolh,
+            )
+            if (plan["adequacy"]["lolh"] > allowed).any():
+                return best
+        return run
 
     system = problem.system("binary")
-    if len(system.units) * len(system.hours) * len(problem.stages) <= SMALL:
+    if len(system.units) * len(system.hours) * len(problem.situations()) <= SMALL:
         limit = settings.binary_time_limit_s or min(solver.time_limit_s, BINARY_S)
         quick = solver.model_copy(update={"time_limit_s": limit})
         plan = make_plan(
@@ -65,7 +74,7 @@ def repair(
             log.info("Planning again without %s", ", ".join(sorted(suspects)))
             tried = better(make_plan(problem, solver, "convex", barred=barred | suspects))
             barred, best = (barred, best) if tried is best else (barred | suspects, tried)
-            if relative_gap(validated_cost(problem, best), bound) <= REPAIR_ABOVE:
+            if relative_gap(validated(problem, best).objective, bound) <= REPAIR_ABOVE:
                 break
     if best is convex:
         return Result({"lower_bound": bound})

@@ -4,16 +4,38 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from gridwright.expansion.plan import discounted
+from gridwright.expansion.pricing import Costs, weighed
 from gridwright.expansion.problem import Problem
+from gridwright.expansion.settings import Validation
+from gridwright.expansion.validate import validate_stage
 from gridwright.results.result import Result, packed, unpacked
+from gridwright.solve.settings import SolverSettings
 
 
 @dataclass
 class Run:
     plan: Result
-    validations: list[Result]
+    validations: list[Result]  # every stage of the likeliest scenario, then of the next validated
     series: list[Result] = field(default_factory=list)  # none where no periods were picked
+
+    def __post_init__(self) -> None:
+        self.validations = [own for own in self.validations if own.summary]
+
+    @property
+    def likeliest(self) -> list[Result]:
+        return self.validations[: len(self.plan["operating_cost"])]
+
+    def scenario_costs(self) -> pd.DataFrame:
+        """A year of each scenario and stage: as validated where it was, and otherwise as
+        planned."""
+        planned = self.plan["scenarios"].set_index(["scenario", "stage"])
+        table = planned.assign(planned_operating_cost=planned["operating_cost"], validated=False)
+        figures = planned.columns.drop("probability")
+        for own in self.validations:
+            row = own.summary["situation"]["future"], own.summary["situation"]["stage"]
+            table.loc[row, figures] = [own.summary[key] for key in figures]
+            table.loc[row, "validated"] = True
+        return table.reset_index()
 
     def fractional(self) -> pd.Series:
         """By plant, the most first: the MWh of capacity that the relaxation had partly online."""
@@ -35,6 +57,25 @@ class Run:
         return cls(parts["plan"], validations, series) if parts else None
 
 
-def validated_cost(problem: Problem, run: Run) -> float:
-    operating = pd.Series([own.summary["operating_cost"] for own in run.validations])
-    return discounted(problem, run.plan["operating_cost"], operating)
+def validate_plan(
+    problem: Problem, limits: Validation, solver: SolverSettings, plan: Result
+) -> Run:
+    ranks = range(len(plan.summary["validated_scenarios"]))
+    return Run(
+        plan,
+        [
+            validate_stage(problem, limits, solver, plan, y.number, rank)
+            for rank in ranks
+            for y in problem.stages
+        ],
+    )
+
+
+def validated(problem: Problem, run: Run) -> Costs:
+    return weighed(problem, run.plan["operating_cost"], run.scenario_costs())
+
+
+def expected(scenario_costs: pd.DataFrame) -> pd.DataFrame:
+    """By stage: the mean of each figure."""
+    figures = scenario_costs.set_index("stage").select_dtypes(float)
+    return figures.mul(figures.pop("probability"), axis=0).groupby("stage").sum()

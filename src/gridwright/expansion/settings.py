@@ -17,6 +17,8 @@ from gridwright.common.settings import (
     Stages,
     StudySettings,
 )
+from gridwright.expansion.uncertainty_settings import Uncertainty
+from gridwright.reliability.settings import Sampling
 from gridwright.scenarios.settings import PlanPeriods, Stretches
 from gridwright.solve.settings import SolverSettings
 
@@ -95,6 +97,18 @@ class StressTest(Settings):
     """For each window."""
 
 
+class Adequacy(Sampling):
+    max_lolh: Positive | None = None
+    """Raise each stage's firm capacity until it has at most this many hours of shortfall a year."""
+
+
+class Alternatives(Settings):
+    slack: Annotated[float, Field(gt=0, le=1)] = 0.02
+    """How much more than the plan an alternative may cost, as a share of it."""
+    technologies: Annotated[list[str], Field(min_length=1)] | None = None
+    """The default is every one that can be built. That of lines is `line`."""
+
+
 class ExpansionSettings(StudySettings):
     formulations: Annotated[list[Formulation], Field(min_length=1)] = ["convex"]  # noqa: RUF012
     """`convex` (relaxed commitment), `binary` (whole commitment) and `dispatch` (none)."""
@@ -157,14 +171,25 @@ class ExpansionSettings(StudySettings):
     """A time limit for the `binary` formulation alone. The default is the solver's."""
     validation: Validation = Validation()
     """Binary operation of each plan in each stage."""
+    uncertainty: Uncertainty | None = None
+    """One plan for many futures."""
+    adequacy: Adequacy | None = None
+    """Sample each stage's hours of shortfall, as the analysis `adequacy` does."""
+    alternatives: Alternatives | None = None
+    """The least and the most of each technology among plans that cost nearly as little."""
     stress_test: StressTest | None = None
     """Binary operation of one plan over the rest of the case's series."""
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         stages, stress = len(self.stages), self.stress_test
-        for key in ("renewable_share", "carbon_tax", "emission_cap_t"):
-            if isinstance(given := getattr(self, key), list) and len(given) != stages:
+        lists = {
+            key: getattr(self, key) for key in ("renewable_share", "carbon_tax", "emission_cap_t")
+        }
+        for key, given in (
+            lists | (self.uncertainty.by_stage() if self.uncertainty else {})
+        ).items():
+            if isinstance(given, list) and len(given) != stages:
                 raise ValueError(
                     f"{key} has {len(given)} values for {stages} stages. "
                     "Give one for each stage, or a single number."
@@ -219,6 +244,20 @@ class ExpansionSettings(StudySettings):
     def solver_for(self, formulation: str, solver: SolverSettings) -> SolverSettings:
         limit = self.binary_time_limit_s if formulation == "binary" else None
         return solver.model_copy(update={"time_limit_s": limit or solver.time_limit_s})
+
+    @property
+    def validations(self) -> list[tuple[int, int]]:
+        """Each stage, for each rank among the scenarios that may be validated."""
+        ranks = range(self.uncertainty.validated if self.uncertainty else 1)
+        return [(stage, rank) for rank in ranks for stage in self.stage_numbers]
+
+    @property
+    def standing_years(self) -> list[int]:
+        """From 0: the year that stands for each stage."""
+        into = {"first": 0.0, "middle": 0.5, "last": 1.0}[self.stage_demand]
+        return [
+            sum(self.stages[:y]) + int(into * (years - 1)) for y, years in enumerate(self.stages)
+        ]
 
     @property
     def picks_periods(self) -> bool:

@@ -33,8 +33,7 @@ def stages_of(settings: ExpansionSettings, case: Case) -> list[Stage]:
     """`case` counts its years from 0."""
     lengths, demand = np.array(settings.stages), zone_demand(case)
     firsts = lengths.cumsum() - lengths
-    into = {"first": 0, "middle": (lengths - 1) // 2, "last": lengths - 1}[settings.stage_demand]
-    years = firsts + into
+    years = np.array(settings.standing_years)
     factors = demand_factors(case, settings.demand_growth, years, HOURS_PER_YEAR * demand.mean())
     discount = (1 + settings.discount_rate) ** -np.arange(lengths.sum(), dtype=float)
     return [

@@ -6,10 +6,9 @@ from gridwright.expansion.plan import make_plan, start_from
 from gridwright.expansion.problem import problem_of
 from gridwright.expansion.refine import refine_periods
 from gridwright.expansion.repair import repair
-from gridwright.expansion.runs import Run
+from gridwright.expansion.runs import Run, validate_plan
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.expansion.stress import stress_plan
-from gridwright.expansion.validate import validate_stage
 from gridwright.expansion.whole_series import run_whole_series
 from gridwright.results.result import Result, unpacked
 from gridwright.scenarios.periods import select_periods
@@ -28,15 +27,9 @@ def run(case: Case, settings: ExpansionSettings, solver: SolverSettings) -> Resu
             else None
         )
         plan = refined.get(f"{name} plan") or make_plan(
-            problem, settings.solver_for(name, solver), name, start=start
+            problem, settings.solver_for(name, solver), name, start=start, asked=settings
         )
-        runs[name] = Run(
-            plan,
-            [
-                validate_stage(problem, settings.validation, solver, plan, y)
-                for y in settings.stage_numbers
-            ],
-        )
+        runs[name] = validate_plan(problem, settings.validation, solver, plan)
         for y in settings.series_stages if name in settings.formulations else ():
             runs[name].series.append(
                 refined.get(f"{name} series {y}")

@@ -12,15 +12,26 @@ from gridwright.expansion.runs import Run
 from gridwright.results.result import Result, stack
 
 HOURLY = ("dispatch", "zones", "flows", "storage", "reservoirs", "reserve")
+ON_REQUEST = (
+    "frontier",
+    "frontier_plans",
+    "other_plans",
+    "fresh_samples",
+    "adequacy",
+    "adequacy_hours",
+    "adequacy_rounds",
+    "alternatives",
+)
 
 
 def run_tables(problem: Problem, run: Run, start_year: int) -> dict[str, pd.DataFrame]:
-    case, plan, by_stage = problem.case, run.plan["plan"], dict(enumerate(run.validations, 1))
+    case, plan, by_stage = problem.case, run.plan["plan"], dict(enumerate(run.likeliest, 1))
     tables = {name: stack(by_stage, name, "stage") for name in (*HOURLY, "levels", "fractional")}
     if problem.requirements.by_bus:
         tables |= {name: stack(by_stage, name, "stage") for name in ("buses", "binding")}
     standing = {stage: with_plan(case, plan, stage) for stage in by_stage}
     units = pd.concat(with_ramping_units_apart(own)["generators"] for own in standing.values())
+    levels, first = run.plan["series_levels"], problem.futures.each[0]
     tables |= {
         "plan": _described(case, plan),
         "capacity": pd.concat(_capacity(own, stage) for stage, own in standing.items()),
@@ -28,7 +39,10 @@ def run_tables(problem: Problem, run: Run, start_year: int) -> dict[str, pd.Data
             units[~units.index.duplicated()], problem.periods, tables["dispatch"]
         ),
         "shortfalls": _shortfalls(problem.periods, tables),
-        "series_levels": run.plan["series_levels"].drop(columns="future"),
+        "series_levels": levels[levels["future"].isin([first.name, first.group])].drop(
+            columns="future"
+        ),
+        "scenario_costs": run.scenario_costs(),
         "bounds": run.plan["bounds"],
     }
     tables["stages"] = _stages(problem, run, tables["generation"])
@@ -42,6 +56,20 @@ def run_tables(problem: Problem, run: Run, start_year: int) -> dict[str, pd.Data
         tables["series"] = tables["series"].drop(columns="charged")
         tables["series_stages"] = pd.DataFrame(
             {"stage": y} | own.summary for y, own in by_stage.items()
+        )
+    tables |= {name: run.plan[name] for name in ON_REQUEST if name in run.plan.tables}
+    if others := run.validations[len(problem.stages) :]:
+        where = [
+            (own.summary["situation"]["future"], own.summary["situation"]["stage"])
+            for own in others
+        ]
+        for name in (*HOURLY, "levels"):
+            rows = pd.concat([own[name] for own in others], keys=where, names=["scenario", "stage"])
+            tables[f"scenario_{name}"] = rows.reset_index(level=[0, 1])
+        tables["scenario_stages"] = (
+            _summaries(others)
+            .set_axis(pd.MultiIndex.from_tuples(where, names=["scenario", "stage"]))
+            .reset_index()
         )
     years = {stage.number: start_year + stage.first_year for stage in problem.stages}
     for name in ("plan", "capacity", "generation", "stages", "costs"):
@@ -84,15 +112,17 @@ def _stages(problem: Problem, run: Run, generation: pd.DataFrame) -> pd.DataFram
         ],
         columns=["first_year", "years", "present_worth", "peak_demand_mw", "emission_cap_t"],
     ).replace(np.inf, np.nan)
-    validated = pd.DataFrame(own.summary for own in run.validations).drop(
-        columns=["situation", "bound_is_whole"]
-    )
-    stages = run.plan["operating_cost"].join(
-        [spans, validated.astype({"emission_allowance_t": float})]
-    )
+    stages = run.plan["operating_cost"].join([spans, _summaries(run.likeliest)])
     made = generation.groupby("stage")[["renewable_mwh", "energy_mwh"]].sum()
     return stages.assign(
         renewable_share=stages["stage"].map(made["renewable_mwh"] / made["energy_mwh"])
+    )
+
+
+def _summaries(validations: list[Result]) -> pd.DataFrame:
+    table = pd.DataFrame(own.summary for own in validations)
+    return table.drop(columns=["situation", "bound_is_whole"]).astype(
+        {"emission_allowance_t": float}
     )
 
 

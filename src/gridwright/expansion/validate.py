@@ -37,11 +37,18 @@ def standing_system(
 
 
 def validate_stage(
-    problem: Problem, limits: Validation, solver: SolverSettings, plan: Result, stage: int
+    problem: Problem,
+    limits: Validation,
+    solver: SolverSettings,
+    plan: Result,
+    stage: int,
+    rank: int = 0,
 ) -> Result:
     """The hourly tables and a summary for one year, no worse than with the plan's own
-    commitments."""
-    began, situation = time.perf_counter(), problem.situations()[stage - 1]
+    commitments. `rank` counts the plan's scenarios to validate. Beyond them the result is empty."""
+    if rank >= len(futures := plan.summary["validated_scenarios"]):
+        return Result()
+    began, situation = time.perf_counter(), problem.situation(stage, futures[rank])
     system = standing_system(problem, plan, stage, problem.periods, problem.requirements)
     time_limit_s, name = limits.time_limit_s or solver.time_limit_s, f"stage {stage} validation"
     budgets, ends = budgets_for(plan, system, situation), ends_for(plan, system, situation)

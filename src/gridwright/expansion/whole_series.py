@@ -16,6 +16,7 @@ from gridwright.expansion.situations import Situation
 from gridwright.expansion.solve.decomposed import SCALE, Decomposition
 from gridwright.expansion.solve.found import Found
 from gridwright.expansion.solve.guess import even_guess
+from gridwright.expansion.solve.operating_costs import OperatingCosts
 from gridwright.expansion.solve.whole import solve_whole
 from gridwright.expansion.system import EMISSIONS, RENEWABLES, System, system_of
 from gridwright.results.result import Result
@@ -38,13 +39,16 @@ def run_whole_series(
     picked_system = system_of(standing, problem.periods, problem.requirements, "convex")
     periods, situation = every_hour(problem.case, run.hours), problem.situations()[stage - 1]
     owed = budgets_for(plan, picked_system, situation).sum()
-    capped = replace(situation.stage, emission_cap_t=-owed.get(EMISSIONS, -np.inf))
+    capped = {
+        "stage": replace(situation.stage, emission_cap_t=-owed.get(EMISSIONS, -np.inf)),
+        "probability": 1.0,
+    }
     limits = solver.model_copy(update={"mip_gap": run.gap})
     name = f"stage {stage} over the whole series"
-    picked = _operate(picked_system, replace(situation, stage=capped), limits, name, None)
+    picked = _operate(picked_system, replace(situation, **capped), limits, name, None)
     system = system_of(standing, periods, problem.requirements._replace(linked=True), "convex")
     found = _operate(
-        system, replace(problem.situations(periods)[stage - 1], stage=capped), limits, name, picked
+        system, replace(problem.situations(periods)[stage - 1], **capped), limits, name, picked
     )
 
     tables, (operated,), weight = (
@@ -90,9 +94,9 @@ def _operate(
     cost = like.operated[0].cost if like else system.peak_mw * 1e5
     unit = max(abs(cost) * situation.stage.present_worth, system.peak_mw * 1e3) / SCALE
     master = Master(system, [situation], Goal(), unit, stabilised=True)
-    search = Decomposition(
-        master, limits, like.tie_prices if like else np.zeros((1, len(system.ties))), name
-    )
+    prices = like.tie_prices if like else np.zeros((1, len(system.ties)))
+    here = limits.model_copy(update=dict.fromkeys(("workers", "scheduler", "slurm")))
+    search = Decomposition(master, OperatingCosts(master, here, prices), limits, name)
     search.exactly(even_guess(master, _usual_levels(like) if like else None))
     search.until_no_doubtful_slack()
     return search.found()

@@ -9,7 +9,6 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from gridwright.portfolio.problem import Problem
-from gridwright.portfolio.risk import cvar, value_at_risk
 from gridwright.portfolio.solve.operation import Operation, Priced
 from gridwright.portfolio.solve.optimiser import Optimiser, Point
 from gridwright.portfolio.solve.schedule import schedules
@@ -17,6 +16,7 @@ from gridwright.portfolio.system import System
 from gridwright.results.result import Result, stack
 from gridwright.results.tidy import tidy
 from gridwright.scenarios.fuel_prices import price_matrix
+from gridwright.scenarios.risk import cvar, value_at_risk
 from gridwright.solve.cuts import Journal
 
 

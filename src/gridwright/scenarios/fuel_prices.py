@@ -20,22 +20,7 @@ def fuel_scenarios(
 
     Sample 0 is the one to plan on; the others are independent replicates of it.
     """
-    source = settings.source
-    if source == "auto":
-        source = "history" if case.has("fuel_history") else "statistics"
-    statistics = case["fuels"][["price", "volatility", "drift"]].copy()
-    correlation = _correlations(case)
-    if source == "history":
-        case.require("fuel_history", "fuel_statistics.source is history")
-        returns = _log_returns(case, settings.years)
-        statistics.loc[returns.columns, "volatility"] = returns.std()
-        statistics.loc[returns.columns, "drift"] = returns.mean() + returns.var() / 2
-        correlation.loc[returns.columns, returns.columns] = returns.corr().fillna(0.0)
-        correlation = correlation.mask(np.eye(len(correlation), dtype=bool), 1.0)
-    root = _square_root(
-        case, correlation, "fuel_history" if source == "history" else "fuel_correlations"
-    )
-
+    source, statistics, tables, root = _statistics(case, settings)
     spread = statistics["volatility"].to_numpy() * np.sqrt(years)
     samples = []
     for stream in np.random.SeedSequence(seed).spawn(1 + replicates):
@@ -44,15 +29,42 @@ def fuel_scenarios(
         samples.append(statistics["price"].to_numpy() * factors / factors.mean(axis=0))
     statistics["implied_price_today"] = statistics["price"] * np.exp(-statistics["drift"] * years)
     axes = {"sample": range(1 + replicates), "draw": range(1, draws + 1), "fuel": statistics.index}
-    tables = {
+    tables |= {
         "prices": tidy(axes, price=np.array(samples)),
         "statistics": statistics.reset_index(),
-        "correlations": tidy(
-            {"fuel": statistics.index, "other": statistics.index},
-            correlation=correlation.to_numpy(),
-        ),
     }
     return Result({"source": source, "draws": draws, "replicates": replicates}, tables)
+
+
+def fuel_paths(
+    case: Case, settings: FuelStatistics, draws: int, years: list[int], seed: int, replicates: int
+) -> Result:
+    """As `fuel_scenarios`, with the table `paths` (`sample`, `draw`, `stage`, `fuel`, `factor`).
+
+    A factor multiplies the price expected in that one of `years`, and has a mean of 1.
+    """
+    source, statistics, tables, root = _statistics(case, settings)
+    spread = np.outer(np.sqrt(np.diff(years, prepend=0)), statistics["volatility"])
+    moving, samples = spread.any(axis=1), []
+    for stream in np.random.SeedSequence(seed).spawn(1 + replicates):
+        shocks = np.zeros((draws, *spread.shape))
+        normals = _normals(draws, spread[moving].size, stream)
+        shocks[:, moving] = normals.reshape(draws, moving.sum(), len(root)) @ root
+        factors = np.exp((spread * shocks).cumsum(axis=1))
+        samples.append(factors / factors.mean(axis=0))
+    axes = {
+        "sample": range(1 + replicates),
+        "draw": range(1, draws + 1),
+        "stage": range(1, len(years) + 1),
+        "fuel": statistics.index,
+    }
+    tables |= {
+        "paths": tidy(axes, factor=np.array(samples)),
+        "statistics": statistics.reset_index(),
+    }
+    return Result(
+        {"source": source, "draws": draws, "replicates": replicates, "stages": len(years)}, tables
+    )
 
 
 def price_matrix(fuels: Result, replicates: bool = False) -> np.ndarray:
@@ -137,3 +149,32 @@ def _log_returns(case: Case, span: tuple[int, int] | None) -> pd.DataFrame:
             [case.fault("fuel_history", None, "year", problem, f"Give at least {FEWEST_RETURNS}.")]
         )
     return returns
+
+
+def _statistics(
+    case: Case, settings: FuelStatistics
+) -> tuple[str, pd.DataFrame, dict[str, pd.DataFrame], np.ndarray]:
+    """Their source, the figures by fuel, the table `correlations`, and its square root."""
+    source = settings.source
+    if source == "auto":
+        source = "history" if case.has("fuel_history") else "statistics"
+    statistics = case["fuels"][["price", "volatility", "drift"]].copy()
+    correlation = _correlations(case)
+    if source == "history":
+        case.require("fuel_history", "fuel_statistics.source is history")
+        returns = _log_returns(case, settings.years)
+        statistics.loc[returns.columns, "volatility"] = returns.std()
+        statistics.loc[returns.columns, "drift"] = returns.mean() + returns.var() / 2
+        correlation.loc[returns.columns, returns.columns] = returns.corr().fillna(0.0)
+        correlation = correlation.mask(np.eye(len(correlation), dtype=bool), 1.0)
+    root = _square_root(
+        case, correlation, "fuel_history" if source == "history" else "fuel_correlations"
+    )
+
+    axes = {"fuel": statistics.index, "other": statistics.index}
+    return (
+        source,
+        statistics,
+        {"correlations": tidy(axes, correlation=correlation.to_numpy())},
+        root,
+    )

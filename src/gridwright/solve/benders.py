@@ -54,10 +54,11 @@ class Benders:
         self.master, self.decision, self.estimates = master, decision, estimates
         self.evaluate, self.journal = evaluate, journal
         self.evaluations: list[Evaluation] = []
+        self.learnt: list[Evaluation] = []  # those too whose costs are forgotten
         self.rounds = 0
         self.open_gap = math.inf  # relative, as of the last master solve
         for evaluation in journal.recall() if journal else []:
-            self._learn(evaluation)
+            self.learn(evaluation)
 
     def visit(self, point: np.ndarray) -> Evaluation:
         """Evaluate a decision, unless that was done before, and give the master its cuts."""
@@ -66,7 +67,7 @@ class Benders:
             evaluation = self.evaluate(point)
             if self.journal:
                 self.journal.record(self.rounds, evaluation)
-            self._learn(evaluation)
+            self.learn(evaluation)
         return evaluation
 
     def forget_costs(self) -> None:
@@ -153,8 +154,10 @@ class Benders:
         same = (e for e in self.evaluations if np.allclose(e.point, point, rtol=1e-10, atol=1e-10))
         return next(same, None)
 
-    def _learn(self, evaluation: Evaluation) -> None:
+    def learn(self, evaluation: Evaluation) -> None:
+        """Give the master an evaluation's cuts."""
         self.evaluations.append(evaluation)
+        self.learnt.append(evaluation)
         self.rounds += 1
         cuts = evaluation.cuts
         slopes, count = sparse.coo_array(cuts.slopes), len(cuts.which)

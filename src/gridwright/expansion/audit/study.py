@@ -9,9 +9,8 @@ from gridwright.case.case import Case
 from gridwright.case.lives import from_year_zero
 from gridwright.case.series import zone_demand
 from gridwright.case.units import with_ramping_units_apart
-from gridwright.checks.costs import audited_fuel_price
-from gridwright.checks.lives import audited_growth
-from gridwright.expansion.audit.network import audited_rules, demand_by_bus
+from gridwright.expansion.audit.futures import AuditedFutures, of_scenario
+from gridwright.expansion.audit.network import audited_rules
 from gridwright.expansion.audit.operation import Conditions, audit_operation
 from gridwright.expansion.audit.plan import TABLES, Planned, standing_case
 from gridwright.expansion.audit.summary import check_summary
@@ -26,7 +25,8 @@ from gridwright.scenarios.settings import Stretches
 def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
     checks, case = Audit(), from_year_zero(case, settings.start_year)
     periods, stages = _periods(checks, case, settings, result), _stages(settings)
-    audited, rules = {}, audited_rules(settings.requirements, case)
+    audited, futures = {}, AuditedFutures(checks, case, settings, result)
+    rules = audited_rules(settings.requirements, case)
     for name, stated in result.summary["formulations"].items():
         own = {
             t: rows[rows["formulation"] == name]
@@ -40,25 +40,40 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
         }
         _check_first_stages(checks, planned, stated)
         years = sum(table.costs(settings.wacc) for table in planned.values())
-        totals = []
-        for stage in stages.index:
+        totals, scenarios = [], own["scenario_costs"].set_index(["scenario", "stage"])
+        for scenario, stage in scenarios.index[scenarios["validated"]]:
+            likeliest = scenario == scenarios.index[0][0]
             tables = {
                 table: rows[rows["stage"] == stage]
                 for table, rows in own.items()
                 if "stage" in rows
             }
+            if not likeliest:
+                tables = of_scenario(tables, scenario)
             standing = with_ramping_units_apart(standing_case(case, planned, stage))
-            totals.append(
-                _check_stage(
-                    checks,
-                    standing,
-                    settings,
-                    rules,
-                    periods,
-                    stages.loc[stage],
-                    tables | {"order": result["period_order"]},
-                )
+            given = futures.conditions(standing, periods, scenario, stages.loc[stage])
+            found = _check_stage(
+                checks,
+                standing,
+                settings,
+                rules,
+                given,
+                stage,
+                tables | {"order": result["period_order"]},
             )
+            for column in scenarios.columns.intersection(list(found)):
+                checks.equal(
+                    "costs by scenario",
+                    scenarios.at[(scenario, stage), column],
+                    found[column],
+                    tolerance=1e-5 if "cost" in column else 1e-3,
+                )
+            if likeliest:
+                peak = futures.highest_demand(standing, stages.loc[stage])
+                totals.append(
+                    found
+                    | _check_margin(checks, standing, settings, peak, tables["stages"].iloc[0])
+                )
         years = stages.join(years).join(pd.DataFrame(totals, stages.index))
         written = own["stages"].set_index("stage")
         for column in years.columns.difference(stages.columns):
@@ -73,7 +88,7 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
                 settings.emission_budget_t,
             )
         audited[name] = years.join(written[written.columns.difference(years.columns)])
-    check_summary(checks, result, audited)
+    check_summary(checks, settings, result, audited)
     return checks
 
 
@@ -132,28 +147,12 @@ def _check_stage(
     case: Case,
     settings: ExpansionSettings,
     rules: Requirements,
-    periods: Result,
-    stage: pd.Series,
+    given: Conditions,
+    number: int,
     tables: dict[str, pd.DataFrame],
 ) -> dict[str, float]:
     """Gives the totals that the table `stages` must have."""
-    number, units, stores = (
-        int(stage.name),
-        case["generators"],
-        case["storage"],
-    )
-    whole, profiles = zone_demand(case), units["profile"].dropna()
-    growth = audited_growth(case, settings.demand_growth, stage["year"], 8760 * whole.mean())
-    given = Conditions(
-        periods["hours"],
-        periods["demand"] * growth,
-        periods["availability"][profiles].set_axis(profiles.index, axis=1),
-        audited_fuel_price(case, stage["year"]),
-        in_stage(settings.carbon_tax, number, 0.0),
-        settings.periods is not None and not settings.picks_periods,
-    )
-    if rules.by_bus:
-        given = given._replace(demand=demand_by_bus(case, given.hours, given.demand, growth))
+    units = case["generators"]
     totals, energy = audit_operation(checks, case, rules, given, tables)
     stated = tables["stages"].iloc[0]
     share, cap = (
@@ -162,17 +161,24 @@ def _check_stage(
     )
     paid = check_ties(checks, units, rules, share, cap, energy, totals, stated)
     totals["level_missed_mwh"] = (
-        check_levels(checks, case, periods["hours"], tables) if rules.linked else 0.0
+        check_levels(checks, case, given.hours, tables) if rules.linked else 0.0
     )
     for key in ("penalty_cost", "operating_cost"):
         totals[key] += paid + rules.level_penalty * totals["level_missed_mwh"]
+    del totals["load_mwh"]
+    return totals
+
+
+def _check_margin(
+    checks: Audit, case: Case, settings: ExpansionSettings, peak: float, stated: pd.Series
+) -> dict[str, float]:
+    units, stores = case["generators"], case["storage"]
     firm = units["capacity_mw"] @ units["capacity_credit"]
     firm += np.minimum(stores["hours"], 1) * stores["capacity_mw"] @ stores["capacity_credit"]
     margin = settings.capacity_margin
-    short = 0.0 if margin is None else (1 + margin) * (whole @ growth).max() - firm
+    short = 0.0 if margin is None else (1 + margin) * peak - firm
     checks.at_most("capacity margin", short, stated["margin_shortfall_mw"], tolerance=1e-3)
-    del totals["load_mwh"]
-    return totals | {
+    return {
         "firm_mw": firm,
-        "margin_cost": stated["margin_shortfall_mw"] * rules.capacity_penalty,
+        "margin_cost": stated["margin_shortfall_mw"] * settings.requirements.capacity_penalty,
     }

@@ -5,6 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gridwright.expansion.audit.studies import (
+    check_adequacy,
+    check_alternatives,
+    check_risk,
+    measures,
+)
+from gridwright.expansion.settings import ExpansionSettings
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result
 
@@ -13,27 +20,51 @@ NOT_AUDITABLE = ["solve_s", "validation_s", "lower_bound", "carbon_price"]
 _SLACKS = ["unserved_mwh", "reserve_shortfall_mwh", "renewable_shortfall_mwh", "excess_emissions_t"]
 
 
-def check_summary(checks: Audit, result: Result, audited: dict[str, pd.DataFrame]) -> None:
+def check_summary(
+    checks: Audit, settings: ExpansionSettings, result: Result, audited: dict[str, pd.DataFrame]
+) -> None:
     checks.not_auditable += NOT_AUDITABLE
     plans, best = result.summary["formulations"], result.summary["best"]
     bounds = [plan["lower_bound"] for plan in plans.values()] + [result.summary["lower_bound"]]
     bound = max((known for known in bounds if known is not None), default=-np.inf)
     for name, years in audited.items():
         stated = plans[name]
-        planned, validated = (
-            _discounted(years, years[c]) for c in ("planned_operating_cost", "operating_cost")
+        own = {
+            t: rows[rows["formulation"] == name]
+            for t, rows in result.tables.items()
+            if "formulation" in rows
+        }
+        scenarios = own["scenario_costs"]
+        (mean, tail, planned), (cost, _, validated) = (
+            [_discounted(years, m) for m in measures(scenarios, c, settings.uncertainty)]
+            for c in ("planned_operating_cost", "operating_cost")
+        )
+        likely = (
+            scenarios[[*_SLACKS, "emissions_t", "planned_operating_cost"]]
+            .mul(scenarios["probability"], axis=0)
+            .groupby(scenarios["stage"])
+            .sum()
+        )
+        solved = pd.concat([years, own.get("scenario_stages")])
+        checks.equal(
+            "discounted cost", years["planned_operating_cost"], likely["planned_operating_cost"]
         )
         checks.equal("discounted cost", stated["objective"], planned)
-        checks.equal("discounted cost", stated["validated_cost"], validated)
+        checks.equal("discounted cost", stated["validated_cost"], cost)
+        checks.equal("discounted cost", stated["validated_objective"], validated)
+        if settings.uncertainty:
+            check_risk(checks, stated, own, mean, tail)
+        if settings.adequacy:
+            check_adequacy(checks, stated, own, settings.adequacy.max_lolh)
         checks.at_most("bounds lie below validated costs", bound, validated)
         figures = {
             "gap": _gap(planned, stated["lower_bound"]),
             "certified_gap": _gap(validated, bound),
             "validation_gap": max(
-                map(_gap, years["operating_cost"], years["operating_cost_bound"])
+                map(_gap, solved["operating_cost"], solved["operating_cost_bound"])
             ),
-            "emissions_t": list(years["emissions_t"]),
-            **(years["years"] @ years[_SLACKS]),
+            "emissions_t": list(likely["emissions_t"]),
+            **(years["years"] @ likely[_SLACKS]),
         }
         checks.figures(stated, figures, tolerance=1e-3)
         _check_costs(
@@ -43,16 +74,18 @@ def check_summary(checks: Audit, result: Result, audited: dict[str, pd.DataFrame
             _check_series(checks, result, name, years)
     checks.at_most(
         "the best plan is the cheapest",
-        best["validated_cost"],
-        min(p["validated_cost"] for p in plans.values()),
+        best["validated_objective"],
+        min(p["validated_objective"] for p in plans.values()),
     )
     checks.figures(
         best,
         {
             key: plans[best["formulation"]][key]
-            for key in ("validated_cost", "certified_gap", "built")
+            for key in ("validated_cost", "validated_objective", "certified_gap", "built")
         },
     )
+    if settings.alternatives:
+        check_alternatives(checks, result, settings.alternatives.slack)
     if "stress_test" in result.summary:
         _check_stress(checks, result.summary["stress_test"], result["stress"])
 

@@ -1,6 +1,7 @@
 """Everything but operation: the master of a decomposition, and the head of the whole model."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from gridwright.expansion.assets import New, Old
 from gridwright.expansion.model.investment import add_investment
+from gridwright.expansion.model.risk import MOST_WEIGHT, Risk, add_risk
 from gridwright.expansion.model.sharing import Sharing
 from gridwright.expansion.situations import Situation
 from gridwright.expansion.system import EMISSIONS, System
@@ -25,18 +27,28 @@ class Goal:
     emission_budget_t: float | None = None
     held: list[np.ndarray] | None = None  # a plan to keep to, as `plan_table` takes it
     barred: frozenset[str] = frozenset()  # generators that may not be built
+    risk: Risk = field(default_factory=Risk)
 
 
 class Master:
     """`estimate[s, p]` is a year's cost of period `p` in situation `s`. Money is in `unit`s."""
 
     def __init__(
-        self, system: System, situations: list[Situation], goal: Goal, unit: float, stabilised: bool
+        self,
+        system: System,
+        situations: list[Situation],
+        goal: Goal,
+        unit: float,
+        stabilised: bool,
+        by_cuts: bool = False,
     ) -> None:
+        """With `by_cuts`, cuts bound each situation's year and each stage's CVaR, not each
+        period."""
         self.system, self.situations, self.goal, self.unit = system, situations, goal, unit
         self.sharing = sharing = Sharing(system)
         self.stages = list({x.stage.number: x.stage for x in situations}.values())
         self.worth = np.array([x.stage.present_worth * x.probability for x in situations])
+        self.risk = goal.risk._replace(weight=min(goal.risk.weight, MOST_WEIGHT))
         m = pyo.ConcreteModel()
         with PauseGC():
             investment = add_investment(m, system, self.stages, goal.firm_mw)
@@ -45,6 +57,10 @@ class Master:
             decision = list(m.component_data_objects(pyo.Var))
             m.estimate = pyo.Var(range(len(situations)), range(len(sharing.periods)))
             operating = pyo.quicksum(float(self.worth[s]) * x for (s, _), x in m.estimate.items())
+            if goal.risk.weight or by_cuts:
+                add_risk(m, situations, goal.risk.confidence)
+                tails = sum(stage.present_worth * m.cvar[stage.number] for stage in self.stages)
+                operating = (1 - self.risk.weight) * operating + self.risk.weight * tails
             m.objective = pyo.Objective(expr=investment / unit + operating)
             self.moving = [
                 *m.steps.values(),
@@ -67,6 +83,19 @@ class Master:
             [self.columns(v, *count, len(system.carriers)) for v in (m.start, m.end, m.headroom)],
             axis=-1,
         )
+
+        self.bounded = self.estimates.ravel()  # the columns that cuts are for
+        if by_cuts:
+            self.bounded = self.program.columns([*m.yearly.values(), *m.cvar.values()])
+
+    @cached_property
+    def joints(self) -> list[list[Joint]]:
+        periods = range(len(self.sharing.periods))
+        return [[self.joint(s, p) for p in periods] for s in range(len(self.situations))]
+
+    def held(self, s: int, values: np.ndarray) -> np.ndarray:
+        """What each period of a situation holds, at these values of the columns."""
+        return np.array([joint.held(values) for joint in self.joints[s]])
 
     def _restrict(self, goal: Goal) -> None:
         for asset, columns in zip(self.system.assets, self.choices(), strict=True):
@@ -92,7 +121,7 @@ class Master:
         )
 
     def _steps_of(self, s: int) -> np.ndarray:
-        return self.steps[self.stages.index(self.situations[s].stage)]
+        return self.steps[s % len(self.stages)]
 
     def choices(self) -> list[np.ndarray | None]:
         """For each asset, the columns that `plan_table` wants; None where nothing is decided."""

@@ -113,6 +113,7 @@ def _add_operation(
     margin = rules.reserve_margin or 0.0
     add_online_reserve(m, time, ledger, demand, areas, margin, rules.reserve_penalty)  # (3h)
     charge_fuel_and_carbon(ledger, prices, data["policy"][0][0])
+    m.burnt = [time.total(ledger.fuel[fuel]) for fuel in inputs.fuels]
     m.emitted = [emissions(time, ledger, places.names)]
     if system.formulation == "binary":  # spare, for `solve.loops`
         m.direction = pyo.Var(range(2 * len(links) + 2 * len(stores)), time.steps, bounds=(0, 1))

@@ -72,11 +72,10 @@ class Sharing:
         m.start, m.end, m.headroom = (pyo.Var(*index, bounds=(0, None)) for _ in range(3))
         shifted = [d for d, p in enumerate(self.order) if self.is_shared[p]]
         m.offset = pyo.Var(numbers, shifted, index[2], bounds=(0, None))
+        stages = len({x.stage.number for x in situations})
         m.within_size, m.handed_on = pyo.ConstraintList(), pyo.ConstraintList()
-        for s, situation in enumerate(situations):
-            steps = [
-                m.steps[situation.stage.number - 1, a] for a in range(len(self.system.decisions))
-            ]
+        for s in range(len(situations)):
+            steps = [m.steps[s % stages, a] for a in range(len(self.system.decisions))]
             for c, carrier in enumerate(carriers):
                 size = self.system.most_level(carrier, steps) / self.level_step
                 for p in index[1]:

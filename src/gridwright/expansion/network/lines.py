@@ -10,7 +10,6 @@ from gridwright.case.case import Case
 from gridwright.expansion.assets import Asset, New, with_twins_merged
 from gridwright.expansion.settings import Requirements
 from gridwright.expansion.sizes import Sizes
-from gridwright.expansion.stages import Stage
 from gridwright.operation.grid import Grid
 from gridwright.operation.power_flow import Network
 
@@ -24,13 +23,13 @@ def ac_lines(case: Case) -> pd.DataFrame:
     return lines[lines["reactance_pu"].notna() & (rated | (lines["status"] == "expandable"))]
 
 
-def with_network(rules: Requirements, case: Case, stages: list[Stage]) -> Requirements:
+def with_network(rules: Requirements, case: Case, peak_mw: float) -> Requirements:
     """With what the whole case, and no single plan, says of its network."""
     if not rules.by_bus:
         return rules
     lines = ac_lines(case)
     splitting = lines.index[Network.of_lines(case["buses"].index, lines).is_bridge]
-    most_mw = MOST_PEAKS * max(1.0, *(stage.peak_mw for stage in stages))
+    most_mw = MOST_PEAKS * max(1.0, peak_mw)
     return rules._replace(splitting=frozenset(splitting), most_flow_mw=most_mw)
 
 

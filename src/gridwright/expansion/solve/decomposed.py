@@ -1,18 +1,16 @@
 """Solve by Benders decomposition: a master for what periods share, and warm LPs for operation."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from gridwright.common.errors import GridwrightError
 from gridwright.expansion.assets import STEPS_TO_PEAK
-from gridwright.expansion.model.master import Goal, Master
-from gridwright.expansion.situations import Situation
-from gridwright.expansion.solve.found import Found, Operated
-from gridwright.expansion.solve.guess import rough_guess
-from gridwright.expansion.solve.operating_costs import OperatingCosts
-from gridwright.expansion.system import System
+from gridwright.expansion.model.master import Master
+from gridwright.expansion.solve.found import TOTALS, Found
+from gridwright.expansion.solve.operating_costs import Costed, OperatingCosts
 from gridwright.solve.backends import open_solver
 from gridwright.solve.benders import Benders, Outcome
 from gridwright.solve.cuts import Evaluation, Journal
@@ -29,60 +27,42 @@ NARROWINGS = 3
 DUST = 0.05  # steps
 
 
-def solve_decomposed(
-    system: System,
-    situations: list[Situation],
-    goal: Goal,
-    settings: SolverSettings,
-    journal: Journal | None = None,
-) -> Found:
-    began = time.perf_counter()
-    guess, cost, prices = rough_guess(system, situations, goal, settings)
-    master = Master(system, situations, goal, max(abs(cost), 1.0) / SCALE, stabilised=True)
-    left = settings.model_copy(
-        update={"time_limit_s": settings.time_limit_s - (time.perf_counter() - began)}
-    )
-    search = Decomposition(master, left, prices, f"{system.formulation} plan", journal)
-    search.in_fractions(guess)
-    search.in_whole_steps()
-    search.exactly()
-    search.without_dust()
-    return search.found()
-
-
 class Decomposition:
     """The phases of the search, in order. They share their cuts, since each relaxes the next."""
 
     def __init__(
         self,
         master: Master,
+        operation: OperatingCosts,
         settings: SolverSettings,
-        prices: np.ndarray,
         name: str,
         journal: Journal | None = None,
+        learnt: Sequence[Evaluation] = (),
     ) -> None:
-        """`prices` are guesses of the ties', by situation."""
+        """`learnt` are the cuts of a search for another goal."""
         system, program, self.master, self.name = master.system, master.program, master, name
         self.deadline, self.gap = time.perf_counter() + settings.time_limit_s, settings.mip_gap
         ties, many = system.ties, len(master.sharing.periods) > 1
-        # A search for a price takes several passes, which pays unless levels need many rounds
-        # anyway.
-        priced = bool(ties) and ties[0].generator is None
-        priced &= not (many and system.carriers and system.decisions)
-        self.operation = OperatingCosts(master, settings, priced, prices[:, :1].sum(axis=1))
+        self.operation, priced = operation, operation.priced
+        situations = operation.draws.situations if operation.draws else master.situations
+        self.probability = np.array([x.probability for x in situations[:: len(master.stages)]])
         # Any penalty above a tie's price gives the same optimum, and a mild one is quicker to find.
         penalty = ties[0].penalty if priced else 0.0
         self.mild: float | None = float(
-            np.clip(MILD * prices[:, :1].max(initial=0), penalty / 20, penalty)
+            np.clip(MILD * operation.prices.max(), penalty / 20, penalty)
         )
         self.nudge = min(NUDGE, max(self.gap / 10, 1e-7))
         self.solver = open_solver(program, settings)
         self.solver.just_branch = True
-        self.bounded = self.operation.never_negative()
+        self.bounded = operation.never_negative
         self.solver.set_bounds(master.estimates, 0.0 if self.bounded else -np.inf, np.inf)
         self.benders = Benders(
-            self.solver, master.decision, master.estimates.ravel(), self._evaluate, journal
+            self.solver, master.decision, master.bounded, self._evaluate, journal
         )
+        for evaluation in learnt:
+            self.benders.learn(evaluation)
+        if learnt:
+            self.benders.forget_costs()  # the new goal may not allow their plans
         moving = program.columns(master.moving)
         lengths = np.zeros(len(program.cost))
         self.shares_much = many and bool(system.carriers or len(ties) > priced)
@@ -99,7 +79,20 @@ class Decomposition:
             if not system.decisions:
                 self.steadier = FewMoves(self.nearest)
         self.outcome = Outcome("optimal", None, np.inf, -np.inf, [])
-        self._cheapest: tuple[float, np.ndarray, list[Operated]] | None = None
+        self._cheapest: tuple[float, np.ndarray, Costed] | None = None
+
+    def nearest_allowed(self, point: np.ndarray) -> np.ndarray:
+        """To a decision that was made for another goal. Firm capacity is not left short for
+        that."""
+        solver, m = self.solver, self.master.program.model
+        solver.set_integer(self.master.decision, False)
+        self.nearest.anchor_at(self.values(point))
+        least = solver.solve().require(f"the {self.name}")
+        short = self.master.program.columns([b.margin_shortfall for b in m.firm.values()])
+        solver.set_bounds(short, least.values[short], least.values[short])
+        near = self.nearest.within(np.inf, lambda _: solver.solve())
+        solver.set_bounds(short, 0, np.inf)
+        return self.benders.tidy(least.values[self.master.decision] if near is None else near)
 
     def in_fractions(self, guess: np.ndarray) -> None:
         """Fractional plans are quick to search."""
@@ -136,7 +129,7 @@ class Decomposition:
             assert self._cheapest is not None
             short = [
                 weight @ [r.unserved_mw.sum() + r.level_missed_mwh for r in own.readings]
-                for own in self._cheapest[2]
+                for own in self._cheapest[2].operated
             ]
             paid = self.master.worth @ short * rules.lost_load_cost / self.master.unit
             open_cost = self.outcome.objective - self.outcome.bound
@@ -159,7 +152,7 @@ class Decomposition:
         solver.set_bounds(dust, 0, upper)
         if point is not None:
             kept, self._cheapest = self._cheapest, None
-            cost = self._cost(evaluation := self.benders.visit(self.benders.tidy(point)))
+            cost = self.cost(evaluation := self.benders.visit(self.benders.tidy(point)))
             if cost - self.outcome.bound <= max(
                 self.gap * abs(cost), self.outcome.objective - self.outcome.bound
             ):
@@ -178,19 +171,23 @@ class Decomposition:
                 "costs with no size limit."
             )
         if self._cheapest is not None and self._cheapest[1] is self.best.point:
-            operated = self._cheapest[2]
+            costed = self._cheapest[2]
         else:
-            operated = self.operation.solve(values, self._tolerance())[0]
+            costed = self.operation.solve(master, values, self._tolerance())
         whole, duals = np.flatnonzero(solver.integer), np.empty(0)
         if master.system.ties:
             duals = solver.solve_pinned(whole, values[whole]).duals
         prices = master.tie_prices(duals if len(duals) else np.zeros(len(solver.row_lower)))
+        if self.operation.draws:  # the master knows nothing of their budgets
+            searched = costed.totals[:, TOTALS.index("tie_price")]
+            prices[:] = [[searched[own].mean()] for own in self.operation.draws.members]
         outcome = self.outcome
         return Found(
             outcome.status,
             master,
             values,
-            operated,
+            costed.operated,
+            costed.totals,
             prices,
             outcome.bound * master.unit,
             outcome.history,
@@ -209,7 +206,7 @@ class Decomposition:
     def _run(self, gap: float, stabiliser: Stabiliser, phase: str = "") -> None:
         before, left = self.outcome, self.deadline - time.perf_counter()
         outcome = self.benders.run(
-            self._cost,
+            self.cost,
             gap,
             left,
             self.name + phase,
@@ -219,10 +216,12 @@ class Decomposition:
         )
         self.outcome = replace(outcome, history=before.history + outcome.history)
 
-    def _cost(self, evaluation: Evaluation) -> float:
+    def cost(self, evaluation: Evaluation) -> float:
         master, program = self.master, self.master.program
         investment = program.cost[master.decision] @ evaluation.point + program.offset
-        return float(investment + master.worth @ evaluation.values)
+        costs = evaluation.values.reshape(len(self.probability), -1)
+        by_stage = master.risk.measures(costs, self.probability)[2]
+        return float(investment + by_stage @ [stage.present_worth for stage in master.stages])
 
     def _tolerance(self) -> float:
         """Money a year, for finding a tie's price."""
@@ -234,10 +233,12 @@ class Decomposition:
         master, values = self.master, self.values(point)
         nudged = values.copy()
         nudged[master.steps] = np.maximum(values[master.steps], self.nudge)
-        operated, cuts = self.operation.solve(nudged, self._tolerance(), self.mild)
-        back = (cuts.slopes @ (values - nudged)).reshape(master.estimates.shape).sum(axis=1)
-        costs = np.array([own.cost for own in operated]) / master.unit + back
+        costed = self.operation.solve(master, nudged, self._tolerance(), self.mild)
+        costs, cuts = (
+            (costed.totals[:, 0] + costed.slopes @ (values - nudged)) / master.unit,
+            costed.cuts,
+        )
         evaluation = Evaluation(point, replace(cuts, slopes=cuts.slopes[:, master.decision]), costs)
-        if self._cheapest is None or self._cost(evaluation) < self._cheapest[0]:
-            self._cheapest = self._cost(evaluation), point, operated
+        if self._cheapest is None or self.cost(evaluation) < self._cheapest[0]:
+            self._cheapest = self.cost(evaluation), point, costed
         return evaluation

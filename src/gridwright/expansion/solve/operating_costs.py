@@ -1,124 +1,165 @@
-"""The cost of operating any plan, from one warm LP for each period of each situation."""
+"""The cost of operating any plan, and the cuts that follow, from workers that hold the LPs."""
 
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from gridwright.expansion.model.master import Master
+from gridwright.expansion.situations import Situation
 from gridwright.expansion.solve.found import Operated
-from gridwright.expansion.solve.pieces import Pieces
+from gridwright.expansion.solve.operator import Operator, Solved, Swept
+from gridwright.expansion.system import System
 from gridwright.solve.cuts import Cuts
-from gridwright.solve.parallel import parallel_map
-from gridwright.solve.priced_row import PriceSearch
 from gridwright.solve.settings import SolverSettings
-from gridwright.solve.subproblem import Answer, Priced, Subproblem
+from gridwright.solve.workers import open_workers
 
-KEPT_SIZE = 700_000  # rows and columns of all the LPs that stay in a solver: about 600 MB
+
+@dataclass
+class Costed:
+    operated: list[Operated]  # by situation of the master
+    totals: np.ndarray  # by situation of the study, as `Operated.totals`
+    cuts: Cuts  # over all the master's columns
+    slopes: sparse.csr_array  # of the yearly costs in `totals`, likewise
+
+
+@dataclass
+class Draws:
+    """The study's situations, where each of the master's stands for many fuel draws."""
+
+    situations: list[Situation]
+    members: list[list[int]]
+
+
+def can_share_draws(system: System) -> bool:
+    """Cost is concave in fuel prices unless a curve mixes money and fuel. And a draw has nothing of
+    its own in the master, unless periods share more than one priced tie."""
+    mixed = any(
+        unit.fuel and unit.cost_lines[1:] and not unit.curve_in_fuel for unit in system.units
+    )
+    return not (
+        mixed or system.carriers or len(system.ties) > 1 or any(t.generator for t in system.ties)
+    )
 
 
 class OperatingCosts:
-    """With `priced`, the first tie is shared among the periods by a search for its price, and the
-    master's budgets count only for their sum. `prices` are guesses of it, by situation."""
+    """It serves any master that has the same system and situations as the first."""
 
     def __init__(
-        self, master: Master, settings: SolverSettings, priced: bool, prices: np.ndarray
+        self,
+        master: Master,
+        settings: SolverSettings,
+        prices: np.ndarray,
+        draws: Draws | None = None,
     ) -> None:
-        system, self.master, self.threads = master.system, master, settings.threads
-        self.priced, self.prices = priced, prices.copy()
-        self.pieces, self.weight = Pieces(system), master.sharing.weight
-        self.periods = [system.during(hours) for hours in master.sharing.periods]
-        self.blanks = [self.pieces.template(part).blank for part in self.periods]
-        alone, size = settings.model_copy(update={"threads": 1}), 0
-        self._net_loads: dict[int, dict[int, np.ndarray]] = {}
-        self.joints, self.subproblems = [], []
-        for s, situation in enumerate(master.situations):
-            self.joints.append([master.joint(s, p) for p in range(len(self.periods))])
-            self.subproblems.append(own := list[Subproblem]())
-            for part, blank in zip(self.periods, self.blanks, strict=True):
-                size += sum(blank.matrix.shape)
-                own.append(
-                    Subproblem(
-                        partial(self.pieces.instance, part, situation), alone, size <= KEPT_SIZE
-                    )
-                )
+        """`prices` are guesses of the ties', by situation."""
+        system, self.draws, periods = master.system, draws, len(master.sharing.periods)
+        # A search for a price takes several passes, which pays unless levels need many rounds
+        # anyway.
+        self.priced = bool(system.ties) and system.ties[0].generator is None
+        self.priced &= not (periods > 1 and system.carriers and system.decisions)
+        self.prices = prices[:, :1].sum(axis=1)
+        build = partial(Operator, system, master.situations, settings, self.priced, self.prices)
+        self.workers = open_workers(
+            build, settings, len(master.situations) == 1 or periods >= 16 * settings.threads
+        )
+        self.never_negative = all(
+            self.workers.map("never_negative", [(s,) for s in range(len(master.situations))])
+        )
 
     def solve(
-        self, values: np.ndarray, tolerance: float, penalty: float | None = None
-    ) -> tuple[list[Operated], Cuts]:
-        """At these `values` of the master's columns: operation that can be run, and cuts over those
-        columns, whose sum is within `tolerance` of its cost in each situation.
-
-        With a `penalty` on missing the priced tie that is below the true one, the cuts still hold.
-        """
-        count = len(self.subproblems)
-        inner = self.threads if count == 1 or len(self.periods) >= 4 * self.threads else 1
-        work = partial(self._solve, values, tolerance, penalty, inner)
-        # Late stages take longest, so they go first.
-        solved = parallel_map(work, reversed(range(count)), 1 if inner > 1 else self.threads)[::-1]
-        joints = [joint for own in self.joints for joint in own]
-        answers = [answer for _, own in solved for answer in own]
-        entries = [j.weight * j.scales * a.slopes for j, a in zip(joints, answers, strict=True)]
-        starts = np.cumsum([0, *map(len, entries)])
-        parts = np.concatenate(entries), np.concatenate([j.columns for j in joints]), starts
-        slopes = sparse.csr_array(parts, (len(joints), len(values)))
-        bounds = np.array([j.weight * a.bound for j, a in zip(joints, answers, strict=True)])
-        return [operated for operated, _ in solved], Cuts.through(values, bounds, slopes)
-
-    def _solve(
-        self, values: np.ndarray, tolerance: float, penalty: float | None, threads: int, s: int
-    ) -> tuple[Operated, list[Answer]]:
-        own, name = self.subproblems[s], f"stage {self.master.situations[s].stage.number}"
-
-        def solve_period(price: float, p: int) -> Answer:
-            blank, priced = self.blanks[p], None
-            if self.priced:
-                priced = Priced(
-                    blank.rows(blank.model.budget)[0], blank.columns(blank.model.missed)[0], price
-                )
-            if own[p].basis is None:
-                own[p].basis = self._nearest_basis(s, p)
-            return own[p].solve(self.joints[s][p].held(values), name, priced)
-
-        search = PriceSearch(
-            lambda price, some: parallel_map(partial(solve_period, price), some, threads),
-            self.weight,
+        self, master: Master, values: np.ndarray, tolerance: float, penalty: float | None = None
+    ) -> Costed:
+        """At these `values` of the master's columns. See `Operator.solve`."""
+        if self.draws:
+            return self._solve_draws(master, values, tolerance, penalty, self.draws)
+        solved: list[Solved] = self._each(master, "solve", values, tolerance, penalty)
+        joints = [joint for own in master.joints for joint in own]
+        weights = np.array([joint.weight for joint in joints])
+        slopes = _over_columns(
+            master, joints, np.vstack([own.slopes for own in solved]) * weights[:, None]
         )
-        if self.priced:
-            true = self.master.system.ties[0].penalty
-            settled = search.run(self.prices[s], true / 50, penalty or true, tolerance)
-        else:
-            settled = search.unpriced()
-        mix, self.prices[s] = settled.mix, settled.next_price
-        costs = sum(share * np.array([a.cost for a in trial.answers]) for share, trial in mix)
-        readings = [
-            self.pieces.readings(
-                np.sum([share * trial.answers[p].readings for share, trial in mix], axis=0),
-                part.hours,
-            )
-            for p, part in enumerate(self.periods)
-        ]
-        return Operated(settled.cost, np.asarray(costs), readings), settled.proof.answers
-
-    def _nearest_basis(self, s: int, p: int) -> Any:
-        """Of the solved period whose net load is most like this one's: a better start than none."""
-        situation, own = self.master.situations[s], self.subproblems[s]
-        net_load = self._net_loads.setdefault(s, {})
-        net_load[p] = self.pieces.inputs.net_load(situation, self.periods[p].hours.index)
-        alike = [
-            q
-            for q in list(net_load)
-            if self.blanks[q] is self.blanks[p] and own[q].basis is not None
-        ]
-        if not alike:
-            return None
-        distance = np.abs(np.array([net_load[q] for q in alike]) - net_load[p]).sum(axis=1)
-        return own[alike[distance.argmin()]].basis
-
-    def never_negative(self) -> bool:
-        """Whether no term of any period's cost can be negative."""
-        situations = self.master.situations
-        return all(
-            (self.pieces.instance(self.periods[0], x).program.cost >= 0).all() for x in situations
+        cuts = Cuts.through(
+            values, weights * np.concatenate([own.bounds for own in solved]), slopes
         )
+        yearly = (
+            sparse.kron(sparse.eye_array(len(solved)), np.ones((1, len(master.joints[0])))) @ slopes
+        )
+        operated = [own.operated for own in solved]
+        return Costed(
+            operated, np.array([own.totals for own in operated]), cuts, yearly * master.unit
+        )
+
+    def at_factors(
+        self,
+        master: Master,
+        values: np.ndarray,
+        tolerance: float,
+        fuels: list[str],
+        factors: dict[int, np.ndarray],
+        penalty: float | None = None,
+    ) -> list[Swept]:
+        """Some of the master's situations, each at its rows of `factors`. See `Operator.sweep`."""
+        tasks = [
+            (s, master.held(s, values), tolerance, penalty, fuels, own)
+            for s, own in factors.items()
+        ]
+        return self.workers.map("sweep", tasks[::-1])[::-1]
+
+    def _each(self, master: Master, method: str, values: np.ndarray, *more: object) -> list:
+        tasks = [(s, master.held(s, values), *more) for s in range(len(master.situations))]
+        return self.workers.map(method, tasks[::-1])[::-1]  # late stages take longest, so go first
+
+    def _solve_draws(
+        self,
+        master: Master,
+        values: np.ndarray,
+        tolerance: float,
+        penalty: float | None,
+        draws: Draws,
+    ) -> Costed:
+        """One cut for each group's mean, and one for each stage's CVaR."""
+        fuels, order = list(draws.situations[0].drawn), np.argsort(np.concatenate(draws.members))
+        factors = {
+            g: np.array([[*draws.situations[s].drawn.values()] for s in own])
+            for g, own in enumerate(draws.members)
+        }
+        swept = self.at_factors(master, values, tolerance, fuels, factors, penalty)
+        totals, bounds, held = (
+            np.concatenate([getattr(own, part) for own in swept])[order]
+            for part in ("totals", "bounds", "slopes")
+        )
+        held[:, len(master.system.decisions) :] = 0  # budgets add up to a constant
+        joints = [master.joints[g][0] for g, own in enumerate(draws.members) for _ in own]
+        slopes = _over_columns(master, [joints[s] for s in order], held)
+        probability, stages = (
+            np.array([x.probability for x in draws.situations]),
+            len(master.stages),
+        )
+        mixes = sparse.lil_array((len(draws.members) + stages, len(order)))
+        for g, own in enumerate(draws.members):
+            mixes[g, own] = probability[own] / probability[own].sum()
+        for y in range(stages):
+            shares = master.goal.risk.tail_shares(bounds[y::stages], probability[y::stages])
+            mixes[len(draws.members) + y, y::stages] = shares
+        mixes = sparse.csr_array(mixes) / master.unit
+        return Costed(
+            [own.operated for own in swept],
+            totals,
+            Cuts.through(values, mixes @ bounds, mixes @ slopes),
+            slopes,
+        )
+
+
+def _over_columns(master: Master, joints: list, by_held: np.ndarray) -> sparse.csr_array:
+    """Slopes by held value, as slopes by the master's columns."""
+    entries = (by_held * np.array([joint.scales for joint in joints])).ravel()
+    parts = (
+        entries,
+        np.concatenate([joint.columns for joint in joints]),
+        np.arange(len(joints) + 1) * by_held.shape[1],
+    )
+    slopes = sparse.csr_array(parts, (len(joints), len(master.program.cost)))
+    slopes.eliminate_zeros()
+    return slopes

@@ -18,6 +18,7 @@ class Readings(NamedTuple):
     achieved: np.ndarray  # by tie
     emissions_t: float
     level_missed_mwh: float
+    fuel_use: np.ndarray  # in the order of `Inputs.fuels`
     unserved_mw: np.ndarray  # by hour
     reserve_shortfall_mw: np.ndarray
     level_mwh: np.ndarray  # by store, then dam, and hour
@@ -39,11 +40,11 @@ class Pieces:
         return self.template(part).fill(self.inputs.values(situation, part.hours.index))
 
     def readings(self, values: np.ndarray, hours: pd.DataFrame) -> Readings:
-        achieved, (emitted, missed), hourly = np.split(
-            values, len(self.system.ties) + np.array([0, 2])
+        achieved, (emitted, missed), burnt, hourly = np.split(
+            values, len(self.system.ties) + np.array([0, 2, 2 + len(self.inputs.fuels)])
         )
         hourly = hourly.reshape(-1, len(hours))
-        return Readings(achieved, emitted, missed, hourly[0], hourly[1], hourly[2:])
+        return Readings(achieved, emitted, missed, burnt, hourly[0], hourly[1], hourly[2:])
 
 
 def _reports(m: Any) -> list[Any]:
@@ -54,4 +55,4 @@ def _reports(m: Any) -> list[Any]:
             total[t] += mw
     missed = sum([*m.level_below.values(), *m.level_above.values()])
     levels = [level for own in m.levels for level in own]
-    return [*m.achieved, *m.emitted, missed, *unserved, *short, *levels]
+    return [*m.achieved, *m.emitted, missed, *m.burnt, *unserved, *short, *levels]

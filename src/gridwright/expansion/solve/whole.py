@@ -61,7 +61,7 @@ class Whole:
             readings.append(self.pieces.readings(read, self.periods[p].hours))
         count, weight = len(self.periods), self.master.sharing.weight
         return [
-            Operated(float(own @ weight), own, readings[s * count : (s + 1) * count])
+            Operated.of(float(own @ weight), own, readings[s * count : (s + 1) * count], weight)
             for s, own in enumerate(np.reshape(costs, (-1, count)))
         ]
 
@@ -94,11 +94,13 @@ def solve_whole(
         held = np.flatnonzero(solver.integer)
         duals = solver.solve_pinned(held, values[held].round()).duals
     prices = master.tie_prices(duals if len(duals) else np.zeros(len(solver.row_lower)))
+    operated = whole.operated(values)
     found = Found(
         solution.status,
         master,
         values,
-        whole.operated(values),
+        operated,
+        np.array([own.totals for own in operated]),
         prices,
         solution.bound * master.unit,
     )
@@ -120,6 +122,6 @@ def _complete(whole: Whole, solver: Solver, start: Start) -> Solution:
     for n, (s, p) in enumerate(whole.keys):
         if (key := (master.situations[s].stage.number, master.situations[s].future)) in known:
             pins.append((whole.online(n), commitment_values(whole.periods[p], known[key])))
-    if len(known) < len(master.situations):
+    if len(known) < len(master.situations):  # not every future was validated
         return Solution("failed")
     return solver.solve_pinned(*(np.concatenate(part) for part in zip(*pins, strict=True)))

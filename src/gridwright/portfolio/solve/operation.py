@@ -7,9 +7,9 @@ import numpy as np
 import pyomo.environ as pyo
 
 from gridwright.portfolio.model.operation import TOTALS, add_operation
-from gridwright.portfolio.risk import value_at_risk
 from gridwright.portfolio.settings import Policy
 from gridwright.portfolio.system import System
+from gridwright.scenarios.risk import value_at_risk
 from gridwright.solve.backends import open_solver
 from gridwright.solve.parametric import Sweep
 from gridwright.solve.program import compile_model

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from gridwright.portfolio.model.risk import extensive_model, master_model
-from gridwright.portfolio.risk import cvar, value_at_risk
 from gridwright.portfolio.solve.operation import Operation, Priced
+from gridwright.scenarios.risk import cvar, value_at_risk
 from gridwright.solve.backends import open_solver
 from gridwright.solve.benders import Benders
 from gridwright.solve.cuts import Cuts, Evaluation, Journal
