@@ -12,6 +12,8 @@ from gridwright.solve.settings import SolverSettings
 from gridwright.solve.solver import Solution, Solver
 from gridwright.solve.template import Instance
 
+PRICES_KEPT = 4
+
 
 @dataclass
 class Answer:
@@ -47,6 +49,7 @@ class Subproblem:
         self.basis: Start | None = None
         self._last: tuple[np.ndarray, Answer] | None = None
         self._kept: tuple[Instance, Solver] | None = None
+        self._by_price: dict[float, Start] = {}  # the latest last
 
     def solve(self, held: np.ndarray, what: str, priced: Priced | None = None) -> Answer:
         asked = np.append(held, priced.price if priced else 0.0)
@@ -66,12 +69,14 @@ class Subproblem:
             needed, price = program.row_lower[priced.row], priced.price
             program.row_lower[priced.row], program.upper[priced.slack] = -np.inf, 0.0
         posed = replace(program, cost=program.cost - price * terms, lazy=None)
+        nearer = self._nearer_start(price, added)
         if self._kept:
             solver = self._kept[1]
             solver.restate(posed)
         else:
             solver = open_solver(posed, self.settings)
-            solver.start_from(basis)
+        if nearer or not self._kept:
+            solver.start_from(nearer.basis if nearer else basis)
         solution = solver.solve(time_limit_s=np.inf).require(what)
         while rows := _broken(instance, held, solution, added):
             solver.add_rows(rows.matrix, -np.inf, rows.limits @ np.append(held, 1.0))
@@ -81,6 +86,8 @@ class Subproblem:
             )
             solution = solver.solve(time_limit_s=np.inf).require(what)
         self.basis = Start(solver.basis(), added)
+        others = [item for item in self._by_price.items() if item[0] != price]
+        self._by_price = dict([*others, (price, self.basis)][-PRICES_KEPT:])
         self._kept = (instance, solver) if self.keep else None
         if priced:
             solution.duals[priced.row] = price
@@ -89,6 +96,13 @@ class Subproblem:
         return Answer(
             cost, surplus, cost - price * surplus, instance.slopes(held, solution), readings
         )
+
+    def _nearer_start(self, price: float, added: Rows | None) -> Start | None:
+        """A search comes back to the same few prices, and a new price takes ten times the steps
+        that new capacities do."""
+        fitting = {known: own for known, own in self._by_price.items() if own.rows is added}
+        start = fitting[min(fitting, key=lambda known: abs(known - price))] if fitting else None
+        return None if start is self.basis else start
 
 
 def _broken(instance: Instance, held: np.ndarray, found: Solution, added: Rows | None) -> Any:
