@@ -30,6 +30,7 @@ from gridwright.solve.settings import SolverSettings
 from gridwright.solve.solver import relative_gap
 from gridwright.solve.template import Instance, Template
 
+GIVE = 1e-5  # MW, around a held state. A range as narrow as its tolerance misleads the solver.
 _TOTALS = (
     "unserved_mwh",
     "spilled_mwh",
@@ -220,7 +221,7 @@ def _from_state(part: System, instance: Instance, state: State) -> Instance:
     program = instance.program
     lower, upper, row_upper = program.lower.copy(), program.upper.copy(), program.row_upper.copy()
     then = state.online[:, -1], state.above_min, state.levels[:, 1]
-    for columns, values, give in zip(_columns(part, instance), then, (0, 1e-7, 1e-7), strict=True):
+    for columns, values, give in zip(_columns(part, instance), then, (0, GIVE, GIVE), strict=True):
         lower[columns[:, 0]] = np.maximum(values - give, 0)
         upper[columns[:, 0]] = np.maximum(values, 0) + give
     change, m = np.diff(state.online)[:, ::-1], program.model  # from the held hour backwards
