@@ -74,12 +74,9 @@ def _plans(result: Result) -> Iterator[str]:
             )
             yield f"The {name} plan stopped at its time limit, with {gap}."
     if (wide := plans[best]["certified_gap"] or 0) > WIDE_GAP:
-        parts = (
-            result["fractional"]
-            .query("formulation == @best")
-            .groupby("generator")["fractional_mwh"]
-            .sum()
-        )
+        rows = result["fractional"]
+        rows = rows[rows["formulation"] == ("convex" if "convex" in plans else best)]  # the bound's
+        parts = rows.groupby("generator")["fractional_mwh"].sum()
         units = listed(parts[parts > 0.05 * parts.max()].sort_values(ascending=False).index, 4)
         cause = (
             f" The bound keeps {units} partly online, as whole units cannot be." if units else ""
