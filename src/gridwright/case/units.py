@@ -16,9 +16,10 @@ def is_committed(generators: pd.DataFrame) -> pd.Series:
 
 def unit_sizes(generators: pd.DataFrame) -> pd.Series:
     """MW. A plant that cannot grow is the nearest whole number of units, or else one."""
-    size, stated = generators["capacity_mw"], generators["unit_size_mw"]
-    equal = size / (size / stated).round().clip(lower=1).fillna(1.0)
-    return stated.where(generators["status"] == "expandable", equal)
+    size, stated = (generators[c].to_numpy() for c in ("capacity_mw", "unit_size_mw"))
+    equal = size / np.fmax((size / stated).round(), 1.0)
+    grows = generators["status"].to_numpy() == "expandable"
+    return pd.Series(np.where(grows, stated, equal), generators.index)
 
 
 def unit_counts(generators: pd.DataFrame) -> pd.Series:
@@ -32,13 +33,16 @@ def with_ramping_units_apart(case: Case) -> Case:
     ramps. The column `plant` keeps the cluster's name.
     """
     plants, curves = case["generators"], case["cost_curves"]
+    named = replace(case, tables=case.tables | {"generators": plants.assign(plant=plants.index)})
+    if not plants["unit_size_mw"].count():
+        return named
     size, count = unit_sizes(plants), unit_counts(plants)
     ramping = (plants["ramp_mw_per_h"] < size - plants["min_output_mw"]) | (
         plants["startup_ramp_mw"] < size
     )
     apart = is_committed(plants) & ramping & (count > 1)
     if not apart.any():
-        return replace(case, tables=case.tables | {"generators": plants.assign(plant=plants.index)})
+        return named
     single = plants.assign(plant=plants.index, capacity_mw=plants["capacity_mw"].mask(apart, size))
     single.loc[apart, ["status", "unit_size_mw"]] = "existing", np.nan
     units = single.loc[plants.index.repeat(count.where(apart, 1).astype(int))]

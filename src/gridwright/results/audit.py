@@ -43,7 +43,7 @@ class Audit:
             self.equal(f"stated {key}", both.iloc[:, 0], both.iloc[:, 1], tolerance=tolerance)
 
     def _record(self, name: str, excess: Any, size: Any, tolerance: float) -> None:
-        if isinstance(size, pd.Series | pd.DataFrame):
+        if isinstance(size, pd.Series | pd.DataFrame) and not _is_aligned(size, excess):
             size = 0 * excess + size  # in the shape and order of `excess`
         scale = np.maximum(np.nan_to_num(np.abs(np.asarray(size, dtype=float)), posinf=1.0), 1.0)
         relative = np.nan_to_num(np.asarray(excess, dtype=float) / scale, nan=np.inf, posinf=np.inf)
@@ -70,6 +70,11 @@ class Audit:
                 for name in self.failures
             ]
             raise AuditError("The result failed its audit, so do not use it:\n" + "\n".join(lines))
+
+
+def _is_aligned(size: pd.Series | pd.DataFrame, excess: Any) -> bool:
+    """Whether numpy would pair their values as pandas does, in a fraction of the time."""
+    return all(a.equals(b) for a, b in zip(size.axes[::-1], excess.axes[::-1], strict=False))
 
 
 def _as_series(figure: Any) -> pd.Series:
