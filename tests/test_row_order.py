@@ -13,6 +13,7 @@ from tests.corrupting import numbers_in
 from tests.helpers import run
 
 STUDIES = {
+    "expansion": {"stages": [1, 1], "demand_growth": 0.5, "emission_cap_t": [None, 1.5e6]},
     "pathway": {
         "years": 2,
         "demand_growth": 0.2,
@@ -70,7 +71,7 @@ def test_order_of_rows_changes_nothing(analysis, seed):
         {
             path: reduce(getitem, path, result.summary)
             for path in numbers_in(result.summary)
-            if path[0] != "audit" and path[-1] not in ("build_s", "solve_s")
+            if path[0] != "audit" and path[-1] not in ("build_s", "solve_s", "validation_s")
         }
         for result in results
     )
