@@ -13,24 +13,28 @@ cases:
   island: {path: case} # a folder of tables, or one workbook
 
 studies:
-  # Which plants and lines should be built, and when?
+  # Which plants and lines should be built or closed, and when?
   plan:
     analysis: expansion
     case: island
     formulations: [convex]          # add dispatch to see what ignoring unit commitment costs
+    start_year: 2030
     stages: [5, 5]                  # the years that each stage stands for
     discount_rate: 0.05
     wacc: 0.08                      # spreads capital costs over a plant's life
     demand_growth: 0.04             # a year; or one for each zone: {north: 0.02, south: 0.05}
     renewable_share: [0.25, 0.45]   # by stage; remove the line for no target
+    renewable_basis: demand         # a share of demand, which losses cannot help to meet
+    emission_cap_t: [null, 400000]  # a year's, by stage; null for no cap
     reserve_margin: 0.10
-    periods: {count: 2, hours: 24}  # typical days picked from the series
+    periods: {count: 2, hours: 24}  # typical days; `refine: true` adds those that they miss
     lost_load_cost: 5000
 
   # What would a carbon tax change, year by year?
   carbon:
     analysis: pathway
     case: island
+    start_year: 2030
     years: 7
     demand_growth: 0.04
     salvage: true
