@@ -19,6 +19,7 @@ cases:
     format: matpower
     overlay: "shipped:pegase_projects"
   eleven_regions: {path: "shipped:eleven_regions"}
+  rts_lines: {format: rts-gmlc, overlay: ["shipped:rts_candidates", "shipped:rts_grid"]}
 
 studies:
   # Valenzuela (2017), chapter 3. The prices of lost load and of missing reserve are assumed.
@@ -122,3 +123,21 @@ studies:
     lost_load_cost: 20000
     validation: {mip_gap: 0.025, time_limit_s: 60}
     stress_test: {hours: 24, jobs: 8, mip_gap: 0.1, time_limit_s: 10}
+
+  # As rts_expansion, on all 73 buses and secure against any one outage. The overload is assumed.
+  rts_grid:
+    analysis: expansion
+    case: rts_lines
+    solver: {mip_gap: 0.01, time_limit_s: 1200}
+    network: dc
+    security: n-1
+    overload_factor: 1.2
+    stages: [5, 5, 5]
+    demand_growth: 0.04
+    renewable_share: [0.30, 0.35, 0.40]
+    renewable_basis: demand
+    reserve_margin: 0.15
+    periods: {count: 3, hours: 24, keep_peak: true}
+    whole_series: false
+    lost_load_cost: 20000
+    validation: {mip_gap: 0.025, time_limit_s: 60}

@@ -78,7 +78,7 @@ def check_power_flow(
     for lost in [None, *(range(len(lines)) if after else ())]:
         island = network.islands(lost)
         splits = island.max() > whole.max()
-        if splits and (left_out is None or lines.index[lost] in left_out):
+        if lost is not None and (splits if left_out is None else lines.index[lost] in left_out):
             splitting.append(lines.index[lost])
             continue
         if splits or lost is None:

@@ -6,6 +6,7 @@ import pandas as pd
 from gridwright.case.case import Case
 from gridwright.case.units import with_ramping_units_apart
 from gridwright.expansion.assets import TABLE_OF
+from gridwright.expansion.network.tables import network_tables
 from gridwright.expansion.planned_case import with_plan
 from gridwright.expansion.problem import Problem
 from gridwright.expansion.runs import Run
@@ -27,8 +28,7 @@ ON_REQUEST = (
 def run_tables(problem: Problem, run: Run, start_year: int) -> dict[str, pd.DataFrame]:
     case, plan, by_stage = problem.case, run.plan["plan"], dict(enumerate(run.likeliest, 1))
     tables = {name: stack(by_stage, name, "stage") for name in (*HOURLY, "levels", "fractional")}
-    if problem.requirements.by_bus:
-        tables |= {name: stack(by_stage, name, "stage") for name in ("buses", "binding")}
+    tables |= network_tables(problem, run)
     standing = {stage: with_plan(case, plan, stage) for stage in by_stage}
     units = pd.concat(with_ramping_units_apart(own)["generators"] for own in standing.values())
     levels, first = run.plan["series_levels"], problem.futures.each[0]

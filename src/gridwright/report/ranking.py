@@ -10,7 +10,7 @@ _GRAVEST_FIRST = (
     r"lost_load_cost, |perhaps (in|per) |has no demand",  # the input makes the answer doubtful
     r"cannot meet its demand|\bshed|unserved|loss of load",
     r"time limit|\bgap\b|known only|lower bound|misjudge|max_years",
-    r"short|miss(es|ed)|exceed|cannot meet|emits|lacks|beyond its",
+    r"short|miss(es|ed)|exceed|cannot meet|emits|lacks|beyond its|power flow",
 )
 _ASIDE = len(_GRAVEST_FIRST) + 1
 _PARTICULARS = (

@@ -12,12 +12,13 @@ from gridwright.case.lives import from_year_zero
 from gridwright.checks.commitment import check_output_limits
 from gridwright.checks.costs import audited_annual_cost, audited_fuel_price, audited_running_cost
 from gridwright.checks.loops import check_no_loops
-from gridwright.checks.power_flow import check_power_flow
+from gridwright.checks.power_flow import check_power_flow, splitting_lines
 from gridwright.checks.steps import MW, Steps, by_place
 from gridwright.checks.transport import net_imports
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result
 from gridwright.scenarios.blocks import LoadBlocks, load_blocks
+from gridwright.valuation.lines import LINE_TABLES, candidate_lines, with_line
 from gridwright.valuation.settings import ValuationSettings
 from gridwright.valuation.siting import copy_name, siting_buses, with_copies
 
@@ -31,7 +32,9 @@ def audit(case: Case, settings: ValuationSettings, result: Result) -> Audit:
     checks.equal("base cost", summary["base_cost"], runs.totals.at["", "cost"], tolerance=1e-7)
     checks.figures(summary, {"base_shed_mwh": runs.totals.at["", "shed_mwh"]})
     every = pd.concat(
-        result.tables[name] for name in ("runs", "siting_runs") if name in result.tables
+        result.tables[name]
+        for name in ("runs", "siting_runs", "line_runs")
+        if name in result.tables
     )
     gaps = (every["cost"] - every["bound"]) / every["cost"].abs().clip(lower=1)
     checks.figures(summary, {"gap": gaps.max()})
@@ -50,6 +53,8 @@ def audit(case: Case, settings: ValuationSettings, result: Result) -> Audit:
         odd = {*splitting} ^ {*result.summary["network"]["bridges"]}
         checks.equal("outages left out are those that split", len(odd), 0)
     checks.figures(summary["network"], _network(case, len(splitting) if after else None))
+    for name in candidate_lines(case) if "lines" in summary else ():
+        _check_line(checks, with_line(case, name), settings, blocks, result, name, runs, splitting)
     return checks
 
 
@@ -177,11 +182,45 @@ def _check_values(
     checks.figures(dict(stated.items()), figures, tolerance=1e-3)
 
 
+def _check_line(
+    checks: Audit,
+    case: Case,
+    settings: ValuationSettings,
+    blocks: LoadBlocks,
+    result: Result,
+    name: str,
+    runs: _Runs,
+    left_out: list[str],
+) -> None:
+    """`case` has the line, `runs` the base, and `left_out` the outages that split the base."""
+    rows = {table: result[f"line_{table}"] for table in LINE_TABLES}
+    tables = {table: own[own["project"] == name].assign(project="") for table, own in rows.items()}
+    run, stated = _check_runs(checks, case, settings, blocks, tables), result.summary["lines"][name]
+    after = settings.overload_factor if settings.security == "n-1" else None
+    left_out = left_out + splitting_lines(case, _standing(case))
+    check_power_flow(
+        checks, case, run.injection.T, settings.intact_factor, after, left_out=left_out
+    )
+    base, own, line = runs.totals.loc[""], run.totals.loc[""], case["lines"].loc[[name]]
+    checks.equal("savings", own["cost"] + stated["saving"], base["cost"], tolerance=1e-7)
+    per_mw = audited_annual_cost(line, settings.wacc) + 1000 * line["fixed_cost_per_kw"].fillna(0)
+    yearly = (per_mw * line["capacity_mw"] * blocks.share_of_year).replace(np.inf, np.nan).item()
+    figures = {
+        "saving_error": max(own["open_gap"], base["open_gap"]),
+        "annual_cost": yearly,
+        "net_value": stated["saving"] - yearly,
+    }
+    checks.figures(stated, figures, tolerance=1e-3)
+
+
+def _standing(case: Case) -> pd.DataFrame:
+    lines = case["lines"].dropna(subset="reactance_pu")
+    return lines.query("status != 'candidate' and (capacity_mw > 0 or reverse_capacity_mw > 0)")
+
+
 def _network(case: Case, splitting: int | None) -> dict[str, int]:
     """`splitting` counts the outages that are left out; None where no outage is considered."""
-    lines = case["lines"].dropna(subset="reactance_pu")
-    lines = lines.query("status != 'candidate' and (capacity_mw > 0 or reverse_capacity_mw > 0)")
-    buses = case["buses"].index
+    lines, buses = _standing(case), case["buses"].index
     ends = tuple(buses.get_indexer(lines[side]) for side in ("from_bus", "to_bus"))
     graph = sparse.coo_array((np.ones(len(lines)), ends), (len(buses), len(buses)))
     return {

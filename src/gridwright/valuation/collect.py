@@ -11,6 +11,7 @@ from gridwright.results.result import Result
 from gridwright.scenarios.blocks import load_blocks
 from gridwright.valuation.changes import displaced, relieved
 from gridwright.valuation.findings import describe
+from gridwright.valuation.lines import line_summary, line_values
 from gridwright.valuation.settings import ValuationSettings
 from gridwright.valuation.siting import bus_of
 from gridwright.valuation.solve import BASE, IDLE_MWH
@@ -63,8 +64,12 @@ def collect(case: Case, settings: ValuationSettings, valued: Jobs, sited: Jobs) 
     weights = pd.Series(settings.weights)
     jobs = [job for own in (*valued.values(), *sited.values()) for job in own]
     shed = tables["blocks"].query("project == @BASE").groupby("scenario")["shed_mwh"].sum()
-    runs = pd.concat(tables[name] for name in ("runs", "siting_runs") if name in tables)
-    late = any((job["runs"]["status"] == "time_limit").any() for job in jobs)
+    runs = pd.concat(
+        tables[name] for name in ("runs", "siting_runs", "line_runs") if name in tables
+    )
+    late = any(
+        (own["status"] == "time_limit").any() for own in (runs, *(job["runs"] for job in jobs))
+    )
     summary: dict[str, Any] = {
         "base_cost": weights @ base["cost"],
         "base_shed_mwh": weights @ shed,
@@ -74,6 +79,9 @@ def collect(case: Case, settings: ValuationSettings, valued: Jobs, sited: Jobs) 
         "projects": {name: _plain(row) for name, row in projects.iterrows()},
         "network": {key: value for key, value in jobs[0].summary.items() if key != "solve_s"},
     }
+    if "line_runs" in tables:
+        lines = line_values(case, settings, tables, blocks.share_of_year)
+        tables["lines"], summary["lines"] = lines.reset_index(), line_summary(lines)
     return describe(case, settings, blocks, Result(summary, tables))
 
 

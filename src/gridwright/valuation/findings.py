@@ -8,6 +8,7 @@ from gridwright.case.case import Case
 from gridwright.common.words import count, energy, listed, money
 from gridwright.results.result import Result
 from gridwright.scenarios.blocks import LoadBlocks
+from gridwright.valuation.lines import line_findings
 from gridwright.valuation.settings import ValuationSettings
 
 
@@ -27,7 +28,7 @@ def describe(case: Case, settings: ValuationSettings, blocks: LoadBlocks, result
     ranked = result["projects"].sort_values(["gross_net_benefit", "lace"], ascending=False)
     return result.described(
         ranked[list(headings)].rename(columns=headings),
-        findings=_findings(settings, result),
+        findings=[*_findings(settings, result), *line_findings(result, settings.currency)],
         warnings=[
             *blocks.warnings(),
             *_warnings(settings, result),
@@ -45,7 +46,7 @@ def _findings(settings: ValuationSettings, result: Result) -> Iterator[str]:
         f"{money(result.summary['base_cost'], currency)}{secure}."
     )
     projects = result["projects"].set_index("project")
-    if projects.empty:
+    if projects.empty and "lines" not in result.tables:
         yield "The case has no candidate generator, so there is no project to value."
     if projects["lace"].notna().any():
         top = projects.loc[projects["lace"].idxmax()]
@@ -194,6 +195,9 @@ def _assumptions(case: Case, settings: ValuationSettings, result: Result) -> Ite
             f"{listed(links)}."
         )
     if (case["lines"]["status"] == "candidate").any():
-        yield "Candidate lines are left out."
+        yield (
+            "Each candidate line is valued on its own, with no project. An outage that is left out "
+            "without it stays out with it, so securing a radial line earns nothing."
+        )
     if case.has("storage"):
         yield "Storage is left out: load blocks have no chronology."

@@ -14,6 +14,7 @@ from gridwright.results.result import Result
 from gridwright.results.tidy import tidy
 from gridwright.solve.settings import SolverSettings
 from gridwright.valuation.dispatch import Dispatch, SecureDispatch
+from gridwright.valuation.lines import LINE_GAP, LINE_TABLES, candidate_lines, with_line
 from gridwright.valuation.settings import ValuationSettings
 from gridwright.valuation.siting import copy_name, siting_buses, with_copies
 from gridwright.valuation.system import System
@@ -31,7 +32,8 @@ def value_projects(
     """Jobs count from 1. Each solves the base too, since its limits warm up all the rest."""
     units = case["generators"]
     projects = sorted(units.index[units["status"] == "candidate"])
-    return _value(case, settings, solver, scenario, projects[job - 1 :: settings.project_jobs])
+    own = slice(job - 1, None, settings.project_jobs)
+    return _value(case, settings, solver, scenario, projects[own], candidate_lines(case)[own])
 
 
 def scan_sites(
@@ -41,7 +43,7 @@ def scan_sites(
     assert settings.siting is not None
     buses = sorted(siting_buses(case, settings))[job - 1 :: settings.siting.jobs]
     sited = with_copies(case, settings.siting.project, buses)
-    return _value(sited, settings, solver, scenario, [copy_name(bus) for bus in buses])
+    return _value(sited, settings, solver, scenario, [copy_name(bus) for bus in buses], [])
 
 
 def _value(
@@ -50,13 +52,17 @@ def _value(
     solver: SolverSettings,
     scenario: str,
     projects: list[str],
+    lines: list[str],
 ) -> Result:
     began, case = time.perf_counter(), in_name_order(case)
     system, network = System(case, settings, scenario), Network(case)
-    runs = _dispatch_all(SecureDispatch(system, network, solver), projects, scenario)
+    line_gap = min(solver.mip_gap, LINE_GAP if lines else 1.0)
+    runs = _dispatch_all(SecureDispatch(system, network, solver), projects, scenario, line_gap)
     parts = [_tables(system, network, name, run) for name, run in runs.items()]
+    parts += [_line_tables(case, system, network, solver, name, line_gap) for name in lines]
     tables = {
-        table: pd.concat([part[table] for part in parts], ignore_index=True) for table in parts[0]
+        table: pd.concat([part[table] for part in parts if table in part], ignore_index=True)
+        for table in parts[0] | parts[-1]
     }
     summary = {
         "solve_s": time.perf_counter() - began,
@@ -68,8 +74,20 @@ def _value(
     return Result(summary, tables)
 
 
+def _line_tables(
+    case: Case, system: System, base: Network, solver: SolverSettings, name: str, gap: float
+) -> dict[str, pd.DataFrame]:
+    """The outages that the base leaves out stay out, so that like is compared with like."""
+    network = Network(with_line(case, name))
+    network.is_bridge |= network.lines.index.isin(base.lines.index[base.is_bridge])
+    tables = _tables(
+        system, network, name, SecureDispatch(system, network, solver).solve(None, gap)
+    )
+    return {f"line_{table}": tables[table] for table in LINE_TABLES}
+
+
 def _dispatch_all(
-    dispatch: SecureDispatch, projects: list[str], scenario: str
+    dispatch: SecureDispatch, projects: list[str], scenario: str, base_gap: float
 ) -> dict[str, Dispatch]:
     """The base and each project, to the gap that the tolerance on LACE calls for."""
     system, loosest, began = dispatch.system, dispatch.solver.settings.mip_gap, time.perf_counter()
@@ -85,7 +103,7 @@ def _dispatch_all(
         enough = run.status != "optimal" or run.cost - run.bound <= gap * abs(run.cost)
         return run if enough else dispatch.solve(project, gap, run)
 
-    runs, finest = {}, loosest
+    runs, finest = {}, base_gap
     for count, name in enumerate(projects, 1):
         g = system.units.index.get_loc(name)
         gap = gap_for(system.most[:, g])  # first by all that it could give, then by what it does

@@ -83,9 +83,8 @@ IDLE = (
     Idle("portfolio", "generators", "fast_start forecast_error", unless="operating_reserve"),
 
     Idle("valuation", "storage", why=_NO_ORDER),
-    Idle("valuation", "lines", why="only generators are valued", rows=_CANDIDATE),
     Idle("valuation", "lines", f"{_INVESTMENT} lifetime_years fixed_cost_per_kw",
-         "only generators are valued"),
+         "only candidates are valued", _where("status != 'candidate'")),
     Idle("valuation", "lines", "efficiency", "AC lines have no losses", _AC),
     Idle("valuation", "generators", f"ramp_mw_per_h {_STARTS}", _NO_ORDER),
     Idle("valuation", "generators", "renewable co2_t_per_mwh", "there is no policy"),
@@ -127,7 +126,8 @@ IDLE = (
 
     Idle("expansion", "lines", why="they lie within one zone", rows=_free_within_a_zone,
          unless="network=dc"),
-    Idle("expansion", "lines", "reactance_pu phase_shift_deg", unless="network=dc"),
+    Idle("expansion", "lines", "reactance_pu phase_shift_deg",
+         "the plan is only checked against them", unless="network=dc"),
     Idle("expansion", "lines", "efficiency", "AC lines have no losses", _AC, when="network=dc"),
     Idle("expansion", "generators storage", "capacity_credit",
          unless="capacity_margin adequacy.max_lolh"),

@@ -4,6 +4,11 @@ import pandas as pd
 
 from gridwright.common.words import money_unit
 from gridwright.expansion.findings.assumptions import assumptions
+from gridwright.expansion.findings.network import (
+    network_assumptions,
+    network_findings,
+    network_warnings,
+)
 from gridwright.expansion.findings.results import findings
 from gridwright.expansion.findings.warnings import warnings
 from gridwright.expansion.problem import Problem
@@ -14,9 +19,18 @@ from gridwright.results.result import Result
 def describe(problem: Problem, settings: ExpansionSettings, result: Result) -> Result:
     return result.described(
         _overview(result, settings.currency),
-        findings=findings(result, settings.currency),
-        warnings=warnings(result, settings.reserve_scope, settings.validation.mip_gap),
-        assumptions=assumptions(settings, problem.periods, result),
+        findings=[
+            *findings(result, settings.currency),
+            *network_findings(problem, result, settings.currency),
+        ],
+        warnings=[
+            *warnings(result, settings.reserve_scope, settings.validation.mip_gap),
+            *network_warnings(problem, result),
+        ],
+        assumptions=[
+            *assumptions(settings, problem.periods, result),
+            *network_assumptions(problem, result),
+        ],
     )
 
 
