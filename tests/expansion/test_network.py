@@ -1,5 +1,7 @@
 """Plans under a DC power flow, with and without outages."""
 
+from functools import partial
+
 import pytest
 from pytest import approx
 
@@ -7,6 +9,7 @@ from gridwright import GridwrightError
 from gridwright.expansion.audit import audit
 from gridwright.expansion.model import network
 from gridwright.expansion.settings import ExpansionSettings
+from tests.corrupting import assert_every_number_is_audited
 from tests.expansion.networks import LOST_LOAD, best_by_enumeration, garver, line, random_network
 from tests.helpers import YEAR, make_case, run
 
@@ -94,11 +97,27 @@ def test_a_transport_plan_is_warned_of_its_overloads():
     assert said(result, "warnings", "overloads 1 line: ab by 40 MW")
 
 
-def test_a_built_line_names_what_it_relieves():
-    result = plan(triangle(line("ab", 60, 0.1, 1e6, "new")))
+@pytest.mark.parametrize("method", ["milp", "benders"])
+def test_a_built_line_has_its_reason_and_the_transport_plan_its_price(method):
+    """As freight the 150 MW need no new line. Without one, 60 MW cost 40 more for each MWh."""
+    case = triangle(line("ab", 60, 0.1, 1e6, "new"), line("ab", 60, 0.1, 1e6, "twin"))
+    result, dearer = plan(case, method=method), approx(YEAR * 60 * 40 - 1e6)
+    assert result["line_worth"].eval("cost_without - cost_with").tolist() == [dearer]
+    assert result.summary["formulations"]["convex"]["transport_plan"]["extra_cost"] == dearer
+    assert said(result, "findings", "Once the flow law holds")
     assert cost(result) == approx(YEAR * 150 * 10 + 1e6)
     relief = result["reliefs"][["built", "line", "excess_mw"]]
     assert relief.to_numpy().tolist() == [["new", "ab", approx(40)]]
+
+
+def test_every_number_is_audited_in_every_future():
+    case = triangle(line("ab", 60, 0.1, 1e6, "new"))
+    futures = {"low": {}, "high": {"demand_factor": 1.5}}
+    settings = {"network": "dc", "lost_load_cost": LOST_LOAD, "uncertainty": {"scenarios": futures}}
+    result = plan(case, **settings)
+    # The two direct lines take four fifths of the flow, so 150 MW get through.
+    assert cost(result) == approx(YEAR * (150 * 10 + 75 * 50 / 2) + 1e6)
+    assert_every_number_is_audited(result, partial(audit, case, ExpansionSettings(**settings)))
 
 
 def test_an_expandable_line_gains_rating_and_keeps_its_reactance():

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gridwright.expansion.alternatives import add_alternatives
+from gridwright.expansion.network.worth import add_network_studies
 from gridwright.expansion.plan_table import chosen_in
 from gridwright.expansion.pricing import written_down
 from gridwright.expansion.problem import Problem
@@ -63,6 +64,8 @@ def make_plan(
             add_risk_studies(problem, planner, found, plan, asked.uncertainty)
         if asked and asked.alternatives and formulation == asked.refined:
             add_alternatives(planner, found, plan, asked.alternatives)
+        if asked:
+            add_network_studies(problem, planner, found.master.goal, plan)
     return plan
 
 

@@ -63,7 +63,7 @@ def run_tables(problem: Problem, run: Run, start_year: int) -> dict[str, pd.Data
             (own.summary["situation"]["future"], own.summary["situation"]["stage"])
             for own in others
         ]
-        for name in (*HOURLY, "levels"):
+        for name in (*HOURLY, "levels", *["buses"] * problem.requirements.by_bus):
             rows = pd.concat([own[name] for own in others], keys=where, names=["scenario", "stage"])
             tables[f"scenario_{name}"] = rows.reset_index(level=[0, 1])
         tables["scenario_stages"] = (

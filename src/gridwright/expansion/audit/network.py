@@ -11,6 +11,16 @@ from gridwright.checks.power_flow import check_power_flow, splitting_lines
 from gridwright.checks.steps import MW, Steps, by_place
 from gridwright.checks.transport import net_imports
 from gridwright.expansion.settings import Requirements
+from gridwright.results.audit import Audit
+
+# Of `transport_plan`: the costs of plans whose hours are not kept.
+NOT_AUDITABLE = ["planned_cost", "planned_gap", "cost_on_network", "compared_with", "shed_mwh"]
+
+
+def check_transport_plan(checks: Audit, plan: dict[str, Any]) -> None:
+    if stated := plan.get("transport_plan"):
+        checks.not_auditable += [key for key in NOT_AUDITABLE if key not in checks.not_auditable]
+        checks.figures(stated, {"extra_cost": stated["cost_on_network"] - stated["compared_with"]})
 
 
 def audited_rules(rules: Requirements, case: Case) -> Requirements:

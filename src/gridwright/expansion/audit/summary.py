@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gridwright.expansion.audit.network import check_transport_plan
 from gridwright.expansion.audit.studies import (
     check_adequacy,
     check_alternatives,
@@ -29,6 +30,7 @@ def check_summary(
     bound = max((known for known in bounds if known is not None), default=-np.inf)
     for name, years in audited.items():
         stated = plans[name]
+        check_transport_plan(checks, stated)
         own = {
             t: rows[rows["formulation"] == name]
             for t, rows in result.tables.items()

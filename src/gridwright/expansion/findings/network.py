@@ -20,9 +20,11 @@ def network_findings(problem: Problem, result: Result, currency: str) -> Iterato
     if not problem.requirements.by_bus:
         return
     best, names = best_formulation(result), stage_names(result)
-    for name, plan in result.summary["formulations"].items():
-        if freight := plan.get("transport_plan"):
-            yield _transport(freight, name, problem.requirements.overload_factor, currency)
+    plans = result.summary["formulations"]
+    for name in [own for own in (best, *plans) if "transport_plan" in plans[own]][:1]:
+        yield _transport(
+            plans[name]["transport_plan"], name, problem.requirements.overload_factor, currency
+        )
     limits = result["binding"][result["binding"]["formulation"] == best]
     limits = limits[limits["stage"] == max(names)].merge(result["hours"], on=["period", "hour"])
     yearly = limits.eval("price * weight").groupby([limits["line"], limits["outage"]], dropna=False)
@@ -72,6 +74,12 @@ def network_warnings(problem: Problem, result: Result) -> Iterator[str]:
         yield from _overloaded(result)
     if not problem.requirements.by_bus:
         return
+    for name, plan in result.summary["formulations"].items():
+        if plan.get("transport_plan", {}).get("status") == "time_limit":
+            yield (
+                f"Pricing the transport plan, or the {name} plan without a line, stopped at its "
+                "time limit, so that cost may be overstated."
+            )
     lines, ac = problem.case["lines"], ac_lines(problem.case)
     on_ac = lines[["from_bus", "to_bus"]].isin({*ac["from_bus"], *ac["to_bus"]}).any(axis=1)
     new_links = (lines["status"] != "existing") & lines["reactance_pu"].isna() & on_ac

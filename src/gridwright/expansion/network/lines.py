@@ -13,6 +13,7 @@ from gridwright.expansion.sizes import Sizes
 from gridwright.operation.grid import Grid
 from gridwright.operation.power_flow import Network
 
+LEAST_MW = 1e-2  # less is not reported, as a line built or as an overload
 MOST_PEAKS = 10  # a line with no limit is taken to carry at most this many times peak demand
 
 

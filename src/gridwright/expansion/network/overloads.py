@@ -5,7 +5,7 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.units import with_ramping_units_apart
-from gridwright.expansion.network.lines import ac_lines
+from gridwright.expansion.network.lines import LEAST_MW, ac_lines
 from gridwright.expansion.network.places import Places
 from gridwright.expansion.planned_case import with_plan
 from gridwright.expansion.problem import Problem
@@ -14,7 +14,6 @@ from gridwright.operation.power_flow import Network
 from gridwright.operation.screening import Screen
 from gridwright.results.result import Result
 
-LEAST_MW = 1e-2
 _COLUMNS = {"line": "str", "outage": "str", "excess_mw": float, "hours": float}
 
 
@@ -22,7 +21,7 @@ def transport_overloads(problem: Problem, run: Run) -> pd.DataFrame:
     """By stage: each line that a power flow overloads. A blank `line` is power that no line can
     bring, since the buses of a zone are not all joined."""
     found = {}
-    for stage, hours in enumerate(run.validations, 1):
+    for stage, hours in enumerate(run.likeliest, 1):
         standing = with_plan(problem.case, run.plan["plan"], stage)
         found[stage] = _overloads(problem, standing, _injection(problem, standing, hours, stage))
     return pd.concat(found, names=["stage"]).reset_index(level=0).drop(columns="outage")
@@ -37,7 +36,7 @@ def reliefs(problem: Problem, run: Run) -> pd.DataFrame:
     for name, stage in built.items():
         own = (plan["kind"] == "line") & (plan["name"] == name)
         without = with_plan(problem.case, plan.assign(new_mw=plan["new_mw"].mask(own, 0.0)), stage)
-        injection = _injection(problem, without, run.validations[stage - 1], stage)
+        injection = _injection(problem, without, run.likeliest[stage - 1], stage)
         found.append(_overloads(problem, without, injection).assign(built=name, stage=stage))
     return pd.concat(found, ignore_index=True).astype({"built": "str", "stage": int} | _COLUMNS)
 
@@ -83,8 +82,7 @@ def _served(problem: Problem, solved: Result, stage: int) -> np.ndarray:
             for column in ("demand_mw", "unserved_mw", "spilled_mw")
         )
         return demand - shed + spilled
-    key = stage, solved.summary["situation"]["future"]
-    situation = next(x for x in problem.situations() if (x.stage.number, x.future) == key)
+    situation = problem.situation(stage, solved.summary["situation"]["future"])
     demand = Places(problem.case, problem.periods, True).demand(situation, hours.index)
     served = demand.to_numpy(copy=True)
     for sign, column in ((1, "unserved_mw"), (-1, "spilled_mw")):

@@ -11,12 +11,12 @@ from gridwright.expansion.runs import Run
 from gridwright.operation.power_flow import Network
 from gridwright.results.result import stack
 
-WORTH = {"line": "str", "cost_with": float, "cost_without": float}
+WORTH = {"line": "str", "cost_with": float, "cost_without": float, "gap": float}
 
 
 def network_tables(problem: Problem, run: Run) -> dict[str, pd.DataFrame]:
     if problem.requirements.by_bus:
-        by_stage = dict(enumerate(run.validations, 1))
+        by_stage = dict(enumerate(run.likeliest, 1))
         worth = run.plan.tables.get("line_worth", pd.DataFrame(columns=list(WORTH)).astype(WORTH))
         tables = {name: stack(by_stage, name, "stage") for name in ("buses", "binding")}
         return tables | {"reliefs": reliefs(problem, run), "line_worth": worth}
