@@ -112,7 +112,7 @@ def test_a_built_line_has_its_reason_and_the_transport_plan_its_price(method):
 
 def test_every_number_is_audited_in_every_future():
     case = triangle(line("ab", 60, 0.1, 1e6, "new"))
-    futures = {"low": {}, "high": {"demand_factor": 1.5}}
+    futures = {"low": {"weight": 0.5}, "high": {"weight": 0.5, "demand_factor": 1.5}}
     settings = {"network": "dc", "lost_load_cost": LOST_LOAD, "uncertainty": {"scenarios": futures}}
     result = plan(case, **settings)
     # The two direct lines take four fifths of the flow, so 150 MW get through.

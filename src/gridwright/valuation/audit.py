@@ -18,7 +18,7 @@ from gridwright.checks.transport import net_imports
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result
 from gridwright.scenarios.blocks import LoadBlocks, load_blocks
-from gridwright.valuation.lines import LINE_TABLES, candidate_lines, with_line
+from gridwright.valuation.line_cases import LINE_TABLES, candidate_lines, with_line
 from gridwright.valuation.settings import ValuationSettings
 from gridwright.valuation.siting import copy_name, siting_buses, with_copies
 

@@ -1,7 +1,6 @@
 """Candidate lines, each valued on its own by what it saves in a year."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,20 +9,10 @@ from gridwright.case.case import Case
 from gridwright.case.costs import KW_PER_MW, annual_cost_per_mw
 from gridwright.common.words import listed, money
 from gridwright.results.result import Result
+from gridwright.valuation.line_cases import candidate_lines
 from gridwright.valuation.settings import ValuationSettings
 
 LINE_GAP = 1e-4  # at the loosest, since a saving is a small difference of large costs
-LINE_TABLES = ("runs", "dispatch", "shed", "links")
-
-
-def candidate_lines(case: Case) -> list[str]:
-    return sorted(case["lines"].index[case["lines"]["status"] == "candidate"])
-
-
-def with_line(case: Case, name: str) -> Case:
-    lines = case["lines"]
-    built = lines.assign(status=lines["status"].mask(lines.index == name, "existing"))
-    return replace(case, tables=case.tables | {"lines": built})
 
 
 def line_values(

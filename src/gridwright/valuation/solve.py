@@ -14,7 +14,8 @@ from gridwright.results.result import Result
 from gridwright.results.tidy import tidy
 from gridwright.solve.settings import SolverSettings
 from gridwright.valuation.dispatch import Dispatch, SecureDispatch
-from gridwright.valuation.lines import LINE_GAP, LINE_TABLES, candidate_lines, with_line
+from gridwright.valuation.line_cases import LINE_TABLES, candidate_lines, with_line
+from gridwright.valuation.lines import LINE_GAP
 from gridwright.valuation.settings import ValuationSettings
 from gridwright.valuation.siting import copy_name, siting_buses, with_copies
 from gridwright.valuation.system import System

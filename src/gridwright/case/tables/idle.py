@@ -126,8 +126,7 @@ IDLE = (
 
     Idle("expansion", "lines", why="they lie within one zone", rows=_free_within_a_zone,
          unless="network=dc"),
-    Idle("expansion", "lines", "reactance_pu phase_shift_deg",
-         "the plan is only checked against them", unless="network=dc"),
+    Idle("expansion", "lines", "reactance_pu phase_shift_deg", unless="network=dc"),
     Idle("expansion", "lines", "efficiency", "AC lines have no losses", _AC, when="network=dc"),
     Idle("expansion", "generators storage", "capacity_credit",
          unless="capacity_margin adequacy.max_lolh"),
