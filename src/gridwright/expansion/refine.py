@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from gridwright.case.series import hours
 from gridwright.expansion.plan import make_plan
 from gridwright.expansion.pricing import discounted
 from gridwright.expansion.problem import Problem, problem_of
-from gridwright.expansion.settings import ExpansionSettings
+from gridwright.expansion.settings import ExpansionSettings, SeriesRun
 from gridwright.expansion.whole_series import run_whole_series
 from gridwright.results.result import Result, packed
 from gridwright.scenarios.clustering import Picks, cluster
@@ -37,17 +38,22 @@ def refine_periods(
     asked, run = settings.periods, settings.series_run
     assert isinstance(asked, Stretches) and isinstance(asked.count, int)
     picks, rounds = cluster(case, asked.count, asked.hours, asked.keep_peak), []
+    # Side studies wait for the last plan. Adequacy does not, since it changes the plan.
+    only_adequacy, plan = (
+        settings.model_copy(update={"uncertainty": None, "alternatives": None}),
+        None,
+    )
     while True:
         problem = problem_of(case, picked_periods(case, picks), settings, hydrology, fuels)
-        plan = make_plan(problem, solver, settings.refined, asked=settings)
-        alone = solver.model_copy(update={"threads": max(solver.threads // len(problem.stages), 1)})
-        series = parallel_map(
-            lambda y, problem=problem, plan=plan, alone=alone: run_whole_series(
-                problem, run, alone, plan, y
-            ),  # type: ignore[misc]
-            settings.stage_numbers[::-1],
-            solver.threads,
-        )[::-1]
+        before = plan
+        plan = make_plan(
+            problem.as_firm_as(before) if before else problem,
+            solver,
+            settings.refined,
+            asked=only_adequacy,
+        )
+        last = len(rounds) >= asked.refinements
+        series = _whole_series(problem, run, solver, plan, rough=not last)
         rounds.append(_round(problem, plan, series))
         log.info(
             "With %(periods)d periods: error %(estimate_error).4f, %(unserved_mwh).0f MWh shed",
@@ -56,7 +62,7 @@ def refine_periods(
         more = _with_extremes(picks, _by_stretch(case, picks, problem, series))
         if rounds[-1]["estimate_error"] > asked.tolerance:
             more = _with_splits(more, picks, problem, series)
-        if more.stands_for.equals(picks.stands_for) or len(rounds) > asked.refinements:
+        if last or more.stands_for.equals(picks.stands_for):
             break
         picks = more
     parts = {
@@ -67,6 +73,15 @@ def refine_periods(
     return packed(
         parts | {f"{settings.refined} series {stage}": own for stage, own in enumerate(series, 1)}
     )
+
+
+def _whole_series(
+    problem: Problem, run: SeriesRun, solver: SolverSettings, plan: Result, rough: bool
+) -> list[Result]:
+    stages = [stage.number for stage in problem.stages]
+    alone = solver.model_copy(update={"threads": max(solver.threads // len(stages), 1)})
+    work = partial(run_whole_series, problem, run, alone, plan, rough=rough)
+    return parallel_map(work, stages[::-1], solver.threads)[::-1]  # late stages take longest
 
 
 def _round(problem: Problem, plan: Result, series: list[Result]) -> dict[str, float]:

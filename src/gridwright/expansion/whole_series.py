@@ -27,14 +27,23 @@ from gridwright.solve.solver import progress_line, relative_gap
 
 log = logging.getLogger(__name__)
 
+ROUGH_GAP = 0.1
 ONE_LP_UP_TO = 5000  # hours of a unit or pool
 
 
 def run_whole_series(
-    problem: Problem, run: SeriesRun, solver: SolverSettings, plan: Result, stage: int
+    problem: Problem,
+    run: SeriesRun,
+    solver: SolverSettings,
+    plan: Result,
+    stage: int,
+    rough: bool = False,
 ) -> Result:
     """Tables `series` (a row for each stretch), `series_hours` (those that fall short),
-    `series_storage` (levels by hour) and `picked` (the cost of one pass of each picked period)."""
+    `series_storage` (levels by hour) and `picked` (the cost of one pass of each picked period).
+
+    If `rough`, the gap need only be small beside the error of the picked periods.
+    """
     began, standing = time.perf_counter(), with_plan(problem.case, plan["plan"], stage)
     picked_system = system_of(standing, problem.periods, problem.requirements, "convex")
     periods, situation = every_hour(problem.case, run.hours), problem.situations()[stage - 1]
@@ -48,7 +57,12 @@ def run_whole_series(
     picked = _operate(picked_system, replace(situation, **capped), limits, name, None)
     system = system_of(standing, periods, problem.requirements._replace(linked=True), "convex")
     found = _operate(
-        system, replace(problem.situations(periods)[stage - 1], **capped), limits, name, picked
+        system,
+        replace(problem.situations(periods)[stage - 1], **capped),
+        limits,
+        name,
+        picked,
+        rough,
     )
 
     tables, (operated,), weight = (
@@ -82,7 +96,12 @@ def run_whole_series(
 
 
 def _operate(
-    system: System, situation: Situation, limits: SolverSettings, name: str, like: Found | None
+    system: System,
+    situation: Situation,
+    limits: SolverSettings,
+    name: str,
+    like: Found | None,
+    rough: bool = False,
 ) -> Found:
     """`like` is the same plan on other hours, for the size of costs and the prices of ties."""
     size = (len(system.units) + len(system.pools) + len(system.storage)) * len(system.hours)
@@ -97,7 +116,16 @@ def _operate(
     prices = like.tie_prices if like else np.zeros((1, len(system.ties)))
     here = limits.model_copy(update=dict.fromkeys(("workers", "scheduler", "slurm")))
     search = Decomposition(master, OperatingCosts(master, here, prices), limits, name)
-    search.exactly(even_guess(master, _usual_levels(like) if like else None))
+    guess = even_guess(master, _usual_levels(like) if like else None)
+    if rough:
+        search.gap = ROUGH_GAP
+        search.exactly(guess)
+        error = 1 - cost * situation.stage.present_worth / unit / max(search.outcome.bound, 1e-9)
+        if error > 2 * search.outcome.gap:
+            return search.found()
+        search.close(limits.mip_gap)
+    else:
+        search.exactly(guess)
     search.until_no_doubtful_slack()
     return search.found()
 

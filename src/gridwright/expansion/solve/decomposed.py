@@ -135,8 +135,12 @@ class Decomposition:
             open_cost = self.outcome.objective - self.outcome.bound
             if self.outcome.status != "optimal" or not 1e-7 * SCALE < paid < 2 * open_cost:
                 return
-            self.gap = self.outcome.gap / 3
-            self._run(self.gap, self.steadier)
+            self.close(self.outcome.gap / 3)
+
+    def close(self, gap: float) -> None:
+        """Go on to a smaller gap."""
+        self.gap = gap
+        self._run(gap, self.steadier)
 
     def without_dust(self) -> None:
         """A central decision has a little of everything. Drop that, if the gap allows."""
