@@ -2,7 +2,10 @@
 
 import logging
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,6 +29,16 @@ log = logging.getLogger(__name__)
 
 
 def make_plan(
+    problem: Problem, solver: SolverSettings, formulation: Formulation, **options: Any
+) -> Result:
+    """The tables are those of `written_down`, and the options those of `planning`."""
+    with planning(problem, solver, formulation, **options) as (plan, add_side_studies):
+        add_side_studies()
+    return plan
+
+
+@contextmanager
+def planning(
     problem: Problem,
     solver: SolverSettings,
     formulation: Formulation,
@@ -35,11 +48,12 @@ def make_plan(
     held: pd.DataFrame | None = None,
     barred: frozenset[str] = frozenset(),
     asked: ExpansionSettings | None = None,
-) -> Result:
-    """The tables are those of `written_down`.
+    like: Result | None = None,
+) -> Iterator[tuple[Result, Callable[[], None]]]:
+    """The plan, and a function that adds the side studies `asked` for while the LPs are warm.
 
     With a plan's table as `held`, that plan is priced instead. Generators in `barred` are not
-    built. With `asked`, its standard of adequacy is met, and its side studies are added.
+    built. A standard of adequacy that is `asked` for is met, starting from the plan `like`.
     """
     began, system = time.perf_counter(), problem.system(formulation)
     goal = replace(
@@ -49,7 +63,7 @@ def make_plan(
         found = planner.solve(goal, start, journal)
         plan = written_down(problem, planner.situations, found)
         if asked and asked.adequacy:
-            found, plan = meet_standard(problem, planner, found, plan, asked.adequacy)
+            found, plan = meet_standard(problem, planner, found, plan, asked.adequacy, like)
         summary, objective = plan.summary, plan.summary["objective"]
         bound = min(max(summary["lower_bound"], start.lower_bound if start else -np.inf), objective)
         summary |= {
@@ -60,13 +74,16 @@ def make_plan(
         summary["solve_s"] = time.perf_counter() - began
         log.info(progress_line(f"{formulation} plan, done", objective, bound, summary["solve_s"]))
         summary["validated_scenarios"] = scenarios_to_validate(problem, plan)
-        if asked and asked.uncertainty:
-            add_risk_studies(problem, planner, found, plan, asked.uncertainty)
-        if asked and asked.alternatives and formulation == asked.refined:
-            add_alternatives(planner, found, plan, asked.alternatives)
-        if asked:
-            add_network_studies(problem, planner, found.master.goal, plan)
-    return plan
+
+        def add_side_studies() -> None:
+            if asked and asked.uncertainty:
+                add_risk_studies(problem, planner, found, plan, asked.uncertainty)
+            if asked and asked.alternatives and formulation == asked.refined:
+                add_alternatives(planner, found, plan, asked.alternatives)
+            if asked:
+                add_network_studies(problem, planner, found.master.goal, plan)
+
+        yield plan, add_side_studies
 
 
 def start_from(plan: Result, validations: list[Result]) -> Start:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.series import hours
-from gridwright.expansion.plan import make_plan
+from gridwright.expansion.plan import planning
 from gridwright.expansion.pricing import discounted
 from gridwright.expansion.problem import Problem, problem_of
 from gridwright.expansion.settings import ExpansionSettings, SeriesRun
@@ -37,33 +37,31 @@ def refine_periods(
     series <stage>` of it, and the `rounds`."""
     asked, run = settings.periods, settings.series_run
     assert isinstance(asked, Stretches) and isinstance(asked.count, int)
-    picks, rounds = cluster(case, asked.count, asked.hours, asked.keep_peak), []
-    # Side studies wait for the last plan. Adequacy does not, since it changes the plan.
-    only_adequacy, plan = (
-        settings.model_copy(update={"uncertainty": None, "alternatives": None}),
-        None,
-    )
+    picks = cluster(case, asked.count, asked.hours, asked.keep_peak)
+    rounds: list[dict[str, float]] = []
+    plan = None
     while True:
         problem = problem_of(case, picked_periods(case, picks), settings, hydrology, fuels)
-        before = plan
-        plan = make_plan(
-            problem.as_firm_as(before) if before else problem,
-            solver,
-            settings.refined,
-            asked=only_adequacy,
-        )
-        last = len(rounds) >= asked.refinements
-        series = _whole_series(problem, run, solver, plan, rough=not last)
-        rounds.append(_round(problem, plan, series))
-        log.info(
-            "With %(periods)d periods: error %(estimate_error).4f, %(unserved_mwh).0f MWh shed",
-            rounds[-1],
-        )
-        more = _with_extremes(picks, _by_stretch(case, picks, problem, series))
-        if rounds[-1]["estimate_error"] > asked.tolerance:
-            more = _with_splits(more, picks, problem, series)
-        if last or more.stands_for.equals(picks.stands_for):
-            break
+        with planning(problem, solver, settings.refined, asked=settings, like=plan) as made:
+            (plan, add_side_studies), last = made, len(rounds) >= asked.refinements
+            series = _whole_series(problem, run, solver, plan, rough=not last)
+            more = _with_extremes(picks, _by_stretch(case, picks, problem, series))
+            if _round(problem, plan, series)["estimate_error"] > asked.tolerance:
+                more = _with_splits(more, picks, problem, series)
+            last |= more.stands_for.equals(picks.stands_for)
+            if last and any(
+                own.summary["gap"] > run.gap and own.summary["status"] == "optimal"
+                for own in series
+            ):
+                series = _whole_series(problem, run, solver, plan, rough=False)
+            rounds.append(_round(problem, plan, series))
+            log.info(
+                "With %(periods)d periods: error %(estimate_error).4f, %(unserved_mwh).0f MWh shed",
+                rounds[-1],
+            )
+            if last:
+                add_side_studies()
+                break
         picks = more
     parts = {
         "periods": problem.periods,

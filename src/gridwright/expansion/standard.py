@@ -26,14 +26,32 @@ FIGURES = [f"{key}{end}" for key in ("lolh", "lold", "eue_mwh", "events") for en
 
 
 def meet_standard(
-    problem: Problem, planner: Planner, found: Found, plan: Result, asked: Adequacy
+    problem: Problem,
+    planner: Planner,
+    found: Found,
+    plan: Result,
+    asked: Adequacy,
+    like: Result | None = None,
 ) -> tuple[Found, Result]:
-    """The plan gains the tables of `add_adequacy`, and `adequacy_rounds`."""
+    """The plan gains the tables of `add_adequacy`, and `adequacy_rounds`.
+
+    `like` is a plan of the same study on other periods, whose firm capacity is tried first.
+    """
     peaks = np.array([stage.peak_mw for stage in problem.stages])
     rounds: list[dict[str, float]] = []
     slopes, before = FIRST_SLOPE * peaks, None
+    known: dict[str, Result] = {}
+
+    def planned_with(needed: np.ndarray) -> tuple[Found, Result]:
+        firmer = planner.solve(replace(found.master.goal, firm_mw=needed.tolist()))
+        return firmer, written_down(problem, planner.situations, firmer)
+
+    hint = like["operating_cost"]["firm_needed_mw"].to_numpy() if like else 0 * peaks
+    if asked.max_lolh is not None and (hint > plan["operating_cost"]["firm_mw"] + 1e-6).any():
+        rounds.append({"round": 1, "objective": plan.summary["objective"], "largest_lolh": np.nan})
+        found, plan = planned_with(hint)
     while True:
-        add_adequacy(problem, plan, asked)
+        add_adequacy(problem, plan, asked, known)
         hours, firm = (
             plan["adequacy"]["lolh"].to_numpy(),
             plan["operating_cost"]["firm_mw"].to_numpy(),
@@ -59,23 +77,31 @@ def meet_standard(
         step = np.maximum(
             slopes * np.log(hours.clip(min=1e-9) / (AIM * asked.max_lolh)), 0.002 * peaks
         )
-        goal, before = found.master.goal, (hours, firm)
-        needed = np.where(failing & ~stuck, firm + step, goal.firm_mw)
-        found = planner.solve(replace(goal, firm_mw=needed.tolist()))
-        plan = written_down(problem, planner.situations, found)
+        before = hours, firm
+        found, plan = planned_with(
+            np.where(failing & ~stuck, firm + step, found.master.goal.firm_mw)
+        )
     plan.tables["adequacy_rounds"] = pd.DataFrame(rounds)
     return found, plan
 
 
-def add_adequacy(problem: Problem, plan: Result, asked: Adequacy) -> None:
-    """Tables `adequacy` (by stage) and `adequacy_hours` (by month and hour too)."""
+def add_adequacy(
+    problem: Problem, plan: Result, asked: Adequacy, known: dict[str, Result] | None = None
+) -> None:
+    """Tables `adequacy` (by stage) and `adequacy_hours` (by month and hour too).
+
+    `known` keeps what was sampled, for a stage that the next plan leaves as it is.
+    """
     from gridwright.reliability.assess import assess  # slow to import
 
-    rows, hours = [], []
+    rows, hours, known = [], [], {} if known is None else known
     for stage in problem.stages:
-        own = assess(
-            case_in_stage(problem.case, plan["plan"], problem.stages[: stage.number]), asked
-        )
+        stands = plan["plan"].query("stage == @stage.number").round(3).to_csv()
+        if (key := f"{stage.number} {stands}") not in known:
+            known[key] = assess(
+                case_in_stage(problem.case, plan["plan"], problem.stages[: stage.number]), asked
+            )
+        own = known[key]
         bound = own.summary.get("lolh_upper_bound", np.nan)
         row = {key: own.summary[key] for key in (*FIGURES, "years", "status")}
         rows.append(

@@ -3,6 +3,7 @@
 import logging
 import time
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -48,7 +49,7 @@ def run_whole_series(
     picked_system = system_of(standing, problem.periods, problem.requirements, "convex")
     periods, situation = every_hour(problem.case, run.hours), problem.situations()[stage - 1]
     owed = budgets_for(plan, picked_system, situation).sum()
-    capped = {
+    capped: dict[str, Any] = {
         "stage": replace(situation.stage, emission_cap_t=-owed.get(EMISSIONS, -np.inf)),
         "probability": 1.0,
     }
