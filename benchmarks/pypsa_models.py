@@ -185,3 +185,62 @@ def pypsa_plan(
         rows += [(y, kind, name, mw, mw * costs[kind][name]) for y, mw in enumerate(sizes, 1)]
     plan = pd.DataFrame(rows, columns=["stage", "kind", "name", "new_mw", "annual_cost"])
     return Result({"status": condition, "objective": n.objective}, {"plan": plan})
+
+
+def pypsa_year(case: Case, cap_t: float, lost_load: float = 5000) -> float:
+    """The cost of one LP over every hour, of a case with expandable plant and no commitment."""
+    n, demand = pypsa.Network(), case["demand"]
+    n.set_snapshots(demand.index.rename("snapshot"))
+    n.snapshot_weightings[["objective", "generators"]] = 8760 / len(demand)
+
+    def size(table: pd.DataFrame) -> dict[str, pd.Series]:
+        return {
+            "p_nom": table["capacity_mw"],
+            "p_nom_min": table["capacity_mw"],
+            "p_nom_extendable": table["status"] == "expandable",
+            "capital_cost": 1000 * table["annual_cost_per_kw"].fillna(0),
+        }
+
+    def profiles(units: pd.DataFrame) -> pd.DataFrame:
+        shares = case["availability"].reindex(columns=units["profile"], fill_value=1.0)
+        return shares.set_axis(units.index, axis=1).set_axis(n.snapshots)
+
+    units, dams = (case["generators"].query(q) for q in ("not reservoir", "reservoir"))
+    stores, lines, buses = case["storage"], case["lines"], demand.columns
+    n.add("Bus", buses)
+    n.add("Load", buses, bus=buses, p_set=demand.set_axis(n.snapshots))
+    n.add("Generator", buses, suffix=" shed", bus=buses, p_nom=1e5, marginal_cost=lost_load)
+    n.add("Carrier", units.index, co2_emissions=units["co2_t_per_mwh"])
+    running = {"marginal_cost": units["marginal_cost"], "p_max_pu": profiles(units)}
+    n.add("Generator", units.index, bus=units["bus"], carrier=units.index, **running, **size(units))
+    n.add(
+        "Link",
+        lines.index,
+        bus0=lines["from_bus"],
+        bus1=lines["to_bus"],
+        p_min_pu=-1,
+        **size(lines),
+    )
+    n.add(
+        "StorageUnit",
+        stores.index,
+        bus=stores["bus"],
+        max_hours=stores["hours"],
+        efficiency_store=stores["charge_efficiency"],
+        efficiency_dispatch=stores["discharge_efficiency"],
+        cyclic_state_of_charge=True,
+        **size(stores),
+    )
+    n.add(
+        "StorageUnit",
+        dams.index,
+        bus=dams["bus"],
+        p_nom=dams["capacity_mw"],
+        p_min_pu=0,
+        max_hours=dams["reservoir_mwh"] / dams["capacity_mw"],
+        inflow=profiles(dams) * dams["capacity_mw"],
+        cyclic_state_of_charge=True,
+    )
+    n.add("GlobalConstraint", "cap", carrier_attribute="co2_emissions", sense="<=", constant=cap_t)
+    n.optimize(solver_options={"output_flag": False, "threads": 1}, include_objective_constant=True)
+    return n.objective

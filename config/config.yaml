@@ -44,7 +44,7 @@ studies:
     reserve_margin: 0.05
     lost_load_cost: 10000
     periods: {count: 6, hours: 24, keep_peak: true, refine: true, tolerance: 0.02}
-    adequacy: {max_lolh: 3, tolerance: 0.03, max_years: 10000}
+    adequacy: {max_lolh: 3, tolerance: 0.05, max_years: 2000}
     validation: {mip_gap: 0.02, time_limit_s: 60}
 
   # Flores (2015), Tables 5 to 9.

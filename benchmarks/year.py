@@ -1,0 +1,106 @@
+"""python -m benchmarks.year [against_pypsa] [longer_series] [every_hour] [long_validation]
+
+The first two parts read three zones of RTS-GMLC from `rts_year` in the folder GRIDWRIGHT_REFERENCE.
+"""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measure import Measured, measure, run_parts, shipped
+from gridwright import Case, load_case
+from gridwright.expansion.plan import make_plan
+from gridwright.expansion.problem import problem_of
+from gridwright.expansion.settings import ExpansionSettings
+from gridwright.expansion.validate import validate_stage
+from gridwright.results.result import Result
+from gridwright.scenarios.periods import select_periods
+from gridwright.solve.settings import SolverSettings
+
+ONE_CORE = SolverSettings(threads=1)
+SERIES = ("demand", "availability")
+
+
+def rts_year(weeks: int | None = None) -> Case:
+    case = load_case(Path(os.environ["GRIDWRIGHT_REFERENCE"]) / "rts_year").view("expansion")
+    cut = {name: case[name].iloc[: 168 * weeks] for name in SERIES} if weeks else {}
+    return replace(case, tables=case.tables | cut)
+
+
+def with_years(case: Case, count: int) -> Case:
+    """Made-up weather years: each moves the profiles one more day against demand."""
+    tables = {}
+    for name, shift in zip(SERIES, (0, 24), strict=True):
+        own = case[name]
+        values = np.vstack([np.roll(own.to_numpy(), shift * n, axis=0) for n in range(count)])
+        times = pd.date_range(own.index[0], periods=len(values), freq="h", name=own.index.name)
+        tables[name] = pd.DataFrame(values, times, own.columns)
+    return replace(case, tables=case.tables | tables)
+
+
+def plan(case: Case, settings: ExpansionSettings, solver: SolverSettings) -> Result:
+    problem = problem_of(case, select_periods(case, settings.periods), settings)
+    return make_plan(problem, solver, settings.formulations[0])
+
+
+def by_weeks(case: Case, cap_t: float) -> Measured:
+    given = {"formulations": ["dispatch"], "periods": {"count": "all", "hours": 168}}
+    return measure(plan, case, ExpansionSettings.parse(given | {"emission_cap_t": cap_t}), ONE_CORE)
+
+
+def words(run: Measured) -> str:
+    found = run.value.summary
+    return f"{run}: {found['objective'] / 1e6:,.3f} M$, gap {found['gap']:.3%}, {found['status']}"
+
+
+def pypsa_cost(case: Case, cap_t: float) -> float:
+    from benchmarks.pypsa_models import pypsa_year
+
+    return pypsa_year(case, cap_t)
+
+
+def against_pypsa() -> None:
+    ours, theirs = by_weeks(rts_year(13), 4e6), measure(pypsa_cost, rts_year(13), 4e6)
+    print(f"13 weeks: {words(ours)}")
+    print(
+        f"PyPSA: {theirs}: {theirs.value / 1e6:,.3f} M$, {theirs.seconds / ours.seconds:.1f} times"
+    )
+
+
+def longer_series() -> None:
+    print(f"8 weeks: {words(by_weeks(rts_year(8), 4e6))}")
+    season, year = by_weeks(rts_year(13), 4e6), by_weeks(rts_year(), 8e6)
+    print(f"13 weeks: {words(season)}")
+    print(f"a year: {words(year)}, {year.seconds / season.seconds:.1f} times", flush=True)
+    decade = by_weeks(with_years(rts_year(), 10), 8e6)
+    print(f"ten years: {words(decade)}, {decade.seconds / year.seconds:.1f} times one")
+
+
+def rts_plan(periods: dict) -> tuple[Case, ExpansionSettings]:
+    case, study = shipped("rts_plan")
+    given = study.settings.model_dump(exclude_unset=True, exclude={"adequacy"})
+    return case.view("expansion"), ExpansionSettings.parse(given | {"periods": periods})
+
+
+def every_hour() -> None:
+    solver = SolverSettings(mip_gap=0.01, time_limit_s=1200)
+    print(words(measure(plan, *rts_plan({"count": "all", "hours": 24}), solver)))
+
+
+def validate(case: Case, settings: ExpansionSettings, found: Result) -> dict:
+    problem = problem_of(case, select_periods(case, settings.periods), settings)
+    return validate_stage(problem, settings.validation, ONE_CORE, found, 3).summary
+
+
+def long_validation() -> None:
+    case, settings = rts_plan({"count": 37, "hours": 24})
+    found = plan(case, settings, SolverSettings(mip_gap=0.02))
+    run = measure(validate, case, settings, found)
+    print(f"the last stage on 37 days: {run}, gap {run.value['gap']:.2%}, {run.value['status']}")
+
+
+if __name__ == "__main__":
+    run_parts(against_pypsa, longer_series, every_hour, long_validation)
