@@ -1,7 +1,9 @@
 """A plan's adequacy, and firm capacity raised until it meets a standard."""
 
 import logging
-from dataclasses import replace
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,12 +19,55 @@ from gridwright.results.result import Result
 
 log = logging.getLogger(__name__)
 
-MOST_ROUNDS = 10
+MOST_ROUNDS, MOST_EASINGS = 12, 3
 AIM = 0.85  # of the standard, so that a step seldom just misses it
-FIRST_SLOPE = (
-    0.015  # of peak demand: the firm capacity taken to divide the hours by e, until it is known
-)
+NEAR_ENOUGH = 0.5  # of the standard
+FIRST_SLOPE = 0.02  # of peak demand: the firm capacity first taken to divide the hours by e
+LEAST_STEP, LONGEST_STEP = 0.003, 0.1  # of peak demand
 FIGURES = [f"{key}{end}" for key in ("lolh", "lold", "eue_mwh", "events") for end in ("", "_error")]
+
+
+@dataclass
+class _Bracket:
+    """What is known of the firm capacity that one stage needs.
+
+    Credits are fixed, so plans with the same firm capacity differ in their hours. A later
+    finding therefore overrules an earlier one.
+    """
+
+    peak_mw: float
+    most_hours: float
+    short: tuple[float, float] | None = None  # MW and hours of a plan that fails
+    ample: tuple[float, float] | None = None
+    slope: float = FIRST_SLOPE
+
+    def learn(self, firm_mw: float, hours: float) -> None:
+        if hours <= self.most_hours:
+            self.ample = firm_mw, hours
+            return
+        if self.short and firm_mw > self.short[0] + 1e-6:
+            fall = max(math.log(self.short[1] / hours), 1e-9)
+            self.slope = min((firm_mw - self.short[0]) / self.peak_mw / fall, 2 * self.slope)
+        self.short = firm_mw, hours
+        if self.ample and self.ample[0] <= firm_mw + LEAST_STEP * self.peak_mw:
+            self.ample = None
+
+    @property
+    def can_ease(self) -> bool:
+        if not (self.short and self.ample):
+            return False
+        wide = self.ample[0] - self.short[0] > 2 * LEAST_STEP * self.peak_mw
+        return wide and self.ample[1] < NEAR_ENOUGH * self.most_hours
+
+    def next_mw(self) -> float:
+        """The hours are taken to fall exponentially with firm capacity."""
+        assert self.short
+        mw, hours = self.short
+        fall = math.log(hours / (AIM * self.most_hours))
+        if self.ample:
+            share = fall / math.log(hours / max(self.ample[1], self.most_hours / 100))
+            return mw + (self.ample[0] - mw) * min(max(share, 0.25), 1.0)
+        return mw + self.peak_mw * min(max(self.slope * fall, LEAST_STEP), LONGEST_STEP)
 
 
 def meet_standard(
@@ -33,55 +78,44 @@ def meet_standard(
     asked: Adequacy,
     like: Result | None = None,
 ) -> tuple[Found, Result]:
-    """The plan gains the tables of `add_adequacy`, and `adequacy_rounds`.
+    """The cheapest plan found that meets it, or else the last. It gains the tables of
+    `add_adequacy`, and `adequacy_rounds`.
 
     `like` is a plan of the same study on other periods, whose firm capacity is tried first.
     """
-    peaks = np.array([stage.peak_mw for stage in problem.stages])
-    rounds: list[dict[str, float]] = []
-    slopes, before = FIRST_SLOPE * peaks, None
-    known: dict[str, Result] = {}
+    most, known = asked.max_lolh or math.inf, dict[str, Result]()
+    brackets = [_Bracket(stage.peak_mw, most) for stage in problem.stages]
+    rounds, passing = list[tuple[float, float]](), list[tuple[Found, Result]]()
 
-    def planned_with(needed: np.ndarray) -> tuple[Found, Result]:
-        firmer = planner.solve(replace(found.master.goal, firm_mw=needed.tolist()))
+    def planned_with(needed: Iterable[float]) -> tuple[Found, Result]:
+        firmer = planner.solve(replace(found.master.goal, firm_mw=[float(mw) for mw in needed]))
         return firmer, written_down(problem, planner.situations, firmer)
 
-    hint = like["operating_cost"]["firm_needed_mw"].to_numpy() if like else 0 * peaks
-    if asked.max_lolh is not None and (hint > plan["operating_cost"]["firm_mw"] + 1e-6).any():
-        rounds.append({"round": 1, "objective": plan.summary["objective"], "largest_lolh": np.nan})
-        found, plan = planned_with(hint)
+    if like and asked.max_lolh:
+        hint = like["operating_cost"]["firm_needed_mw"]
+        if (hint > plan["operating_cost"]["firm_mw"] + 1e-6).any():
+            rounds.append((plan.summary["objective"], math.nan))
+            found, plan = planned_with(hint)
     while True:
         add_adequacy(problem, plan, asked, known)
-        hours, firm = (
-            plan["adequacy"]["lolh"].to_numpy(),
-            plan["operating_cost"]["firm_mw"].to_numpy(),
-        )
-        rounds.append(
-            {
-                "round": len(rounds) + 1,
-                "objective": plan.summary["objective"],
-                "largest_lolh": hours.max(),
-            }
-        )
+        hours, stages = plan["adequacy"]["lolh"].to_numpy(), plan["operating_cost"]
+        rounds.append((plan.summary["objective"], hours.max()))
         log.info("Hours of shortfall a year, by stage: %s", hours.round(2).tolist())
-        failing = hours > (np.inf if asked.max_lolh is None else asked.max_lolh)
-        stuck = (plan["operating_cost"]["margin_shortfall_mw"] > 0).to_numpy()
-        if not (failing & ~stuck).any() or len(rounds) == MOST_ROUNDS:
+        for bracket, mw, own in zip(brackets, stages["firm_mw"], hours, strict=True):
+            bracket.learn(mw, own)
+        moving = (hours > most) & (stages["margin_shortfall_mw"] == 0).to_numpy()
+        if hours.max() <= most:
+            passing.append((found, plan))
+            paid = rounds[-1][0] - rounds[0][0]
+            worth_easing = paid > planner.settings.mip_gap * abs(rounds[0][0])
+            moving = np.array([worth_easing and bracket.can_ease for bracket in brackets])
+        if not moving.any() or len(rounds) == MOST_ROUNDS or len(passing) > MOST_EASINGS:
             break
-        assert asked.max_lolh is not None
-        if before is not None:
-            fall, more = np.log(before[0].clip(min=1e-9) / hours.clip(min=1e-9)), firm - before[1]
-            slopes = np.where(
-                more > 1e-6, np.minimum(more / fall.clip(min=1e-9), 3 * slopes), slopes
-            )
-        step = np.maximum(
-            slopes * np.log(hours.clip(min=1e-9) / (AIM * asked.max_lolh)), 0.002 * peaks
-        )
-        before = hours, firm
-        found, plan = planned_with(
-            np.where(failing & ~stuck, firm + step, found.master.goal.firm_mw)
-        )
-    plan.tables["adequacy_rounds"] = pd.DataFrame(rounds)
+        needs = zip(brackets, moving, stages["firm_needed_mw"], strict=True)
+        found, plan = planned_with(b.next_mw() if moves else mw for b, moves, mw in needs)
+    found, plan = min(passing or [(found, plan)], key=lambda own: own[1].summary["objective"])
+    table = pd.DataFrame(rounds, range(1, len(rounds) + 1), ["objective", "largest_lolh"])
+    plan.tables["adequacy_rounds"] = table.rename_axis("round").reset_index()
     return found, plan
 
 
