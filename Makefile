@@ -1,15 +1,19 @@
 # make        install into .venv, then run the default studies to results/report.html
 #             ARGS=--show-log shows Snakemake's own log
+# make tour   the same for a short study of each analysis
 # make test   install, then lint, type-check and test
 
 PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 
-.PHONY: all install test
+.PHONY: all tour install test
 
 all: install
 	@$(BIN)/gridwright run --cores $(CORES) $(ARGS)
+
+tour: install
+	@$(BIN)/gridwright run --cores $(CORES) --configfile config/tour.yaml $(ARGS)
 
 install: .venv/installed
 

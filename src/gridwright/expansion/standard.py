@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 
 MOST_ROUNDS, MOST_EASINGS = 12, 3
 AIM = 0.85  # of the standard, so that a step seldom just misses it
-NEAR_ENOUGH = 0.5  # of the standard
+NEAR_ENOUGH = 1 / 3  # of the standard: easing from there saves about as little as the gap
 FIRST_SLOPE = 0.02  # of peak demand: the firm capacity first taken to divide the hours by e
 LEAST_STEP, LONGEST_STEP = 0.003, 0.1  # of peak demand
 FIGURES = [f"{key}{end}" for key in ("lolh", "lold", "eue_mwh", "events") for end in ("", "_error")]

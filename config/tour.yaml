@@ -1,0 +1,22 @@
+# `make tour`: one study of each analysis, cut down to take a few minutes in all.
+run: [rts_plan, planned_adequacy, chile_frontier, rts_pathway, rts_valuation]
+
+cases:
+  planned: {from_study: rts_plan}
+
+studies:
+  # The shipped study, with no refining of its periods and fewer sampled years.
+  rts_plan:
+    periods: {count: 6, hours: 24, keep_peak: true, refine: false}
+    adequacy: {max_years: 600}
+
+  planned_adequacy: {analysis: adequacy, case: planned, tolerance: 0.05, max_years: 1000}
+
+  chile_frontier:
+    analysis: portfolio
+    case: chile_portfolio
+    solver: {mip_gap: 0.005}
+    frontier_points: 3
+    fuel_draws: 20
+    horizon_years: 10
+    lost_load_cost: 399.67
