@@ -4,6 +4,7 @@ Jobs find their configuration only at Slurm's default location, so this writes t
 opt-in, and it never touches a configuration that it did not write.
 """
 
+import fcntl
 import os
 import shutil
 import socket
@@ -22,9 +23,12 @@ CONFIG = Path("/etc/slurm/slurm.conf")
 def one_node_slurm():
     if not os.environ.get("GRIDWRIGHT_TEST_SLURM"):
         pytest.skip("starts Slurm as root and writes to /etc/slurm; set GRIDWRIGHT_TEST_SLURM=1")
-    if CONFIG.exists():
-        pytest.skip(f"{CONFIG} exists, and is not this test's to overwrite")
     with ExitStack() as undo:
+        folder = os.open(CONFIG.parent, os.O_RDONLY)
+        undo.callback(os.close, folder)
+        fcntl.flock(folder, fcntl.LOCK_EX)  # tests in other processes take their turn
+        if CONFIG.exists():
+            pytest.skip(f"{CONFIG} exists, and is not this test's to overwrite")
         state = Path(tempfile.mkdtemp(prefix="slurm"))
         undo.callback(shutil.rmtree, state, ignore_errors=True)
         state.chmod(0o755)
