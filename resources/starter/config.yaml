@@ -38,6 +38,7 @@ studies:
     years: 7
     demand_growth: 0.04
     salvage: true
+    lost_load_cost: 20000           # if it were much less, closing coal and shedding load would pay
     blocks: {count: 12}             # groups of hours with like demand, sun and wind
     policies:
       base: {}

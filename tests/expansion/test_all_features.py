@@ -105,3 +105,19 @@ def test_exported_case_has_the_closures_ages_and_costs_of_its_year():
     assert table["capacity_mw"].to_dict() == near({"gas": 40, "new": 60})
     assert list(table.loc["gas", ["age_years", "last_year"]]) == [15, 10]
     assert table.at["new", "annual_cost_per_kw"] == 70
+
+
+def test_exported_store_cannot_gain_a_charger():
+    """Its charger was not worth enlarging for the dear first year alone."""
+    new = store(status="expandable", hours=1, annual_cost_per_kw=1, charge_cost_per_kw=100)
+    units = {"sun": plant(200, 0, profile="sun"), "gas": {"capacity_mw": 100, "fuel": "gas"}}
+    case = make_case(
+        units,
+        [0, 100],
+        availability={"sun": [1, 0]},
+        storage=[new | {"capacity_mw": 100, "charge_capacity_mw": 10}],
+        fuels=[{"fuel": "gas", "price": 50}],
+        fuel_prices=[{"fuel": "gas", "year": 1, "price": 1}],
+    )
+    exported = planned_case(case, study(case, stages=[1, 9]), 1)
+    assert plan_of(exported)["objective"] == near(90 * 50 * 8760 / 2)

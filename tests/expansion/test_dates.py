@@ -182,3 +182,20 @@ def test_one_years_demand_prices_and_fleet_stand_for_a_stage(year, hourly):
         fuel_prices=[{"fuel": "gas", "year": 2, "price": 70}],
     )
     assert cost(case, stages=[3], stage_demand=year, demand_growth=1) == near(3 * 8760 * hourly)
+
+
+def test_one_of_two_like_units_closes():
+    units = dict.fromkeys(("u 1", "u 2"), plant(100, 0, fixed_cost_per_kw=80, can_retire=True))
+    result = study(make_case(units, [200, 100]), stages=[1, 1], demand_growth=-0.5)
+    assert convex(result)["retired"] == {"u 2": 2}
+    assert convex(result)["validated_cost"] == near(3 * 8 * M)
+
+
+def test_stage_in_which_everything_has_closed_sheds_its_load():
+    case = make_case(
+        {"g": plant(100, 0, last_year=0)},
+        FLAT,
+        storage=[store(capacity_mw=10, hours=1, last_year=0)],
+    )
+    result = study(case, stages=[1, 1], periods={"count": 1, "hours": 1}, link_periods=True)
+    assert convex(result)["unserved_mwh"] == near(876_000)

@@ -154,6 +154,7 @@ def _aged(
         table["max_capacity_mw"] = table["max_capacity_mw"].mask(
             table["status"] == "expandable", table["capacity_mw"]
         )
+        table["charge_cost_per_kw"] = np.nan  # with which a charger could still be built
     if "can_retire" in table:
         table["can_retire"] = False
     ageing = table["lifetime_years"].notna() | (table["age_years"] > 0)

@@ -13,7 +13,8 @@ from gridwright.figures.colours import series_colour
 from gridwright.figures.shortfall import shortfall_chart
 from gridwright.results.result import Result
 
-MOST_LINES = 5  # of stores, and of dams
+MOST_LINES = 4  # of stores, and of dams, so that each has its own colour
+_DATES = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M"]  # by the distance between ticks
 MOST_HOURS = 2000  # beyond which daily cycles would fill the panel
 _KINDS = {"storage": "Stored energy", "generator": "Water"}
 
@@ -37,12 +38,14 @@ def levels_chart(result: Result, best: str) -> Chart | None:
         if isinstance(levels.index, pd.DatetimeIndex):
             levels = levels.tz_localize(None)
             panel.xaxis.set_major_locator(dates := AutoDateLocator())
-            panel.xaxis.set_major_formatter(ConciseDateFormatter(dates, show_offset=False))
+            panel.xaxis.set_major_formatter(
+                ConciseDateFormatter(dates, formats=_DATES, show_offset=False)
+            )
         for name, level in (levels / size).items():
             shade, drawn = series_colour(drawn), drawn + 1
             if daily:
                 day = level.rolling(24, min_periods=1, center=True)
-                low, high, level = day.min()[::24], day.max()[::24], day.mean()[::24]
+                low, high, level = (of.iloc[12::24] for of in (day.min(), day.max(), day.mean()))
                 panel.fill_between(low.index, low, high, color=shade, alpha=0.25, linewidth=0)
             panel.plot(level.index, level, color=shade, linewidth=1.1, label=label(name))
         panel.set(ylabel=f"{_KINDS[kind]} ({unit})", ylim=(0, None))

@@ -26,7 +26,7 @@ class Sharing:
         self.periods: list[pd.DataFrame] = [hours for _, hours in by_period]
         self.numbers: list[int] = list(by_period.groups)
         self.weight = by_period["weight"].first().to_numpy()
-        dirtiest = max(system.case["generators"]["co2_t_per_mwh"].abs().max(), 1.0)
+        dirtiest = system.case["generators"]["co2_t_per_mwh"].abs().to_numpy().max(initial=1.0)
         self.budget_step = system.peak_mw / STEPS_TO_PEAK * by_period.size().max() * dirtiest
         self.level_step = system.peak_mw / STEPS_TO_PEAK * STEP_H
         self.yearly_step = self.budget_step * self.weight.sum()
