@@ -11,7 +11,7 @@ from pytest import approx
 
 from gridwright import load_case, planned_case
 from gridwright.case.export_pypsa import Terms, write_pypsa
-from tests.helpers import EXACT, make_case, run
+from tests.helpers import EXACT, local_data, make_case, run
 
 STORED = Path(__file__).parent / "pypsa"
 COSTS = json.loads((STORED / "objectives.json").read_text())
@@ -65,6 +65,7 @@ def system(seed):
                 "capacity_mw": 60,
                 "no_load_cost": 400,
                 "fuel": "gas",
+                "unit_size_mw": 30,
                 "co2_t_per_mwh": 0.4,
             },
             "=wind": {"bus": "b", "capacity_mw": 120, "profile": "w", "marginal_cost": 2},
@@ -111,3 +112,20 @@ class TestRandomSystems:
         network = pypsa.Network(tmp_path / name)
         network.optimize(solver_options={"threads": 1})
         assert network.objective == approx(dispatch_cost(system(seed), **policy))
+
+
+@pytest.mark.parametrize("name", ["random_1", "random_3", "random_5"])
+def test_meshed_networks(name):
+    assert cost(planned(STORED / f"{name}.nc", network="dc")[1]) == approx(COSTS[name], rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "yearly"),
+    [
+        ("model-energy", {"periods": {"count": "all", "hours": 168}}, 8_078_135_675),
+        ("scigrid-de", {"network": "dc"}, 6_683_856 * 365),  # with its storage made cyclic
+    ],
+)
+def test_pypsas_examples(name, settings, yearly):
+    file = local_data("GRIDWRIGHT_REFERENCE") / "pypsa" / f"{name}.nc"
+    assert cost(planned(file, {"mip_gap": 5e-4}, **settings)[1]) == approx(yearly, rel=1e-3)
