@@ -11,7 +11,7 @@ from gridwright.results.result import Result
 from gridwright.scenarios.periods import select_periods
 from gridwright.solve.settings import SolverSettings
 
-SOLVER = SolverSettings(mip_gap=0.005, time_limit_s=900)
+SOLVER = SolverSettings(mip_gap=0.005, time_limit_s=900, threads=1)
 # RTS-GMLC has one year of water, so five kinds of year are assumed.
 WATER = {
     f"water {x}": {"weight": 0.2, "availability_factor": {"hydro": x}}
@@ -46,26 +46,29 @@ def many_scenarios() -> None:
     one = measure(plan, *rts_plan())
     print(f"one scenario: {words(one)}", flush=True)
     hundred = with_draws(20)
-    print(f"100: {words(hundred)}, {hundred.seconds / one.seconds:.1f} times one", flush=True)
+    print(
+        f"100: {words(hundred)}, {hundred.core_seconds / one.core_seconds:.1f} times one",
+        flush=True,
+    )
     thousand = with_draws(200)
-    print(f"1,000: {words(thousand)}, {thousand.seconds / hundred.seconds:.1f} times 100")
+    print(f"1,000: {words(thousand)}, {thousand.core_seconds / hundred.core_seconds:.1f} times 100")
 
 
 def against_extensive() -> None:
     ours, whole = (with_draws(2, {}, method) for method in ("benders", "milp"))
     print(f"2 scenarios, decomposed: {words(ours)}")
-    print(f"as one MILP: {words(whole)}, {whole.seconds / ours.seconds:.1f} times")
+    print(f"as one MILP: {words(whole)}, {whole.core_seconds / ours.core_seconds:.1f} times")
 
 
 def plan_and_ranges(case: Case, settings: ExpansionSettings) -> tuple[float, float, Result]:
     began, problem = (
-        time.perf_counter(),
+        time.process_time(),
         problem_of(case, select_periods(case, settings.periods), settings),
     )
     with planning(problem, SOLVER, "convex", asked=settings) as (found, add_side_studies):
-        planned = time.perf_counter()
+        planned = time.process_time()
         add_side_studies()
-    return planned - began, time.perf_counter() - planned, found
+    return planned - began, time.process_time() - planned, found
 
 
 def alternatives() -> None:

@@ -31,9 +31,10 @@ class Measured:
     value: Any
     seconds: float
     peak_mb: float
+    core_seconds: float  # steadier than the clock, for work on one core
 
     def __str__(self) -> str:
-        return f"{self.seconds:.2f} s, {self.peak_mb:,.0f} MB"
+        return f"{self.seconds:.2f} s ({self.core_seconds:.1f} s of a core), {self.peak_mb:,.0f} MB"
 
 
 def fetched(settings: CaseSettings) -> Case:
@@ -63,15 +64,15 @@ def measure(work: Callable[..., Any], *arguments: Any) -> Measured:
 
 
 def _timed(work: Callable[..., Any], arguments: tuple) -> Measured:
-    began = time.perf_counter()
+    began, used = time.perf_counter(), time.process_time()
     value = work(*arguments)
-    seconds = time.perf_counter() - began
+    seconds, used = time.perf_counter() - began, time.process_time() - used
     status = Path("/proc/self/status")
     if status.exists():  # on Linux, `ru_maxrss` would start from the parent's
         peak = int(status.read_text().split("VmHWM:")[1].split()[0]) / 1e3
     else:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    return Measured(value, seconds, peak)
+    return Measured(value, seconds, peak, used)
 
 
 def run_parts(*parts: Callable[[], None]) -> None:

@@ -66,7 +66,8 @@ def against_pypsa() -> None:
     ours, theirs = by_weeks(rts_year(13), 4e6), measure(pypsa_cost, rts_year(13), 4e6)
     print(f"13 weeks: {words(ours)}")
     print(
-        f"PyPSA: {theirs}: {theirs.value / 1e6:,.3f} M$, {theirs.seconds / ours.seconds:.1f} times"
+        f"PyPSA: {theirs}: {theirs.value / 1e6:,.3f} M$, "
+        f"{theirs.core_seconds / ours.core_seconds:.1f} times"
     )
 
 
@@ -74,9 +75,9 @@ def longer_series() -> None:
     print(f"8 weeks: {words(by_weeks(rts_year(8), 4e6))}")
     season, year = by_weeks(rts_year(13), 4e6), by_weeks(rts_year(), 8e6)
     print(f"13 weeks: {words(season)}")
-    print(f"a year: {words(year)}, {year.seconds / season.seconds:.1f} times", flush=True)
+    print(f"a year: {words(year)}, {year.core_seconds / season.core_seconds:.1f} times", flush=True)
     decade = by_weeks(with_years(rts_year(), 10), 8e6)
-    print(f"ten years: {words(decade)}, {decade.seconds / year.seconds:.1f} times one")
+    print(f"ten years: {words(decade)}, {decade.core_seconds / year.core_seconds:.1f} times one")
 
 
 def rts_plan(periods: dict) -> tuple[Case, ExpansionSettings]:
