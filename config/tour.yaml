@@ -10,6 +10,8 @@ studies:
     periods: {count: 6, hours: 24, keep_peak: true, refine: false}
     adequacy: {max_years: 600}
 
+  rts_valuation: {siting: null}
+
   planned_adequacy: {analysis: adequacy, case: planned, tolerance: 0.05, max_years: 1000}
 
   chile_frontier:

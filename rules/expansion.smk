@@ -59,6 +59,7 @@ rule refine_periods:
         directory(REFINED),
     params:
         job=job("refine_periods", without={"currency", "stress_test", "binary_time_limit_s"}),
+    priority: 1  # as all other jobs of the study wait for it
     threads: lambda w: study_of(w).solver.threads
     resources:
         mem_mb=memory(2500, 1, planning_size),
@@ -81,6 +82,7 @@ rule plan_expansion:
         directory(PLAN),
     params:
         job=job("plan_expansion", without={*NOT_FOR_SOLVING, "validation"}, extra=binary_limit),
+    priority: 1
     threads: lambda w: 1 if w.formulation == "binary" else min(study_of(w).solver.threads, math.ceil(planning_size(w)))
     resources:
         mem_mb=memory(800, 1, planning_size),

@@ -97,6 +97,18 @@ class Master:
         """What each period of a situation holds, at these values of the columns."""
         return np.array([joint.held(values) for joint in self.joints[s]])
 
+    def repeated(self, values: np.ndarray, futures: int) -> np.ndarray:
+        """The decision of a master that has so many futures in place of this one's one."""
+        m = self.program.model
+        own = [
+            self.program.columns(v)
+            for v in (m.budget, m.allowance, m.start, m.end, m.headroom, m.offset)
+        ]
+        shared = self.decision[: len(self.decision) - sum(map(len, own))]
+        return values[
+            np.concatenate([shared, *(np.tile(columns, futures) for columns in own)]).astype(int)
+        ]
+
     def _restrict(self, goal: Goal) -> None:
         for asset, columns in zip(self.system.assets, self.choices(), strict=True):
             if (

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from gridwright.expansion.model.master import Goal, Master
-from gridwright.expansion.situations import Situation
+from gridwright.expansion.model.risk import Risk
+from gridwright.expansion.situations import Situation, mean_of
 from gridwright.expansion.solve.whole import Whole
 from gridwright.expansion.system import System
 from gridwright.solve.backends import open_solver
@@ -19,7 +20,11 @@ def rough_guess(
     system: System, situations: list[Situation], goal: Goal, settings: SolverSettings
 ) -> tuple[np.ndarray, float, np.ndarray]:
     """With no commitment, a sample of each period's hours, and candidates built in part: the
-    master's decision, the cost, and the ties' prices by situation."""
+    master's decision, the cost, and the ties' prices by situation. Many futures get that for their
+    mean."""
+    futures = len(situations) // len({x.stage.number for x in situations})
+    if futures > 1:
+        situations, goal = mean_of(situations), replace(goal, risk=Risk())
     periods = [hours for _, hours in system.hours.groupby("period")]
     wanted = (
         FEW_HOURS
@@ -39,9 +44,9 @@ def rough_guess(
     )
     master = whole.master
     return (
-        solution.values[master.decision],
+        master.repeated(solution.values, futures),
         solution.objective * master.unit,
-        master.tie_prices(solution.duals),
+        np.tile(master.tie_prices(solution.duals), (futures, 1)),
     )
 
 
