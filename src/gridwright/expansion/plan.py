@@ -62,8 +62,8 @@ def planning(
     with Planner(system, problem.situations(), solver, problem.method) as planner:
         found = planner.solve(goal, start, journal)
         plan = written_down(problem, planner.situations, found)
-        if asked and asked.adequacy:
-            found, plan = meet_standard(problem, planner, found, plan, asked.adequacy, like)
+        if asked and asked.sampling:
+            found, plan = meet_standard(problem, planner, found, plan, asked.sampling, like)
         summary, objective = plan.summary, plan.summary["objective"]
         bound = min(max(summary["lower_bound"], start.lower_bound if start else -np.inf), objective)
         summary |= {

@@ -86,6 +86,7 @@ def case_of_stage(case: Case, result: Result, stage: int | None, formulation: st
         raise GridwrightError("Only an expansion study has a plan. Name one of those.")
     settings = ExpansionSettings.parse(result.provenance["settings"])
     stage = len(settings.stages) if stage is None else stage
+    formulation = formulation or result.summary.get("best", {}).get("formulation")
     formulation = formulation or min(plans, key=lambda name: plans[name]["validated_cost"])
     if formulation not in plans:
         raise GridwrightError(

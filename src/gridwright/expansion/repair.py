@@ -41,7 +41,7 @@ def repair(
         run = validate_plan(problem, settings.validation, solver, plan)
         if validated(problem, run).objective >= validated(problem, best).objective * (1 - 1e-9):
             return best
-        if asked := settings.adequacy:
+        if asked := settings.sampling:
             add_adequacy(problem, plan, asked)
             plan.tables["adequacy_rounds"] = convex.plan["adequacy_rounds"]
             allowed = np.maximum(

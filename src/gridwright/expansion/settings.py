@@ -246,6 +246,13 @@ class ExpansionSettings(StudySettings):
         return solver.model_copy(update={"time_limit_s": limit or solver.time_limit_s})
 
     @property
+    def sampling(self) -> Adequacy | None:
+        """`adequacy`, with the hydrology that is planned for unless it has its own."""
+        if self.adequacy and self.uncertainty and not self.adequacy.hydrology:
+            return self.adequacy.model_copy(update={"hydrology": self.uncertainty.hydrology})
+        return self.adequacy
+
+    @property
     def validations(self) -> list[tuple[int, int]]:
         """Each stage, for each rank among the scenarios that may be validated."""
         ranks = range(self.uncertainty.validated if self.uncertainty else 1)

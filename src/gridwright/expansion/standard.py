@@ -86,10 +86,19 @@ def meet_standard(
     most, known = asked.max_lolh or math.inf, dict[str, Result]()
     brackets = [_Bracket(stage.peak_mw, most) for stage in problem.stages]
     rounds, passing = list[tuple[float, float]](), list[tuple[Found, Result]]()
+    margin_mw, exhausted = found.master.goal.firm_mw, np.zeros(len(brackets), dtype=bool)
 
     def planned_with(needed: Iterable[float]) -> tuple[Found, Result]:
-        firmer = planner.solve(replace(found.master.goal, firm_mw=[float(mw) for mw in needed]))
-        return firmer, written_down(problem, planner.situations, firmer)
+        firm_mw = [float(mw) for mw in needed]
+        firmer = planner.solve(replace(found.master.goal, firm_mw=firm_mw))
+        own = written_down(problem, planner.situations, firmer)
+        # A step past all that can be built was only a guess, so no penalty is paid for it.
+        reached = np.maximum(own["operating_cost"]["firm_mw"].to_numpy(), margin_mw)
+        beyond = (own["operating_cost"]["margin_shortfall_mw"] > 0).to_numpy() & (reached < firm_mw)
+        if not (beyond & ~exhausted).any():
+            return firmer, own
+        exhausted[beyond] = True
+        return planned_with(np.where(beyond, reached, firm_mw))
 
     if like and asked.max_lolh:
         hint = like["operating_cost"]["firm_needed_mw"]
@@ -103,7 +112,7 @@ def meet_standard(
         log.info("Hours of shortfall a year, by stage: %s", hours.round(2).tolist())
         for bracket, mw, own in zip(brackets, stages["firm_mw"], hours, strict=True):
             bracket.learn(mw, own)
-        moving = (hours > most) & (stages["margin_shortfall_mw"] == 0).to_numpy()
+        moving = (hours > most) & ~exhausted & (stages["margin_shortfall_mw"] == 0).to_numpy()
         if hours.max() <= most:
             passing.append((found, plan))
             paid = rounds[-1][0] - rounds[0][0]

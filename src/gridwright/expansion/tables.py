@@ -6,6 +6,7 @@ import pandas as pd
 from gridwright.case.case import Case
 from gridwright.case.units import with_ramping_units_apart
 from gridwright.expansion.assets import TABLE_OF
+from gridwright.expansion.handover import rows_for
 from gridwright.expansion.network.tables import network_tables
 from gridwright.expansion.planned_case import with_plan
 from gridwright.expansion.problem import Problem
@@ -66,6 +67,11 @@ def run_tables(problem: Problem, run: Run, start_year: int) -> dict[str, pd.Data
         for name in (*HOURLY, "levels", *["buses"] * problem.requirements.by_bus):
             rows = pd.concat([own[name] for own in others], keys=where, names=["scenario", "stage"])
             tables[f"scenario_{name}"] = rows.reset_index(level=[0, 1])
+        handed = [rows_for(run.plan, "series_levels", problem.situation(y, f)) for f, y in where]
+        tables["scenario_series_levels"] = pd.concat(
+            rows.drop(columns="future").assign(scenario=future)
+            for rows, (future, _) in zip(handed, where, strict=True)
+        )
         tables["scenario_stages"] = (
             _summaries(others)
             .set_axis(pd.MultiIndex.from_tuples(where, names=["scenario", "stage"]))

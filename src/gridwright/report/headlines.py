@@ -55,14 +55,20 @@ def _expansion(result: Result, currency: str) -> Headline:
         f"{money(best['validated_cost'], currency)} over "
         f"{count(sum(settings['stages']), 'year')}, discounted."
     )
+    cost += " That is the mean over the scenarios." * ("cvar" in best)
     gap, hours = best["certified_gap"], count(len(result["hours"]), "modelled hour")
     confidence = (
         f"On the {hours}, no plan can be more than {gap:.2%} cheaper."
         if gap is not None and gap < 1
         else "There is no useful bound on how much cheaper another plan could be."
     )
+    if best.get("validated_objective", 0) > best["validated_cost"] + 1:
+        confidence = confidence.replace(" cheaper.", " cheaper, risk weighed in.")
+    if "met" in best.get("adequacy", {}):
+        confidence = confidence.replace("no plan can", "no plan as firm can")
     if (whole := best.get("whole_series")) and whole.get("cost") is not None:
-        confidence += f" Over the whole series it costs {money(whole['cost'], currency)}."
+        it = "the likeliest scenario" if "cvar" in best else "it"
+        confidence += f" Over the whole series {it} costs {money(whole['cost'], currency)}."
     measures = {
         f"Validated cost ({MONEY})": best["validated_cost"],
         "Certified gap (%)": None if gap is None else 100 * gap,
@@ -100,6 +106,12 @@ def _plan_risk(result: Result, best: dict[str, Any], currency: str) -> str:
         risks.append(f"In the worst scenarios it costs {money(best['cvar'], currency)} (CVaR).")
     elif not result.summary.get("what_if"):
         risks.append("Only one future of demand and prices was studied.")
+    if sampled := best.get("adequacy"):
+        hours = round(max(sampled["lolh"]), 2)
+        risks.append(f"With outages, supply falls short in up to {hours:g} h a year.")
+        if "met" in sampled:
+            verdict = "meets" if sampled["met"] else "misses"
+            risks.append(f"That {verdict} the standard of {sampled['max_lolh']:g} h.")
     return " ".join(risks)
 
 

@@ -28,6 +28,8 @@ _SHEETS = {
         ("Cost split", "costs", "Each stage's cost by kind."),
         ("Generation", "generation", "For one year of each stage."),
         ("Scenarios", "scenario_costs", "What the plan costs in each scenario."),
+        ("Frontier", "frontier", "Discounted costs for each risk weight; the plan's is first."),
+        ("Adequacy", "adequacy", "Shortfall in a year of each stage, with outages sampled."),
     ),
     "portfolio": (
         ("Plan", "capacity", "Capacity at each point, from the safest (1) to the cheapest."),

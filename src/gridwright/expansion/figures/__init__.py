@@ -10,6 +10,7 @@ from gridwright.expansion.figures.capacity import (
 )
 from gridwright.expansion.figures.costs import emissions_chart, split_chart, validation_chart
 from gridwright.expansion.figures.hours import dispatch_chart, stress_chart
+from gridwright.expansion.figures.risk import risk_charts
 from gridwright.expansion.figures.year import levels_chart, shortfall_charts
 from gridwright.expansion.findings.naming import best_formulation
 from gridwright.figures.charts import Chart
@@ -30,6 +31,7 @@ def _charts(result: Result, best: str, currency: str) -> Iterator[Chart | None]:
     yield emissions_chart(result, best)
     yield split_chart(result, best, currency)
     yield validation_chart(result, currency)
+    yield from risk_charts(result, best, currency)
     yield dispatch_chart(result, best, currency)
     yield levels_chart(result, best)
     yield from shortfall_charts(result, best)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from gridwright.expansion.figures.rows import by_technology, rows_of, stage_axis
-from gridwright.expansion.findings.naming import stage_names
+from gridwright.expansion.figures.rows import by_technology, stage_axis
+from gridwright.expansion.findings.naming import rows_of, stage_names
 from gridwright.figures.charts import (
     Chart,
     label,

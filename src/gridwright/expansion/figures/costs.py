@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from gridwright.common.words import money_unit
-from gridwright.expansion.figures.rows import by_technology, rows_of, stage_axis
+from gridwright.expansion.figures.rows import by_technology, stage_axis
+from gridwright.expansion.findings.naming import rows_of
 from gridwright.figures.charts import (
     Chart,
     category_ticks,
@@ -33,7 +34,7 @@ def validation_chart(result: Result, currency: str) -> Chart:
     size, unit = money_unit(plans["validated_cost"].abs().max(), currency)
     figure, (axes,) = panels(height_in=2.8)
     for shift, column, name in (
-        (-0.2, "objective", "as planned"),
+        (-0.2, "expected_cost" if "expected_cost" in plans else "objective", "as planned"),
         (0.2, "validated_cost", "validated"),
     ):
         bars = axes.bar(np.arange(len(plans)) + shift, plans[column] / size, 0.38, label=name)

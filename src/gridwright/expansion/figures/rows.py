@@ -11,10 +11,6 @@ from gridwright.results.result import Result
 MOST_TICKS = 12  # across the figure
 
 
-def rows_of(result: Result, table: str, formulation: str) -> pd.DataFrame:
-    return result[table][result[table]["formulation"] == formulation]
-
-
 def by_technology(rows: pd.DataFrame, index: str | list[str], values: str) -> pd.DataFrame:
     table = rows.pivot_table(values, index, "technology", "sum", fill_value=0.0, sort=False)
     return table.loc[:, table.abs().max() > 1e-3]

@@ -6,8 +6,7 @@ from dataclasses import replace
 import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-from gridwright.expansion.figures.rows import rows_of
-from gridwright.expansion.findings.naming import stage_names
+from gridwright.expansion.findings.naming import rows_of, stage_names
 from gridwright.figures.charts import Chart, label, legend, panels
 from gridwright.figures.colours import series_colour
 from gridwright.figures.shortfall import shortfall_chart

@@ -18,7 +18,12 @@ def stage_names(result: Result) -> dict[int, str]:
 
 def best_formulation(result: Result) -> str:
     plans = result.summary["formulations"]
-    return min(plans, key=lambda name: plans[name]["validated_cost"])
+    named = result.summary.get("best", {}).get("formulation")
+    return named or min(plans, key=lambda name: plans[name]["validated_cost"])
+
+
+def rows_of(result: Result, table: str, formulation: str) -> pd.DataFrame:
+    return result[table][result[table]["formulation"] == formulation]
 
 
 def when(time: object) -> str:

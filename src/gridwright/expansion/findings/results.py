@@ -1,6 +1,8 @@
 """What the study found."""
 
+import math
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -18,44 +20,67 @@ def findings(result: Result, currency: str) -> Iterator[str]:
     names = stage_names(result)
     yield from _cost(result, best, own["stages"]["years"].sum(), currency)
     yield from _changes(own["plan"], names)
-    yield from _years(own["stages"], own["costs"], names, currency)
+    for line in _years(own["stages"], own["costs"], names, currency):
+        yield _in_the_likeliest(result, line)
     yield from _other_plans(result, best, currency)
     if stress := result.summary.get("stress_test"):
         spread = stress["operating_cost"]
-        yield (
+        yield _in_the_likeliest(
+            result,
             f"Run through {count(stress['windows'], 'window')} of the series in "
             f"{names[stress['stage']]}, "
             f"the {stress['formulation']} plan costs {money(spread['mean'], currency)} a year to "
             f"operate (5% to 95% of windows: {money(spread['p05'], currency)} to "
-            f"{money(spread['p95'], currency)})."
+            f"{money(spread['p95'], currency)}).",
         )
+
+
+def _in_the_likeliest(result: Result, sentence: str) -> str:
+    if "scenarios" not in result.tables:
+        return sentence
+    return f"In the likeliest scenario, {sentence[0].lower()}{sentence[1:]}"
 
 
 def _cost(result: Result, best: str, years: int, currency: str) -> Iterator[str]:
     plan, modelled = result.summary["formulations"][best], count(len(result["hours"]), "hour")
     cost, certified = money(plan["validated_cost"], currency), plan["certified_gap"]
     span = f"over {count(years, 'year')}, discounted"
+    mean = " on average" if "scenarios" in result.tables else ""
+    units = "whole units"
+    if mean and len(plan["validated_scenarios"]) < len(result["scenarios"]):
+        units += (
+            f" (in {len(plan['validated_scenarios'])} of {len(result['scenarios']):,} scenarios)"
+        )
     if series := plan.get("whole_series"):
         shed, thin = series["unserved_mwh"] / years, series["reserve_shortfall_mwh"] / years
         short = f"It sheds {energy(shed)} a year" if shed > 1e-3 else "It sheds no load"
         short += f" and lacks {energy(thin)} of reserve a year" if thin > 1e-3 else ""
         way = "understate" if series["picked_cost"] < series["cost"] else "overstate"
-        yield (
+        yield _in_the_likeliest(
+            result,
             f"The {best} plan costs {money(series['cost'], currency)} {span}, when operated over "
             "all "
             f"{count(series['hours'], 'hour')} of the series with relaxed commitment. {short}. The "
-            f"picked periods {way} that cost by {series['estimate_error']:.1%}."
+            f"picked periods {way} that cost by {series['estimate_error']:.1%}.",
         )
-        opening = f"On the {modelled} that it was planned on, it costs {cost} with whole units."
+        opening = f"On the {modelled} that it was planned on, it costs {cost}{mean} with {units}."
     else:
         opening = (
-            f"The {best} plan costs {cost} {span}, when run with whole units through the "
+            f"The {best} plan costs {cost}{mean} {span}, when run with {units} through the "
             f"{modelled} modelled."
         )
     proven = certified is not None and certified < 1
+    rival = "plan as firm" if "max_lolh" in plan.get("adequacy", {}) else "plan"
+    basis = ", risk weighed in" if _weighs_risk(plan) else ""
     yield opening + (
-        f" On those hours, no plan can be more than {certified:.2%} cheaper." if proven else ""
+        f" On those hours, no {rival} can be more than {certified:.2%} cheaper{basis}."
+        if proven
+        else ""
     )
+
+
+def _weighs_risk(plan: dict[str, Any]) -> bool:
+    return not math.isclose(plan["validated_objective"], plan["validated_cost"])
 
 
 def _changes(plan: pd.DataFrame, names: dict[int, str]) -> Iterator[str]:
@@ -128,21 +153,20 @@ def _years(
 
 def _other_plans(result: Result, best: str, currency: str) -> Iterator[str]:
     plans = result.summary["formulations"]
-    cost = plans[best]["validated_cost"]
+    cost = plans[best]["validated_objective"]
     for name, other in plans.items():
         if name != best:
-            extra = other["validated_cost"] - cost
+            extra = other["validated_objective"] - cost
             against = (
                 f"{money(extra, currency)} more than" if extra > 1e-7 * abs(cost) else "the same as"
             )
-            series = other.get("whole_series")
-            yield (
-                f"The {name} plan expects to cost {money(other['objective'], currency)} and costs "
-                f"{money(other['validated_cost'], currency)} when validated: {against} the {best} "
-                "plan."
-                + (
-                    f" Over the whole series it costs {money(series['cost'], currency)}."
-                    if series
-                    else ""
-                )
+            opening = "With risk weighed in, the" if _weighs_risk(other) else "The"
+            words = (
+                f"{opening} {name} plan expects to cost {money(other['objective'], currency)} and "
+                f"costs {money(other['validated_objective'], currency)} when validated: {against} "
+                f"the {best} plan."
             )
+            if series := other.get("whole_series"):
+                whole = f"Over the whole series it costs {money(series['cost'], currency)}."
+                words += f" {_in_the_likeliest(result, whole)}"
+            yield words

@@ -1,6 +1,6 @@
 """Time limits, open gaps and every slack that was used."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any
 
 from gridwright.common.words import count, energy, listed, power, tonnes
@@ -53,6 +53,10 @@ def warnings(result: Result, reserve_scope: str, validation_gap: float) -> Itera
                 f"{listed(slacks)}."
             )
     yield from _stress(result)
+
+
+def used_slacks(row: dict[str, Any], but: Container[str]) -> list[str]:
+    return _used(row, {key: words for key, words in _SLACKS.items() if key not in but})
 
 
 def _used(row: dict[str, Any], slacks: dict[str, tuple[str, Any]]) -> list[str]:

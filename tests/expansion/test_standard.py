@@ -1,0 +1,57 @@
+"""A plan's hours of shortfall, and a standard for them."""
+
+import pytest
+from pytest import approx
+
+from tests.helpers import YEAR, make_case, run
+
+FLAKY = {"capacity_mw": 100, "forced_outage_rate": 0.1, "repair_h": 2, "marginal_cost": 10}
+SPARE = FLAKY | {"status": "candidate", "marginal_cost": 20}
+SAMPLING = {"tolerance": 0.03}
+
+
+def spares_case(count=3):
+    """With n spares, all are down in 0.1^(n + 1) of the hours: 876, 87.6 and 8.76 a year."""
+    spares = {f"spare {n}": SPARE | {"annual_cost_per_kw": 10 * n} for n in range(1, count + 1)}
+    return make_case({"old": FLAKY, **spares}, [100] * 24)
+
+
+def test_hours_of_shortfall_are_reported_and_change_nothing():
+    result = run(spares_case(), "expansion", adequacy=SAMPLING)
+    plan = result.summary["formulations"]["convex"]
+    assert plan["built"] == {}
+    (hours,), (error,) = plan["adequacy"]["lolh"], plan["adequacy"]["lolh_error"]
+    assert hours == approx(0.1 * YEAR, abs=4 * error)
+    assert error < 0.05 * hours
+
+
+@pytest.mark.parametrize("method", ["milp", "benders"])
+@pytest.mark.parametrize(("most", "spares", "cost"), [(1000, 0, 0), (200, 1, 1e6), (20, 2, 3e6)])
+def test_standard_is_met_by_the_cheapest_spares(method, most, spares, cost):
+    result = run(spares_case(), "expansion", adequacy=SAMPLING | {"max_lolh": most}, method=method)
+    plan = result.summary["formulations"]["convex"]
+    assert list(plan["built"]) == [f"spare {n + 1}" for n in range(spares)]
+    assert plan["adequacy"]["met"]
+    assert plan["adequacy"]["cost"] == approx(cost, abs=10)
+    assert plan["adequacy"]["lolh"] == approx([YEAR * 0.1 ** (spares + 1)], rel=0.15)
+
+
+def test_only_the_stage_that_needs_it_is_made_firmer():
+    """Demand of 60 MW needs one of two units, and 120 MW both: 1% and 19% of the hours."""
+    units = {"old": FLAKY | {"capacity_mw": 200, "unit_size_mw": 100}}
+    case = make_case(units | {"spare": SPARE | {"annual_cost_per_kw": 10}}, [60] * 24)
+    settings = {"stages": [1, 1], "demand_growth": 1, "discount_rate": 0}
+    result = run(case, "expansion", adequacy=SAMPLING | {"max_lolh": 300}, **settings)
+    plan = result.summary["formulations"]["convex"]
+    assert plan["built"] == {"spare": 2}
+    assert plan["adequacy"]["lolh"] == approx([0.01 * YEAR, 0.028 * YEAR], rel=0.15)
+    assert plan["adequacy"]["cost"] == approx(1e6)
+
+
+def test_standard_out_of_reach_is_missed_at_no_made_up_cost():
+    result = run(spares_case(1), "expansion", adequacy=SAMPLING | {"max_lolh": 3})
+    plan = result.summary["formulations"]["convex"]
+    assert list(plan["built"]) == ["spare 1"]
+    assert not plan["adequacy"]["met"]
+    assert plan["adequacy"]["cost"] == approx(1e6)
+    assert any("misses the standard" in warning for warning in result.summary["warnings"])
