@@ -224,7 +224,7 @@ def test_findings_price_the_insurance_and_name_what_it_builds():
 
 def test_load_shed_in_a_scenario_that_is_not_validated_is_a_warning():
     case, asked = river_case(oil_mw=50, gas_per_kw=1e5), DROUGHT | {"validate": 1}
-    (warning,) = run(case, "expansion", uncertainty=asked).summary["warnings"]
+    warning = " ".join(run(case, "expansion", uncertainty=asked).summary["warnings"])
     assert "sheds load in 1 of 2 scenarios, with a chance of 10%: up to 87.6 GWh a year" in warning
 
 

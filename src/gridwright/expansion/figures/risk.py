@@ -63,8 +63,9 @@ def _frontier(result: Result, currency: str) -> Chart | None:
     figure, (axes,) = panels()
     axes.plot(*at.sort_index().to_numpy().T, "o-", label="plans, by their risk weight")
     axes.plot(*at.iloc[0], "o", markersize=13, fillstyle="none", color="black", label="the plan")
-    steps = (at / (at.max() - at.min() + 1e-3 * at.abs().max() + 1e-9) * 20).round()
-    for _, same in at.sort_index().groupby([steps["expected_cost"], steps["cvar"]]):
+    at = at.sort_index()
+    apart = (at.diff().abs() > 0.06 * (at.max() - at.min()) + 1e-6 * at.abs()).any(axis=1)
+    for _, same in at.groupby(apart.cumsum()):  # near points share a label
         words = label(", ".join(f"{weight:g}" for weight in same.index))
         axes.annotate(words, tuple(same.iloc[0]), (9, 7), textcoords="offset points")
     axes.set(xlabel=f"Expected cost ({unit})", ylabel=f"Cost in bad years, CVaR ({unit})")
