@@ -231,3 +231,8 @@ def test_load_shed_in_a_scenario_that_is_not_validated_is_a_warning():
 def test_draws_that_cannot_differ_are_a_warning():
     result = run(hydro_thermal(0), "expansion", uncertainty={"fuel_draws": 2, "replicates": 0})
     assert any("same prices" in warning for warning in result.summary["warnings"])
+
+
+def test_draws_with_no_fuel_are_refused():
+    with pytest.raises(GridwrightError, match="no generator has a fuel"):
+        run(river_case(), "expansion", uncertainty={"fuel_draws": 2})

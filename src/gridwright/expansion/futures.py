@@ -70,6 +70,11 @@ def futures_of(
         )
     draws: list[int | None] = [None]
     if given.fuel_draws:
+        if case["generators"]["fuel"].isna().all():
+            raise GridwrightError(
+                "uncertainty.fuel_draws: no generator has a fuel, so there is no price to draw. "
+                "Name one in the column fuel of generators, or remove fuel_draws."
+            )
         fuels = fuels or draw_paths(case, given, years)
         draws = (
             np.argsort(np.abs(np.log(_factors(fuels, False))).sum(axis=(1, 2)), kind="stable") + 1

@@ -11,7 +11,7 @@ from gridwright.results.result import Result
 
 def _hours(stage: Any) -> str:
     if stage.lolh == 0:
-        return "none seen"
+        return "0 (none was seen)"
     digits = ",.0f" if stage.lolh >= 100 else ".3g"
     error = ",.0f" if stage.lolh_error >= 10 else ".2g"
     return f"{stage.lolh:{digits}} ± {stage.lolh_error:{error}}"

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from gridwright.common.words import listed, power
+from gridwright.expansion.findings.naming import best_formulation
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.results.result import Result
 
@@ -13,7 +14,7 @@ WIDE = 0.05  # of a technology's largest size: how far a bound may lie beyond th
 def alternative_findings(settings: ExpansionSettings, result: Result) -> Iterator[str]:
     if not settings.alternatives:
         return
-    ends = result["alternatives"]
+    ends, best = result["alternatives"], best_formulation(result)
     if ends.empty:
         yield "Nothing can be built, so the plan has no alternatives."
         return
@@ -30,6 +31,8 @@ def alternative_findings(settings: ExpansionSettings, result: Result) -> Iterato
             if len(needed)
             else "None of these is shown to be a must."
         )
+        + f" That is with relaxed commitment, so the {best} plan may lie outside these ranges."
+        * (best != settings.refined)
     )
 
 

@@ -84,7 +84,7 @@ def _insurance(result: Result, name: str, currency: str) -> Iterator[str]:
         points.loc[weight, ["expected_cost", "cvar"]] - points.loc[0, ["expected_cost", "cvar"]]
     )
     if -change["cvar"] <= 1e-6 * abs(points.at[0, "cvar"]):
-        yield f"A risk weight of {weight:g} finds no plan that is safer than the risk-neutral one."
+        yield f"A risk weight of {weight:g} finds no {name} plan safer than the risk-neutral one."
         return
     costs, saves = ("costs", "saves") if taken else ("would cost", "would save")
     yield (
