@@ -43,7 +43,8 @@ def random_network(seed, candidates=4):
     def any_line(ends, name, cost=None):
         mw, x = int(rng.integers(20, 90)), round(rng.uniform(0.05, 0.5), 2)
         back = {"reverse_capacity_mw": mw // 2} if rng.random() < 0.2 else {}
-        return line(ends, mw, x, cost, name, **back)
+        shift = {"phase_shift_deg": 0.5} if rng.random() < 0.2 else {}
+        return line(ends, mw, -0.02 if name == "ac" else x, cost, name, **back, **shift)
 
     standing = ["ab", "bc", "cd", "da", "ac", "de", "eb"][: rng.integers(3, 8)]
     lines = [any_line(ends, ends) for ends in standing]
@@ -88,13 +89,16 @@ def _islands(buses, lines):
 def _dispatch(units, load, states):
     """The columns are outputs, shed load, and the angles of each state."""
     at = np.array([[unit["bus"] == bus for unit in units.values()] for bus in load], dtype=float)
-    taken, flows, most, least = [], [], [], []
+    taken, flows, needed, most, least = [], [], [], [], []
     for lines, factor in states:
         joined = _incidence(load, lines)
         flows.append(joined / np.reshape([own["reactance_pu"] for own in lines], (-1, 1)))
         taken.append(joined.T @ flows[-1])
-        most += [factor * own["capacity_mw"] for own in lines]
-        least += [factor * own.get("reverse_capacity_mw", own["capacity_mw"]) for own in lines]
+        pushed = [100 * np.radians(x.get("phase_shift_deg", 0)) / x["reactance_pu"] for x in lines]
+        needed += list(list(load.values()) - joined.T @ pushed)
+        for own, mw in zip(lines, pushed, strict=True):
+            most.append(factor * own["capacity_mw"] + mw)
+            least.append(factor * own.get("reverse_capacity_mw", own["capacity_mw"]) - mw)
     supply, flow = np.tile(np.c_[at, np.eye(len(load))], (len(states), 1)), block_diag(*flows)
     flow = np.c_[np.zeros((len(flow), supply.shape[1])), flow]
     angles = len(load) * len(states)
@@ -103,7 +107,7 @@ def _dispatch(units, load, states):
         np.r_[flow, -flow],
         most + least,
         np.c_[supply, -block_diag(*taken)],
-        list(load.values()) * len(states),
+        needed,
         [(0, mw) for mw in [*(unit["capacity_mw"] for unit in units.values()), *load.values()]]
         + [(None, None)] * angles,
     ).fun
