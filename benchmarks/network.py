@@ -5,7 +5,6 @@ import time
 
 from benchmarks.measure import measure, run_parts, shipped
 from gridwright import GridwrightError
-from gridwright.case.series import zone_demand
 from gridwright.expansion.model import network
 from gridwright.expansion.plan import make_plan
 from gridwright.expansion.problem import problem_of
@@ -14,6 +13,7 @@ from gridwright.scenarios.settings import Period
 from gridwright.solve.settings import SolverSettings
 
 MILP_LIMIT_S = 150
+STARTS = [int(8760 * (n * 0.618 % 1)) for n in range(1, 17)]
 
 
 def plan(changes: dict, written_out: bool = False) -> tuple[float, dict | None]:
@@ -23,7 +23,7 @@ def plan(changes: dict, written_out: bool = False) -> tuple[float, dict | None]:
     problem = problem_of(case, select_periods(case, settings.periods), settings)
     network.WRITTEN_UP_TO = math.inf if written_out else 0
     solver = SolverSettings(
-        mip_gap=0.01, threads=1, time_limit_s=MILP_LIMIT_S if written_out else 1200
+        mip_gap=0.01, threads=1, time_limit_s=MILP_LIMIT_S if written_out else 600
     )
     began = time.process_time()
     try:
@@ -49,11 +49,10 @@ def rts_grid() -> None:
 
 
 def against_one_milp() -> None:
-    """The last stage alone, over ever more hours around the peak, until one MILP fails."""
-    peak = int(zone_demand(shipped("rts_grid")[0]).sum(axis=1).argmax())
+    """The last stage alone, over ever more hours from all over the year, until one MILP fails."""
     last_stage = {"stages": [11], "stage_demand": "last", "renewable_share": 0.4}
     for hours in (1, 2, 4, 8, 16):
-        size = last_stage | {"periods": [Period(start=peak - hours // 2, hours=hours)]}
+        size = last_stage | {"periods": [Period(start=start, hours=1) for start in STARTS[:hours]]}
         ours, _ = report(f"{hours} h, decomposed", size | {"method": "benders"})
         theirs, solved = report(f"{hours} h, one MILP", size | {"method": "milp"}, written_out=True)
         print(f"{hours} h: ratio {'' if solved else 'above '}{theirs / ours:.1f}")
