@@ -12,7 +12,7 @@ from gridwright.scenarios.periods import select_periods
 from gridwright.scenarios.settings import Period
 from gridwright.solve.settings import SolverSettings
 
-MILP_LIMIT_S = 150
+MILP_LIMIT_S = 240
 STARTS = [int(8760 * (n * 0.618 % 1)) for n in range(1, 17)]
 
 
