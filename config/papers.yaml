@@ -140,4 +140,4 @@ studies:
     periods: {count: 3, hours: 24, keep_peak: true}
     whole_series: false
     lost_load_cost: 20000
-    validation: {mip_gap: 0.025, time_limit_s: 60}
+    validation: {mip_gap: 0.025, time_limit_s: 120}

@@ -14,7 +14,14 @@ from gridwright.expansion.settings import Requirements
 from gridwright.results.audit import Audit
 
 # Of `transport_plan`: the costs of plans whose hours are not kept.
-NOT_AUDITABLE = ["planned_cost", "planned_gap", "cost_on_network", "compared_with", "shed_mwh"]
+NOT_AUDITABLE = [
+    "planned_cost",
+    "planned_gap",
+    "cost_on_network",
+    "compared_with",
+    "shed_mwh",
+    "other_shortfalls",
+]
 
 
 def check_transport_plan(checks: Audit, plan: dict[str, Any]) -> None:

@@ -7,13 +7,20 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.common.words import count, energy, listed, money, power
+from gridwright.common.words import count, energy, listed, money, power, tonnes
 from gridwright.expansion.findings.naming import best_formulation, stage_names
 from gridwright.expansion.network.lines import ac_lines
 from gridwright.expansion.planned_case import with_plan
 from gridwright.expansion.problem import Problem
 from gridwright.operation.power_flow import Network
 from gridwright.results.result import Result
+
+_SHORTFALLS: dict[str, tuple[str, Any]] = {
+    "shed_mwh": ("{} of shed load", energy),
+    "reserve_shortfall_mwh": ("{} of missing reserve", energy),
+    "renewable_shortfall_mwh": ("{} below the renewable share", energy),
+    "excess_emissions_t": ("{} of excess emissions", tonnes),
+}
 
 
 def network_findings(problem: Problem, result: Result, currency: str) -> Iterator[str]:
@@ -38,15 +45,23 @@ def network_findings(problem: Problem, result: Result, currency: str) -> Iterato
 
 
 def _transport(freight: dict[str, Any], name: str, factor: float | None, currency: str) -> str:
-    law = "the flow law holds" + (" and outages count" if factor else "")
-    extra, shed = freight["extra_cost"], freight["shed_mwh"]
+    law, extra = (
+        "the flow law holds" + (" and outages count" if factor else ""),
+        freight["extra_cost"],
+    )
     against = f"{money(abs(extra), currency)} {'more' if extra >= 0 else 'less'}"
+    amounts = freight | freight["other_shortfalls"]
+    paid = [
+        words.format(size(amounts[key]))
+        for key, (words, size) in _SHORTFALLS.items()
+        if amounts[key] > 1e-2
+    ]
     return (
-        f"A plan made with network: transport expects to cost "
+        "A plan made with network: transport expects to cost "
         f"{money(freight['planned_cost'], currency)}. Once {law}, it costs "
         f"{money(freight['cost_on_network'], currency)}: {against} than the {name} plan, with "
-        f"neither validated.{f' It then sheds {energy(shed)} in all.' * (shed > 1e-2)}"
-    )
+        "neither validated."
+    ) + (f" That includes the penalties on {listed(paid)}, over all years." if paid else "")
 
 
 def _reasons(result: Result, best: str, currency: str) -> Iterator[str]:
@@ -61,8 +76,9 @@ def _reasons(result: Result, best: str, currency: str) -> Iterator[str]:
             reasons.append(f"up to {power(mw)} {what}{_after(outage)}")
         if name in extra.index:
             way = "more" if extra[name] >= 0 else "less"
-            reasons.append(f"the plan would cost {money(abs(extra[name]), currency)} {way}")
-        yield f"Without {name}, {', and run to suit that, '.join(reasons)}."
+            amount = money(abs(extra[name]), currency)
+            reasons.append(f"the plan would cost {amount} {way}, any penalties included")
+        yield f"Without {name}, {'; dispatched anew, '.join(reasons)}."
 
 
 def _after(outage: Any) -> str:

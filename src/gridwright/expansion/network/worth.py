@@ -14,6 +14,7 @@ from gridwright.expansion.solve.planner import Planner
 from gridwright.results.result import Result
 
 FINER = 0.1  # of the plan's gap, since a line's worth is a small difference of large costs
+_OTHER_SLACKS = ["reserve_shortfall_mwh", "renewable_shortfall_mwh", "excess_emissions_t"]
 
 
 def add_network_studies(problem: Problem, planner: Planner, goal: Goal, plan: Result) -> None:
@@ -42,7 +43,9 @@ def add_network_studies(problem: Problem, planner: Planner, goal: Goal, plan: Re
             "gap": np.array([max(x.summary["gap"], base.summary["gap"]) for x in others]),
         }
     )
-    years = carried["scenarios"]["stage"].map({y.number: y.years for y in problem.stages})
+    scenarios = carried["scenarios"]
+    years = scenarios["stage"].map({y.number: y.years for y in problem.stages})
+    short = (years * scenarios["probability"]) @ scenarios[["unserved_mwh", *_OTHER_SLACKS]]
     late = any(x.summary["status"] != "optimal" for x in (freight, base, carried, *others))
     plan.summary["transport_plan"] = {
         "planned_cost": freight.summary["objective"],
@@ -50,7 +53,8 @@ def add_network_studies(problem: Problem, planner: Planner, goal: Goal, plan: Re
         "cost_on_network": on_network,
         "compared_with": cost,
         "extra_cost": on_network - cost,
-        "shed_mwh": float(years @ carried["scenarios"].eval("probability * unserved_mwh")),
+        "shed_mwh": float(short["unserved_mwh"]),
+        "other_shortfalls": short[_OTHER_SLACKS].to_dict(),
         "status": "time_limit" if late else "optimal",
     }
 
