@@ -12,14 +12,11 @@ from gridwright.scenarios.periods import select_periods
 from gridwright.solve.settings import SolverSettings
 from gridwright.solve.workers import open_workers
 
-SCENARIOS = {
-    f"demand {demand}, wind {wind}": {
-        "weight": 1 / 8,
-        "demand_factor": demand,
-        "availability_factor": {"wind": wind},
+UNCERTAINTY = {
+    "scenarios": {
+        "usual": {"weight": 0.8},
+        "stress": {"weight": 0.2, "demand_factor": 1.05, "availability_factor": {"wind": 0.85}},
     }
-    for demand in (0.96, 1.0, 1.04, 1.08)
-    for wind in (0.85, 1.0)
 }
 
 
@@ -31,9 +28,10 @@ def planned(case, settings: ExpansionSettings, solver: SolverSettings) -> dict:
         began = time.perf_counter()
         workers = open_workers(*arguments)
         seen.update(start_s=time.perf_counter() - began, recipe_bytes=len(workers.recipe))
-        seen["rounds"] = workers.rounds
+        seen.update(rounds=workers.rounds, guess_s=began - first)
         return workers
 
+    first = time.perf_counter()
     with patch.object(operating_costs, "open_workers", watched):
         return make_plan(problem, solver, "convex").summary | seen
 
@@ -46,7 +44,8 @@ def in_words(run: dict) -> str:
     return (
         f"{run['solve_s']:.1f} s, {run['objective'] / 1e6:,.1f} M$, gap {run['gap']:.2%}\n"
         f"  starting workers {start_s:.1f} s, with {run['recipe_bytes'] / 1e3:,.0f} kB to each\n"
-        f"  master {master_s:.1f} s ({master_s / run['solve_s']:.0%})\n"
+        f"  master {master_s:.1f} s ({master_s / run['solve_s']:.0%}), "
+        f"of which {run['guess_s']:.1f} s for its first guess\n"
         f"  {len(rounds)} rounds {shared_s:.1f} s: {sum(r.work_s for r in rounds):.1f} s of work, "
         f"{slowest_s:.1f} s on the slowest worker, {shared_s - slowest_s:.1f} s for messages\n"
         f"  a round: {tasks / len(rounds):.0f} subproblems, "
@@ -56,11 +55,11 @@ def in_words(run: dict) -> str:
 
 
 def two_against_one() -> None:
-    """The plan of `rts_plan` for eight scenarios, on its first periods."""
+    """The plan of `rts_plan` for two scenarios, on its first periods."""
     case, study = shipped("rts_plan")
     given = study.settings.model_dump(exclude_unset=True)
     given["periods"]["refine"] = False
-    settings = ExpansionSettings.parse(given | {"uncertainty": {"scenarios": SCENARIOS}})
+    settings = ExpansionSettings.parse(given | {"uncertainty": UNCERTAINTY})
     runs = []
     for count in (1, 2):
         solver = study.solver.model_copy(update={"workers": count})
