@@ -12,60 +12,63 @@ from gridwright.scenarios.periods import select_periods
 from gridwright.solve.settings import SolverSettings
 from gridwright.solve.workers import open_workers
 
-UNCERTAINTY = {
-    "scenarios": {
-        "usual": {"weight": 0.8},
-        "stress": {"weight": 0.2, "demand_factor": 1.05, "availability_factor": {"wind": 0.85}},
-    }
+SCENARIOS = {f"demand {x}": {"weight": 0.25, "demand_factor": x} for x in (0.96, 1.0, 1.04, 1.08)}
+CHANGES = {
+    "stages": [5],
+    "emission_cap_t": None,
+    "periods": {"count": 2, "hours": 24},
+    "method": "benders",
+    "uncertainty": {"scenarios": SCENARIOS},
 }
 
 
 def planned(case, settings: ExpansionSettings, solver: SolverSettings) -> dict:
-    """The plan's summary, with what its workers recorded."""
+    """The plan's summary, with what its workers recorded and the master's core time."""
     problem, seen = problem_of(case, select_periods(case, settings.periods), settings), {}
 
     def watched(*arguments):
-        began = time.perf_counter()
+        seen["guess_s"] = time.process_time() - began
         workers = open_workers(*arguments)
-        seen.update(start_s=time.perf_counter() - began, recipe_bytes=len(workers.recipe))
-        seen.update(rounds=workers.rounds, guess_s=began - first)
+        seen.update(rounds=workers.rounds, recipe_bytes=len(workers.recipe))
         return workers
 
-    first = time.perf_counter()
+    began = time.process_time()
     with patch.object(operating_costs, "open_workers", watched):
-        return make_plan(problem, solver, "convex").summary | seen
+        summary = make_plan(problem, solver, "convex").summary
+    master_s = time.process_time() - began
+    path_s = master_s + sum(own.slowest_s for own in seen["rounds"])
+    return summary | seen | {"master_s": master_s, "path_s": path_s}
 
 
 def in_words(run: dict) -> str:
     building, *rounds = run["rounds"]
-    start_s, shared_s = run["start_s"] + building.seconds, sum(r.seconds for r in rounds)
-    slowest_s, tasks = sum(r.slowest_s for r in rounds), sum(r.tasks for r in rounds)
-    master_s = run["solve_s"] - start_s - shared_s
     return (
-        f"{run['solve_s']:.1f} s, {run['objective'] / 1e6:,.1f} M$, gap {run['gap']:.2%}\n"
-        f"  starting workers {start_s:.1f} s, with {run['recipe_bytes'] / 1e3:,.0f} kB to each\n"
-        f"  master {master_s:.1f} s ({master_s / run['solve_s']:.0%}), "
+        f"{run['solve_s']:.1f} s by the clock, {run['objective'] / 1e6:,.1f} M$, "
+        f"gap {run['gap']:.2%}\n"
+        f"  core time of the master and each round's slowest worker: {run['path_s']:.1f} s\n"
+        f"  master {run['master_s']:.1f} s ({run['master_s'] / run['path_s']:.0%}), "
         f"of which {run['guess_s']:.1f} s for its first guess\n"
-        f"  {len(rounds)} rounds {shared_s:.1f} s: {sum(r.work_s for r in rounds):.1f} s of work, "
-        f"{slowest_s:.1f} s on the slowest worker, {shared_s - slowest_s:.1f} s for messages\n"
-        f"  a round: {tasks / len(rounds):.0f} subproblems, "
+        f"  building {building.slowest_s:.1f} s, from {run['recipe_bytes'] / 1e3:,.0f} kB\n"
+        f"  {len(rounds)} rounds: {sum(r.work_s for r in rounds):.1f} s of work, "
+        f"{sum(r.slowest_s for r in rounds):.1f} s on the slowest worker\n"
+        f"  a round: {sum(r.tasks for r in rounds) / len(rounds):.0f} subproblems, "
         f"{sum(r.sent_bytes for r in rounds) / len(rounds) / 1e3:,.0f} kB out, "
         f"{sum(r.received_bytes for r in rounds) / len(rounds) / 1e3:,.0f} kB back"
     )
 
 
 def two_against_one() -> None:
-    """The plan of `rts_plan` for two scenarios, on its first periods."""
+    """One stage of `rts_plan` on two days, with no cap, for four scenarios."""
     case, study = shipped("rts_plan")
     given = study.settings.model_dump(exclude_unset=True)
-    given["periods"]["refine"] = False
-    settings = ExpansionSettings.parse(given | {"uncertainty": UNCERTAINTY})
+    settings = ExpansionSettings.parse(given | CHANGES)
     runs = []
     for count in (1, 2):
         solver = study.solver.model_copy(update={"workers": count})
         runs.append(measure(planned, case, settings, solver).value)
         print(f"workers: {count}: {in_words(runs[-1])}", flush=True)
-    print(f"two against one: {runs[0]['solve_s'] / runs[1]['solve_s']:.2f} times faster")
+    clock, cores = (runs[0][key] / runs[1][key] for key in ("solve_s", "path_s"))
+    print(f"two against one: {clock:.2f} times faster by the clock, {cores:.2f} by core time")
 
 
 if __name__ == "__main__":

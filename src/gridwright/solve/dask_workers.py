@@ -33,7 +33,7 @@ class Round:
     sent_bytes: int = 0
     received_bytes: int = 0
     seconds: float = 0.0
-    work_s: float = 0.0  # of all workers together
+    work_s: float = 0.0  # core time, of all workers together
     slowest_s: float = 0.0  # the work of the one that took longest
 
 
@@ -165,5 +165,5 @@ def _build(recipe: bytes) -> Workers:
 
 
 def _work(built: Workers, method: str, message: bytes) -> tuple[bytes, float]:
-    began = time.perf_counter()
-    return pickle.dumps(built.map(method, pickle.loads(message))), time.perf_counter() - began
+    began = time.process_time()
+    return pickle.dumps(built.map(method, pickle.loads(message))), time.process_time() - began
