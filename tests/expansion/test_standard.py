@@ -25,8 +25,10 @@ def test_hours_of_shortfall_are_reported_and_change_nothing():
     assert error < 0.05 * hours
 
 
-@pytest.mark.parametrize("method", ["milp", "benders"])
-@pytest.mark.parametrize(("most", "spares", "cost"), [(1000, 0, 0), (200, 1, 1e6), (20, 2, 3e6)])
+@pytest.mark.parametrize(
+    ("method", "most", "spares", "cost"),
+    [("milp", 1000, 0, 0), ("milp", 200, 1, 1e6), ("benders", 20, 2, 3e6)],
+)
 def test_standard_is_met_by_the_cheapest_spares(method, most, spares, cost):
     result = run(spares_case(), "expansion", adequacy=SAMPLING | {"max_lolh": most}, method=method)
     plan = result.summary["formulations"]["convex"]

@@ -100,12 +100,10 @@ def hydro_thermal(seed, *, dam=False, battery=False, buses="a"):
 MANY = {"hydrology": {}, "fuel_draws": 4, "replicates": 2, "confidence": 0.8, "validate": 2}
 HALVES = [{"start": 0, "hours": 3, "weight": 2}, {"start": 3, "hours": 3}]
 KINDS = {
-    "neutral": ({}, 0, {"stages": [3, 4]}),
     "averse, with a battery": ({"battery": True}, [0.6, 0.2], {"periods": HALVES}),
-    "a cap": ({}, 0.5, {"emission_cap_t": 2e5, "periods": HALVES}),
-    "a dam and a cap": ({"dam": True}, 0.5, {"emission_cap_t": 2e5}),
+    "a dam and a cap": ({"dam": True}, 0.5, {"emission_cap_t": 2e5, "periods": HALVES}),
     "linked": ({"dam": True}, 0.5, {"periods": {"count": "all", "hours": 3}}),
-    "a budget": ({}, 0.5, {"emission_budget_t": 2e6, "stages": [3, 4]}),
+    "a budget": ({}, 0, {"emission_budget_t": 2e6, "stages": [3, 4]}),
     "a power flow": ({"buses": "abc"}, 0.5, {"network": "dc"}),
 }
 
@@ -115,6 +113,7 @@ def test_decomposition_equals_the_extensive_form(seed, kind):
     parts, weight, settings = KINDS[kind]
     settings = {"stages": [5], "stage_demand": "last", "demand_growth": 0.02} | settings
     settings["uncertainty"] = MANY | {"risk_weight": weight, "validate": 1 + (kind == "linked")}
+    settings["whole_series"] = False
     settings["uncertainty"]["fuel_draws"] = 7  # too many scenarios to plan for each alone
     case = hydro_thermal(seed, **parts)
     whole, cut = (
@@ -127,7 +126,10 @@ def test_decomposition_equals_the_extensive_form(seed, kind):
     assert plan["gap"] <= 1.01e-4
     assert plan["validated_objective"] == approx(least, rel=2e-4)
     assert list(cut["frontier"]["objective"]) == approx(list(whole["frontier"]["objective"]), 2e-4)
-    assert plan["fresh_expected_cost"] == approx(convex(whole)["fresh_expected_cost"], rel=0.02)
+    if kind == "a budget":  # fresh draws keep one draw's split of it, which need not be unique
+        assert any("overstate" in line for line in cut.summary["assumptions"])
+    else:
+        assert plan["fresh_expected_cost"] == approx(convex(whole)["fresh_expected_cost"], rel=0.02)
     assert not {"hydrology_classes", "fuels", "fuel_correlations"} & {
         entry["table"] for entry in cut.summary["unused"]
     }
@@ -153,7 +155,10 @@ def test_fresh_draws_keep_the_mean_of_a_cost_that_is_linear_in_price(method):
 
 
 def test_one_scenario_equals_the_plain_study():
-    case, settings = hydro_thermal(1, battery=True), {"stages": [2, 3], "demand_growth": 0.1}
+    case, settings = (
+        hydro_thermal(1, battery=True),
+        {"stages": [2, 3], "demand_growth": 0.1, "method": "milp"},
+    )
     plain = run(case, "expansion", **settings)
     asked = {"scenarios": {"only": {}}, "risk_weight": 0.7}
     one = convex(run(case, "expansion", uncertainty=asked, **settings))

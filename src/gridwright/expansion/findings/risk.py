@@ -185,3 +185,9 @@ def risk_assumptions(settings: ExpansionSettings, result: Result) -> Iterator[st
         "frontier, fresh draws and the values of planning and of foresight are priced with relaxed "
         "commitment."
     )
+    shared = settings.emission_budget_t is not None or settings.requirements.linked
+    if shared and "fresh_samples" in result.tables:
+        yield (
+            "Fresh draws keep the first draw's stored levels and its split of an emission budget, "
+            "which can overstate their cost."
+        )
