@@ -12,11 +12,11 @@ from gridwright.scenarios.periods import select_periods
 from gridwright.solve.settings import SolverSettings
 from gridwright.solve.workers import open_workers
 
-SCENARIOS = {f"demand {x}": {"weight": 0.25, "demand_factor": x} for x in (0.96, 1.0, 1.04, 1.08)}
+SCENARIOS = {f"demand {n}": {"weight": 1 / 40, "demand_factor": 0.96 + n / 400} for n in range(40)}
 CHANGES = {
     "stages": [5],
     "emission_cap_t": None,
-    "periods": {"count": 2, "hours": 24},
+    "periods": {"count": 6, "hours": 24},
     "method": "benders",
     "uncertainty": {"scenarios": SCENARIOS},
 }
@@ -58,7 +58,7 @@ def in_words(run: dict) -> str:
 
 
 def two_against_one() -> None:
-    """One stage of `rts_plan` on two days, with no cap, for four scenarios."""
+    """One stage of `rts_plan` on six days, with no cap, for 40 scenarios."""
     case, study = shipped("rts_plan")
     given = study.settings.model_dump(exclude_unset=True)
     settings = ExpansionSettings.parse(given | CHANGES)
