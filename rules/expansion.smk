@@ -51,6 +51,11 @@ def planning_size(wildcards):
     return 60 if settings.uncertainty else min(modelled_days(wildcards) * len(settings.stages), 60)
 
 
+def planning_cores(wildcards):
+    solver = study_of(wildcards).solver
+    return solver.workers or solver.threads
+
+
 rule refine_periods:
     input:
         unpack(futures_inputs),
@@ -60,7 +65,7 @@ rule refine_periods:
     params:
         job=job("refine_periods", without={"currency", "stress_test", "binary_time_limit_s"}),
     priority: 1  # as all other jobs of the study wait for it
-    threads: lambda w: study_of(w).solver.threads
+    threads: planning_cores
     resources:
         mem_mb=memory(2500, 1, planning_size),
         runtime=minutes(60, solver_limit),
@@ -83,7 +88,7 @@ rule plan_expansion:
     params:
         job=job("plan_expansion", without={*NOT_FOR_SOLVING, "validation"}, extra=binary_limit),
     priority: 1
-    threads: lambda w: 1 if w.formulation == "binary" else min(study_of(w).solver.threads, math.ceil(planning_size(w)))
+    threads: lambda w: 1 if w.formulation == "binary" else min(planning_cores(w), math.ceil(planning_size(w)))
     resources:
         mem_mb=memory(800, 1, planning_size),
         runtime=minutes(20, solver_limit),

@@ -17,18 +17,22 @@ from gridwright.results.result import Result
 log = logging.getLogger(__name__)
 
 
-def add_alternatives(planner: Planner, found: Found, plan: Result, asked: Alternatives) -> None:
-    """The table `alternatives`: a row for each technology and end of its range.
-
-    Each has the MW of a plan that was priced, its cost, and the most that the range could reach.
-    """
-    sizes = _mw_by_technology(planner.system)
+def require_buildable(system: System, asked: Alternatives) -> None:
+    sizes = _mw_by_technology(system)
     for name in asked.technologies or ():
         if name not in sizes:
             raise GridwrightError(
                 f"alternatives.technologies: nothing of '{name}' can be built. "
                 f"{suggest(name, sizes)}"
             )
+
+
+def add_alternatives(planner: Planner, found: Found, plan: Result, asked: Alternatives) -> None:
+    """The table `alternatives`: a row for each technology and end of its range.
+
+    Each has the MW of a plan that was priced, its cost, and the most that the range could reach.
+    """
+    sizes = _mw_by_technology(planner.system)
     search, cost, rows = planner.last_search(found), plan.summary["objective"], []
     last = search.master.steps[-1]
     for name in asked.technologies or sizes:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridwright.expansion.alternatives import add_alternatives
+from gridwright.expansion.alternatives import add_alternatives, require_buildable
 from gridwright.expansion.network.worth import add_network_studies
 from gridwright.expansion.plan_table import chosen_in
 from gridwright.expansion.pricing import written_down
@@ -59,6 +59,8 @@ def planning(
     goal = replace(
         problem.goal, barred=barred, held=None if held is None else chosen_in(held, system.assets)
     )
+    if asked and asked.alternatives:
+        require_buildable(system, asked.alternatives)
     with Planner(system, problem.situations(), solver, problem.method) as planner:
         found = planner.solve(goal, start, journal)
         plan = written_down(problem, planner.situations, found)

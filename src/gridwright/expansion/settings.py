@@ -98,6 +98,8 @@ class StressTest(Settings):
 
 
 class Adequacy(Sampling):
+    max_years: Annotated[int, Field(ge=2, le=100_000_000)] = 10_000
+    """Or until this many years, for each stage of each plan that is tried."""
     max_lolh: Positive | None = None
     """Raise each stage's firm capacity until it has at most this many hours of shortfall a year."""
 

@@ -9,7 +9,8 @@ from gridwright.solve.cuts import Evaluation
 from gridwright.solve.solver import Solution
 
 MOST_ROUNDS = 60
-CLOSE = 0.02  # of the way from the plan to the bound: how near to it is near enough, at a wide gap
+ROUGHLY = 4
+CLOSE = 0.05  # of the way from the plan to the bound: how near to it is near enough, at a wide gap
 
 
 def furthest(search: Decomposition, aim: np.ndarray, limit: float) -> tuple[float, float, float]:
@@ -46,9 +47,8 @@ def furthest(search: Decomposition, aim: np.ndarray, limit: float) -> tuple[floa
         return min([base, *points], key=lambda e: along @ e.point)
 
     is_whole, found = solver.integer[master.decision].copy(), Solution("failed")
-    for integer in (False, True)[
-        : 1 + bool(len(whole))
-    ]:  # fractional plans give their cuts quickly
+    # Fractional plans give their cuts quickly, and need only come near the limit.
+    for integer, allowed in [(False, ROUGHLY * over)] * bool(len(whole)) + [(True, over)]:
         solver.set_integer(whole, integer)
         for _ in range(MOST_ROUNDS):
             found = solver.solve(gap=min(CLOSE, 10 * search.gap) / 2).require("an alternative")
@@ -56,7 +56,8 @@ def furthest(search: Decomposition, aim: np.ndarray, limit: float) -> tuple[floa
             near = along @ best().point - found.bound <= min(CLOSE, 10 * search.gap) * reach + 1e-9
             if near or time.perf_counter() > deadline:
                 break
-            if within(benders.visit(benders.tidy(found.values[master.decision]))):
+            tried = benders.visit(benders.tidy(found.values[master.decision]))
+            if search.cost(tried) <= limit + allowed:
                 break
     solver.set_row_bounds(level, -np.inf, np.inf)
     solver.set_costs(columns, costs)
