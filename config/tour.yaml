@@ -5,9 +5,10 @@ cases:
   planned: {from_study: rts_plan}
 
 studies:
-  # The shipped study, with no refining of its periods and fewer sampled years.
+  # The shipped study, with no refining of its periods, no reserve, and fewer sampled years.
   rts_plan:
     periods: {count: 6, hours: 24, keep_peak: true, refine: false}
+    reserve_margin: null
     adequacy: {max_years: 600}
 
   rts_valuation: {siting: null}

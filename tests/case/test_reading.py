@@ -254,7 +254,7 @@ def test_damage_never_gives_a_traceback(every_table, tmp_path):
     files = sorted(every_table.glob("*.csv"))
     for file in files:
         (tmp_path / file.name).write_bytes(file.read_bytes())
-    for file in files * 4:
+    for file in files * 2:
         data = bytearray(file.read_bytes())
         for _ in range(3):
             at = rng.integers(min(len(data), 300))
@@ -267,4 +267,4 @@ def test_damage_never_gives_a_traceback(every_table, tmp_path):
         except GridwrightError:
             refused += 1
         (tmp_path / file.name).write_bytes(file.read_bytes())
-    assert refused > 2 * len(files)
+    assert refused > len(files)

@@ -112,7 +112,8 @@ def meet_standard(
         log.info("Hours of shortfall a year, by stage: %s", hours.round(2).tolist())
         for bracket, mw, own in zip(brackets, stages["firm_mw"], hours, strict=True):
             bracket.learn(mw, own)
-        moving = (hours > most) & ~exhausted & (stages["margin_shortfall_mw"] == 0).to_numpy()
+        stuck = stages["margin_shortfall_mw"] > [LEAST_STEP * b.peak_mw for b in brackets]
+        moving = (hours > most) & ~exhausted & ~stuck.to_numpy()
         if hours.max() <= most:
             passing.append((found, plan))
             paid = rounds[-1][0] - rounds[0][0]

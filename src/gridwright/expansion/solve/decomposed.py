@@ -84,11 +84,11 @@ class Decomposition:
     def nearest_allowed(self, point: np.ndarray) -> np.ndarray:
         """To a decision that was made for another goal. Firm capacity is not left short for
         that."""
-        solver, m = self.solver, self.master.program.model
+        solver = self.solver
         solver.set_integer(self.master.decision, False)
         self.nearest.anchor_at(self.values(point))
         least = solver.solve().require(f"the {self.name}")
-        short = self.master.program.columns([b.margin_shortfall for b in m.firm.values()])
+        short = self._margin_shortfalls()
         solver.set_bounds(short, least.values[short], least.values[short])
         near = self.nearest.within(np.inf, lambda _: solver.solve())
         solver.set_bounds(short, 0, np.inf)
@@ -143,11 +143,21 @@ class Decomposition:
         self._run(gap, self.steadier)
 
     def without_dust(self) -> None:
-        """A central decision has a little of everything. Drop that, if the gap allows."""
-        master, solver, values = self.master, self.solver, self.values(self.best.point)
-        added = master.program.columns(master.program.model.added)
-        dust = added[(values[added] < DUST) & ~solver.integer[added]]
-        if not (self.shares_much and values[dust].max(initial=0) > 1e-7):
+        """A central decision has a little of everything, and one within the gap may lack a little
+        firm capacity. Drop either, if the gap allows."""
+        program, values = self.master.program, self.values(self.best.point)
+        added = program.columns(program.model.added)
+        if self.shares_much:
+            self._try_without(added[(values[added] < DUST) & ~self.solver.integer[added]])
+        self._try_without(self._margin_shortfalls())
+
+    def _margin_shortfalls(self) -> np.ndarray:
+        program = self.master.program
+        return program.columns([block.margin_shortfall for block in program.model.firm.values()])
+
+    def _try_without(self, dust: np.ndarray) -> None:
+        solver, values = self.solver, self.values(self.best.point)
+        if values[dust].max(initial=0) <= 1e-9:
             return
         upper = solver.upper[dust]
         solver.set_bounds(dust, 0, 0)
