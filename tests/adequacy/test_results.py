@@ -34,7 +34,7 @@ def test_the_audit_sees_a_change_to_any_number_of_the_summary():
     case = two_zones()
     result = run(case, "adequacy", **SETTINGS)
     assert "lolh_upper_bound" in result.summary["zones"]["b"]
-    assert result.summary["audit"]["not_auditable"] == []
+    assert result.summary["audit"]["not_auditable"] == ["row_count"]  # of unused input
     view, settings = case.view("adequacy"), AdequacySettings(**SETTINGS)
     assert_every_number_is_audited(result, lambda changed: audit(view, settings, changed))
 
@@ -106,6 +106,7 @@ def test_the_workflow_gives_the_same_and_reruns_only_what_changed(tmp_path):
     assert project.would_run() == {
         "lights/credit-coal",
         "lights/collect",
+        "lights/publish",
         "lights/figures",
         "report",
     }

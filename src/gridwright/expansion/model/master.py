@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -54,7 +55,7 @@ class Master:
             investment = add_investment(m, system, self.stages, goal.firm_mw)
             sharing.add_budgets(m, situations, goal.emission_budget_t)
             sharing.add_levels(m, situations)
-            decision = list(m.component_data_objects(pyo.Var))
+            self._decided = list(m.component_data_objects(pyo.Var))
             m.estimate = pyo.Var(range(len(situations)), range(len(sharing.periods)))
             operating = pyo.quicksum(float(self.worth[s]) * x for (s, _), x in m.estimate.items())
             if goal.risk.weight or by_cuts:
@@ -71,7 +72,7 @@ class Master:
             if stabilised:
                 add_distance(m, self.moving, m.objective.expr)
         self.program: Program = compile_model(m)
-        self.decision = self.program.columns(decision)
+        self.decision = self.program.columns(self._decided)
         self._restrict(goal)
         count = len(situations), len(sharing.periods)
         self.steps = self.columns(m.steps, len(self.stages), len(system.decisions))
@@ -100,14 +101,12 @@ class Master:
     def repeated(self, values: np.ndarray, futures: int) -> np.ndarray:
         """The decision of a master that has so many futures in place of this one's one."""
         m = self.program.model
-        own = [
-            self.program.columns(v)
-            for v in (m.budget, m.allowance, m.start, m.end, m.headroom, m.offset)
+        own = {id(v) for v in (m.budget, m.allowance, m.start, m.end, m.headroom, m.offset)}
+        parts = [
+            np.tile(values[self.program.columns(list(run))], futures if key in own else 1)
+            for key, run in groupby(self._decided, lambda v: id(v.parent_component()))
         ]
-        shared = self.decision[: len(self.decision) - sum(map(len, own))]
-        return values[
-            np.concatenate([shared, *(np.tile(columns, futures) for columns in own)]).astype(int)
-        ]
+        return np.concatenate(parts)
 
     def _restrict(self, goal: Goal) -> None:
         for asset, columns in zip(self.system.assets, self.choices(), strict=True):
