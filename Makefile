@@ -1,7 +1,7 @@
 # make        install into .venv, then run the default studies to results/report.html
 #             ARGS=--show-log shows Snakemake's own log
 # make tour   the same for a short study of each analysis
-# make test   install, then lint, type-check and test
+# make test   install, then lint, type-check and test; ARGS=--all adds the slowest cases
 
 PYTHON ?= python3
 CORES ?= all
@@ -33,4 +33,4 @@ test: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python -m compileall -q src  # or each job of a test may compile it again
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
