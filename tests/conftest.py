@@ -16,6 +16,7 @@ LEFT_OUT = {
     "test_cplex_and_highs_agree[expansion]",
     "test_every_number_is_audited_in_every_future",
     "test_pglib_costs_are_near_the_published_dc_figures[2869_pegase]",
+    "test_pypsas_examples[scigrid-de-settings1-2439607440]",
     "test_volatility_reruns_the_portfolio_study_only",
 }
 

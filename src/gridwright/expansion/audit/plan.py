@@ -173,9 +173,9 @@ class Planned:
             table.index,
             dtype=bool,
         )
-        gone = (
-            (self.kept < 1e-6) & due & (table["capacity_mw"] > 0) & (table["status"] != "candidate")
-        )
+        # A plant of less than a watt, as imported grids have, has not closed for being so small.
+        gone = (self.kept < 1e-6) & (self.kept < table["capacity_mw"] / 2)
+        gone &= due & (table["status"] != "candidate")
         return built.loc[:, built.any()].idxmax().to_dict(), gone.loc[
             :, gone.any()
         ].idxmax().to_dict()
