@@ -115,7 +115,7 @@ def _operate(
     unit = max(abs(cost) * situation.stage.present_worth, system.peak_mw * 1e3) / SCALE
     master = Master(system, [situation], Goal(), unit, stabilised=True)
     prices = like.tie_prices if like else np.zeros((1, len(system.ties)))
-    here = limits.model_copy(update=dict.fromkeys(("workers", "scheduler", "slurm")))
+    here = limits.without_workers()
     search = Decomposition(master, OperatingCosts(master, here, prices), limits, name)
     guess = even_guess(master, _usual_levels(like) if like else None)
     if rough:

@@ -69,3 +69,7 @@ class SolverSettings(Settings):
         if len(given := [key for key in PLACES if getattr(self, key)]) > 1:
             raise ValueError(f"{' and '.join(given)} each say where to solve. Keep one of them.")
         return self
+
+    def without_workers(self) -> "SolverSettings":
+        """For a side solve, which is not worth starting a cluster for."""
+        return self.model_copy(update=dict.fromkeys(("workers", "scheduler", "slurm")))

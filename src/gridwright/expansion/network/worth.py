@@ -64,7 +64,7 @@ def _transport_plan(problem: Problem, planner: Planner, goal: Goal) -> Result:
     zonal = replace(problem, requirements=rules)
     system = zonal.system(planner.system.formulation)
     # The study's own workers are in use.
-    here = planner.settings.model_copy(update=dict.fromkeys(("workers", "scheduler", "slurm")))
+    here = planner.settings.without_workers()
     with Planner(system, planner.situations, here, problem.method) as own:
         return written_down(zonal, own.situations, own.solve(goal))
 

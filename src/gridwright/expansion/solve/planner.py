@@ -95,7 +95,7 @@ class Planner:
     def alone(self, situations: list[Situation], goal: Goal) -> Found:
         """The plan for one future of its own."""
         sure = [replace(x, probability=1.0) for x in situations]
-        here = self.settings.model_copy(update=dict.fromkeys(("workers", "scheduler", "slurm")))
+        here = self.settings.without_workers()
         with Planner(self.system, sure, here, "auto") as planner:
             return planner.solve(replace(goal, risk=goal.risk._replace(weight=0.0)))
 
