@@ -6,6 +6,8 @@ from pathlib import Path
 
 from gridwright.case.assemble import assemble
 from gridwright.case.case import Case
+from gridwright.case.merge import with_zones_merged
+from gridwright.case.public.recipes import tables_of
 from gridwright.case.public.sources import PUBLIC_FILES
 from gridwright.case.raw import Source
 from gridwright.case.reading.folder import read_tables
@@ -27,17 +29,18 @@ def load_case(settings: CaseSettings, downloads: Path = Path("results/downloads"
         return path
 
     if settings.path and (locate(settings.path) / "case.json").is_file() and not settings.overlay:
-        return Case.load(locate(settings.path))  # already cleaned
+        return with_zones_merged(
+            Case.load(locate(settings.path)), settings.merge_zones
+        )  # already cleaned
     layers = [_read(settings.format, existing(settings.path) if settings.path else None)]
     if settings.recipe:
-        recipe = import_module(f"gridwright.case.public.{settings.recipe}")
-        layers.append(recipe.make_tables(downloads))
+        layers.append(tables_of(settings.recipe, downloads))
     layers += [read_tables(existing(place)) for place in settings.overlay]
     sources = {
         f"{file.parent.name}/{file.name}": file_digest(file) for file in settings.local_files()
     }
     sources |= {name: PUBLIC_FILES[name].sha256 for name in settings.public_files()}
-    return replace(assemble(layers), sources=sources)
+    return replace(with_zones_merged(assemble(layers), settings.merge_zones), sources=sources)
 
 
 def _read(format: str, path: Path | None) -> Source:

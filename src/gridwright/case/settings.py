@@ -1,7 +1,7 @@
 """Where a case comes from."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -25,7 +25,19 @@ class CaseSettings(Settings):
     """Folders or workbooks of tables laid over the case, in order. They add rows, and change the
     cells that they fill in."""
     recipe: str | None = None
-    """For shipped cases: the recipe that makes further tables from pinned public files."""
+    """For shipped cases: the recipe that makes further tables from pinned public files. A shipped
+    case that has one of its own name needs none."""
+    merge_zones: dict[str, Paths] = {}  # noqa: RUF012
+    """Larger zones by name, each with the zones that it is made of. Buses and lines stay."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_own_recipe(cls, given: Any) -> Any:
+        if isinstance(given, dict) and not given.get("recipe"):
+            for name in RECIPES:
+                if given.get("path") == SHIPPED + name:
+                    return given | {"recipe": name}
+        return given
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:

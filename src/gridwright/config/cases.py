@@ -23,8 +23,10 @@ class CaseEntry(CaseSettings):
             if self.stage or self.formulation:
                 raise ValueError("stage and formulation need from_study. Add it, or remove them.")
             return super()._check_names()  # type: ignore[operator]
-        if self.path or self.recipe or self.format != "tables":
-            raise ValueError("from_study takes the place of path, format and recipe. Remove them.")
+        if self.path or self.recipe or self.merge_zones or self.format != "tables":
+            raise ValueError(
+                "from_study takes the place of path, format, recipe and merge_zones. Remove them."
+            )
         return self
 
 

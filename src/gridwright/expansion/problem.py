@@ -17,7 +17,8 @@ from gridwright.expansion.futures import Futures, futures_of
 from gridwright.expansion.model.master import Goal
 from gridwright.expansion.model.risk import Risk
 from gridwright.expansion.network.lines import merged_assets, with_network
-from gridwright.expansion.settings import ExpansionSettings, Formulation, Requirements, in_stage
+from gridwright.expansion.requirements import Requirements
+from gridwright.expansion.settings import ExpansionSettings, Formulation, in_stage
 from gridwright.expansion.situations import Situation, situations_of
 from gridwright.expansion.stages import Stage, stages_of
 from gridwright.expansion.system import System, peak_of, system_of
@@ -103,11 +104,12 @@ def problem_of(
     risk = Risk(uncertain.risk_weights[0], uncertain.confidence) if uncertain else Risk()
     goal = Goal(firm_mw, settings.emission_budget_t, risk=risk)
     validated = uncertain.validated if uncertain else 1
+    daily = frozenset(case["storage"].query("hours < @settings.link_from_hours").index)
     return Problem(
         case,
         periods,
         stages,
-        with_network(settings.requirements, case, max(highest)),
+        with_network(settings.requirements._replace(daily=daily), case, max(highest)),
         goal,
         settings.wacc,
         settings.method,

@@ -12,7 +12,8 @@ from gridwright.case.series import hours
 from gridwright.expansion.plan import planning
 from gridwright.expansion.pricing import discounted
 from gridwright.expansion.problem import Problem, problem_of
-from gridwright.expansion.settings import ExpansionSettings, SeriesRun
+from gridwright.expansion.requirements import SeriesRun
+from gridwright.expansion.settings import ExpansionSettings
 from gridwright.expansion.whole_series import run_whole_series
 from gridwright.results.result import Result, packed
 from gridwright.scenarios.clustering import Picks, cluster

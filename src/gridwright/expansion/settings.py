@@ -1,7 +1,7 @@
 """The settings of an expansion study."""
 
 import math
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -17,6 +17,7 @@ from gridwright.common.settings import (
     Stages,
     StudySettings,
 )
+from gridwright.expansion.requirements import Requirements, SeriesRun
 from gridwright.expansion.uncertainty_settings import Uncertainty
 from gridwright.reliability.settings import Sampling
 from gridwright.scenarios.settings import PlanPeriods, Stretches
@@ -27,42 +28,6 @@ Gap = Annotated[float, Field(ge=0, lt=1)]
 
 
 SERIES_STRETCH_H, SERIES_GAP = 24, 0.01
-
-
-class Requirements(NamedTuple):
-    """What operation must meet, and the price of falling short."""
-
-    lost_load_cost: float
-    reserve_margin: float | None
-    reserve_scope: str
-    reserve_penalty: float
-    renewable_basis: str | None  # None: there is no share to meet
-    renewable_penalty: float
-    limits_emissions: bool
-    emission_penalty: float
-    limits_energy: bool  # by `max_capacity_factor`
-    linked: bool  # stored energy and water pass between periods
-    level_penalty: float
-    capacity_penalty: float
-    derate: bool
-    by_bus: bool = False  # with a DC power flow
-    overload_factor: float | None = None  # after an outage; None: there are no outages
-    splitting: frozenset[str] = frozenset()  # the lines whose outage is left out
-    most_flow_mw: float = math.inf  # on a line with no limit
-
-    def reserve_areas(self, zones: list[str]) -> dict[str, list[str]]:
-        if self.reserve_margin is None:
-            return {}
-        return (
-            {zone: [zone] for zone in zones} if self.reserve_scope == "zone" else {"system": zones}
-        )
-
-
-class SeriesRun(NamedTuple):
-    """How a plan is operated over the whole series."""
-
-    hours: int  # of each stretch
-    gap: float
 
 
 def in_stage(setting: Any, stage: int, blank: float) -> float:
@@ -155,6 +120,9 @@ class ExpansionSettings(StudySettings):
     hours, weight}`. The default is the whole series as one cycle."""
     link_periods: bool | None = None
     """Stored energy and water pass between periods. The default is to do so with `count: all`."""
+    link_from_hours: NonNegative = 0
+    """Storage with fewer `hours` is not linked, here or over the whole series: it ends each
+    period as it began. That is much quicker where there are many batteries."""
     whole_series: bool = True
     """Where periods are picked, also operate each plan over every hour of the series."""
     lost_load_cost: Positive = 5000

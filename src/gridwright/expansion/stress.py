@@ -1,7 +1,8 @@
 """Stress-test a plan: operate it with whole commitments through the case's series, in order.
 
 Each window starts from the state in which the last one ended, and looks ahead. Stores and dams
-aim for the levels that they have in the relaxed run over the whole series.
+aim for the levels that they have in the relaxed run over the whole series. A store that is
+not linked there aims for half full.
 """
 
 import time
@@ -93,6 +94,7 @@ class _Windows:
             limits_emissions=False,
             limits_energy=False,
             linked=True,
+            daily=frozenset(),
             level_penalty=rules.lost_load_cost / 2,
         )
         self.system = standing_system(problem, plan, stage, periods, rules)
@@ -102,14 +104,11 @@ class _Windows:
         )
         self.look_ahead_h = min(test.look_ahead_h, test.hours)
         self.lead_in_h = max(self.look_ahead_h, min(test.hours, 24))
-        by_carrier = series["series_storage"].groupby(["kind", "name"])["level_mwh"]
-        self.steering = np.reshape(
-            [
-                by_carrier.get_group(c[:2]).clip(upper=self.system.most_level(c, ()))
-                for c in self.system.carriers
-            ],
-            (-1, len(self.system.hours)),
-        )
+        levels = dict(list(series["series_storage"].groupby(["kind", "name"])["level_mwh"]))
+        self.steering = np.zeros((len(self.system.carriers), len(self.system.hours)))
+        for c, carrier in enumerate(self.system.carriers):
+            size = self.system.most_level(carrier, ())
+            self.steering[c] = np.minimum(levels.get(carrier[:2], size / 2), size)
         self.templates: dict[int, Template] = {}
 
     def run(self, first: int, end: int, state: State | None) -> tuple[dict[str, Any], State]:

@@ -12,7 +12,8 @@ from gridwright.case.units import is_committed
 from gridwright.expansion.assets import Asset, Old
 from gridwright.expansion.network.lines import grid_of, twin_circuits
 from gridwright.expansion.network.places import Places
-from gridwright.expansion.settings import Formulation, Requirements
+from gridwright.expansion.requirements import Requirements
+from gridwright.expansion.settings import Formulation
 from gridwright.expansion.sizes import Sizes
 from gridwright.operation.fleet import Unit, committed_units
 from gridwright.operation.grid import Grid
@@ -21,6 +22,14 @@ from gridwright.operation.time import TimeAxis
 from gridwright.results.result import Result
 
 RENEWABLES, EMISSIONS = "renewable share", "emissions"
+_ALIKE = (
+    "place",
+    "hours",
+    "standing_loss",
+    "charge_efficiency",
+    "discharge_efficiency",
+    "marginal_cost",
+)
 
 
 class Pool(NamedTuple):
@@ -66,7 +75,7 @@ class System:
     units: list[Unit]
     pools: list[Pool]
     corridors: list[Corridor]
-    storage: list[Any]
+    storage: list[Any]  # rows, each with its `place` and the `names` of the stores that it merges
     assets: list[Asset]
     hours: pd.DataFrame  # indexed by their rows in the periods' series
     order: pd.DataFrame  # the stretches of the series, each with the `period` that stands for it
@@ -117,13 +126,21 @@ class System:
         return ties + [Tie(f"energy of {name}", rules.level_penalty, name) for name in limited]
 
     @cached_property
-    def carriers(self) -> list[Carrier]:
-        """Stores, then dams; none unless periods are linked."""
-        stores = [Carrier("storage", s.Index, 1 - s.standing_loss) for s in self.storage]
+    def lasting(self) -> list[Carrier]:
+        """What could carry energy on: the first of `storage`, which are not daily, then dams."""
+        stores = [
+            Carrier("storage", s.Index, 1 - s.standing_loss)
+            for s in self.storage
+            if s.Index not in self.requirements.daily
+        ]
         dams = [
             Carrier("generator", d.Index, 1 / (1 + d.reservoir_loss)) for d in self.dams.values()
         ]
-        return (stores + dams) * self.requirements.linked
+        return stores + dams
+
+    @property
+    def carriers(self) -> list[Carrier]:
+        return self.lasting if self.requirements.linked else []
 
     @property
     def dams(self) -> dict[int, Any]:
@@ -140,7 +157,7 @@ class System:
     def during(self, hours: pd.DataFrame, **changes: Any) -> "System":
         """The same system over some rows of `hours`."""
         part = replace(self, hours=hours, **changes)
-        kept = "decisions", "sizes", "ties", "carriers", "grid", "twin_circuits"
+        kept = "decisions", "sizes", "ties", "lasting", "grid", "twin_circuits"
         part.__dict__.update({name: getattr(self, name) for name in kept})
         return part
 
@@ -161,7 +178,7 @@ def system_of(
         committed_units(case, formulation != "binary", requirements.derate, places.by_bus),
         _pools(case, places, requirements.derate),
         _corridors(case, places),
-        list(case["storage"].assign(place=places.of("storage")).itertuples()),
+        _stores(case, places, requirements.daily, assets or []),
         assets or [],
         periods["hours"],
         periods["order"],
@@ -193,6 +210,22 @@ def _pools(case: Case, places: Places, derate: bool) -> list[Pool]:
         Pool(key[0], key[1], key[2], pd.Series(able, dtype=float), dams[key])
         for key, able in members.items()
     ]
+
+
+def _stores(case: Case, places: Places, daily: frozenset[str], assets: list[Asset]) -> list[Any]:
+    """Daily stores come last. Those that differ only in size are one, which is exact: each can
+    do its share of whatever their sum does."""
+    table = case["storage"].assign(place=places.of("storage"))
+    chargers = {a.names[0] for a in assets if a.kind == "storage" and a.part == "charger"}
+    alike: dict[object, list[str]] = {}
+    for store in sorted(table.itertuples(), key=lambda store: store.Index in daily):
+        alone = store.Index in chargers or not np.isnan(store.charge_capacity_mw)
+        key = tuple(getattr(store, column) for column in _ALIKE)
+        alike.setdefault(key if store.Index in daily and not alone else store.Index, []).append(
+            store.Index
+        )
+    names = pd.Series({own[0]: tuple(own) for own in alike.values()}, dtype=object)
+    return list(table.loc[names.index].assign(names=names).itertuples())
 
 
 def _corridors(case: Case, places: Places) -> list[Corridor]:

@@ -14,7 +14,8 @@ from gridwright.case.units import with_ramping_units_apart
 from gridwright.expansion.handover import ENDS, budgets_for, ends_for, rows_for
 from gridwright.expansion.planned_case import with_plan
 from gridwright.expansion.problem import Problem
-from gridwright.expansion.settings import Requirements, Validation
+from gridwright.expansion.requirements import Requirements
+from gridwright.expansion.settings import Validation
 from gridwright.expansion.solve.commit import Committed, commit
 from gridwright.expansion.solve.pieces import Pieces
 from gridwright.expansion.system import System, system_of

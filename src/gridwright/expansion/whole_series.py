@@ -12,7 +12,7 @@ from gridwright.expansion.handover import budgets_for
 from gridwright.expansion.model.master import Goal, Master
 from gridwright.expansion.planned_case import with_plan
 from gridwright.expansion.problem import Problem
-from gridwright.expansion.settings import SeriesRun
+from gridwright.expansion.requirements import SeriesRun
 from gridwright.expansion.situations import Situation
 from gridwright.expansion.solve.decomposed import SCALE, Decomposition
 from gridwright.expansion.solve.found import Found

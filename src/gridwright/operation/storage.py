@@ -36,14 +36,14 @@ def add_storage(
     """stored = (1 − loss) × stored before + η_in × charge − discharge / η_out ≤ its energy.
 
     charge + discharge ≤ its power; or with a charger of its own, each within its own size.
-    `ends` is by store and period; without it each period ends as full as it began.
+    `ends` is by store and period. A store beyond them ends each period as full as it began.
     """
     for name in ("charge", "discharge", "stored"):
         b.add_component(name, pyo.Var(range(len(stores)), time.steps, bounds=(0, None)))
     b.storage_balance, b.storage_limit = pyo.ConstraintList(), pyo.ConstraintList()
     b.stored_before = []
     for s, (store, size) in enumerate(zip(stores, sizes, strict=True)):
-        own, kept = ends[s] if ends else None, (1 - store.standing_loss) ** time.step_h
+        own, kept = ends[s] if s < len(ends) else None, (1 - store.standing_loss) ** time.step_h
         before = levels_before(time, [b.stored[s, t] for t in time.steps], own)
         b.stored_before.append(before)
         for t, most in enumerate(room(time, size.energy_mwh, own)):

@@ -1,16 +1,12 @@
 """History for the Chilean portfolio case: river inflows, and the World Bank's fuel prices."""
 
-import lzma
-import re
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
+from gridwright.case.public.plp import Plp
 from gridwright.case.raw import Source
 
-MODEL_YEAR = 2  # the first that runs whole, from April to March
-YEARS = range(1960, 2022)  # inferred from their droughts; the three series after them are dropped
 FUELS = {
     "Coal, Australian": "coal",
     "Liquefied natural gas, Japan": "lng",
@@ -29,7 +25,7 @@ ASSUMPTIONS = [
 
 def make_tables(downloads: Path) -> Source:
     frames = {
-        "inflow_history": _inflows(downloads / "chile"),
+        "inflow_history": _inflows(Plp(downloads / "chile")),
         "fuel_history": _prices(downloads / "fuel_prices" / "CMO-Historical-Data-Annual.xlsx"),
     }
     source = Source.of(frames, "Chilean history")
@@ -37,57 +33,18 @@ def make_tables(downloads: Path) -> Source:
     return source
 
 
-def _text(file: Path) -> str:
-    return lzma.decompress(file.read_bytes()).decode("latin-1").replace("\r", "")
-
-
-def _plants(file: Path) -> dict[str, tuple[str, float, float]]:
-    """Profile, MW, and MW per m³/s, for the hydro plants that are joined to a bus."""
-    plants = {}
-    for section in re.split(r"^# Centrales ", _text(file), flags=re.MULTILINE):
-        profile = {"de Embalse": "reservoir", "Pasada Puras": "run of river"}.get(
-            section.split("\n")[0].strip()
+def _inflows(plp: Plp) -> pd.DataFrame:
+    plants = plp.plants.filter(plp.inflows, axis=0).query("bus > 0 and capacity_mw > 0")
+    factors = {}
+    for profile in ("reservoir", "run of river"):
+        own = plants[plants["kind"] == profile]
+        power = sum(
+            (plp.inflows[plant.Index] * plant.mw_per_m3s).clip(
+                upper=None if profile == "reservoir" else plant.capacity_mw
+            )
+            for plant in own.itertuples()
         )
-        lines = section.splitlines() if profile else []
-        for at, line in enumerate(lines):
-            if profile and (name := re.match(r"\s*\d+\s+'(.*)'", line)):
-                size, (_, rate, bus, *_) = float(lines[at + 2].split()[1]), lines[at + 6].split()
-                if int(bus) and size:
-                    plants[name[1]] = (profile, size, float(rate))
-    return plants
-
-
-def _inflows(folder: Path) -> pd.DataFrame:
-    rows = [
-        line.split()[:5]
-        for line in _text(folder / "plpblo.dat.xz").splitlines()[4:]
-        if line.strip()
-    ]
-    blocks = pd.DataFrame(rows, columns=["block", "stage", "hours", "year", "month"]).astype(int)
-    blocks = blocks[blocks["year"] == MODEL_YEAR].set_index("block")
-    month = (blocks["month"] + 2) % 12 + 1  # the model's month 1 is April
-    share = blocks["hours"] / blocks["hours"].groupby(month).transform("sum")
-
-    plants = _plants(folder / "plpcnfce.dat.xz")
-    power: dict[str, pd.DataFrame] = {}
-    capacity: dict[str, float] = {}
-    parts = re.split(r"^'(.*)'\s*$", _text(folder / "plpaflce.dat.xz"), flags=re.MULTILINE)
-    for name, body in zip(parts[1::2], parts[2::2], strict=True):
-        if name in plants:
-            profile, size, rate = plants[name]
-            table = np.array(
-                [line.split() for line in body.splitlines() if len(line.split()) > 60], float
-            )
-            flow = pd.DataFrame(table[:, 2 : 2 + len(YEARS)], table[:, 1].astype(int), YEARS)
-            mw = (flow.loc[blocks.index] * rate).clip(
-                upper=np.inf if profile == "reservoir" else size
-            )
-            power[profile] = power.get(profile, 0) + mw
-            capacity[profile] = capacity.get(profile, 0) + size
-    factors = {
-        p: (power[p].mul(share, axis=0).groupby(month).sum() / capacity[p]).unstack()
-        for p in sorted(power)
-    }
+        factors[profile] = (plp.by_month(power) / own["capacity_mw"].sum()).unstack()
     return pd.DataFrame(factors).rename_axis(["year", "month"]).reset_index()
 
 

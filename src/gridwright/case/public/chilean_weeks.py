@@ -1,15 +1,12 @@
 """Three weeks of the Chilean operator's hourly forecasts of load, wind and solar output."""
 
-import io
-import lzma
-import zipfile
 from pathlib import Path
 
 import pandas as pd
 
+from gridwright.case.public.programmes import Programme
 from gridwright.case.public.sources import CHILEAN_WEEKS
 
-_WHEN = ["YEAR", "MONTH", "DAY", "PERIOD"]
 PERIOD_HOURS = 96
 # The file lists the buses of the former central system first, then the northern one's from here.
 _FIRST_NORTHERN_BUS = "AltoNorte110"
@@ -24,13 +21,11 @@ def chilean_shapes(downloads: Path) -> list[pd.DataFrame]:
 
 
 def _shapes(file: Path) -> pd.DataFrame:
-    with zipfile.ZipFile(io.BytesIO(lzma.decompress(file.read_bytes()))) as archive:
-        rating = pd.read_csv(archive.open("Gen_Rating.csv"), encoding="latin-1")
-        load = pd.read_csv(archive.open("Nod_Load.csv"), encoding="latin-1", index_col=_WHEN)
-    plants = rating[~rating["NAME"].str.contains(r"^(?:LOAD_)?BAT")]
+    programme = Programme(file)
+    load, plants = programme.load, programme.ratings.filter(regex=r"^(?!(LOAD_)?BAT)")
     week = pd.DataFrame(
         {
-            name: plants[plants["NAME"].str.contains(mark)].groupby(_WHEN)["VALUE"].sum()
+            name: plants.filter(like=mark).sum(axis=1)
             for name, mark in (("wind", "_EO"), ("solar", "_FV"))
         }
     )

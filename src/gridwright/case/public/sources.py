@@ -30,12 +30,16 @@ def _pinned() -> dict[str, PublicFile]:
 PUBLIC_FILES = _pinned()
 
 CHILEAN_WEEKS = tuple(f"chile/DATOS{day}.zip.xz" for day in (20260412, 20251019, 20260118))
+CHILEAN_PROGRAMMES = tuple(sorted(name for name in PUBLIC_FILES if name.startswith("chile/DATOS")))
+_CHILE_TODAY = tuple(name for name in PUBLIC_FILES if name.startswith("chile/"))
 
 # The files that each recipe needs. A recipe is the module of that name beside this one, with a
 # function `make_tables(downloads) -> Source`.
 RECIPES: dict[str, tuple[str, ...]] = {
     "isone_series": (*(name for name in PUBLIC_FILES if name.startswith("isone/")), *CHILEAN_WEEKS),
     "chile_series": CHILEAN_WEEKS,
+    "chile_2026": _CHILE_TODAY,
+    "chile_2026_dry": _CHILE_TODAY,
     "chile_history": (
         "chile/plpaflce.dat.xz",
         "chile/plpblo.dat.xz",

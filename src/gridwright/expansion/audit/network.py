@@ -10,7 +10,7 @@ from gridwright.case.series import bus_demand
 from gridwright.checks.power_flow import check_power_flow, splitting_lines
 from gridwright.checks.steps import MW, Steps, by_place
 from gridwright.checks.transport import net_imports
-from gridwright.expansion.settings import Requirements
+from gridwright.expansion.requirements import Requirements
 from gridwright.results.audit import Audit
 
 # Of `transport_plan`: the costs of plans whose hours are not kept.

@@ -13,7 +13,7 @@ from gridwright.checks.steps import MW, Steps, by_place
 from gridwright.checks.storage import check_delivery, check_reservoirs, check_storage
 from gridwright.checks.transport import net_imports
 from gridwright.expansion.audit.network import check_network
-from gridwright.expansion.settings import Requirements
+from gridwright.expansion.requirements import Requirements
 from gridwright.results.audit import Audit
 
 
@@ -50,7 +50,7 @@ def audit_operation(
     checks.at_most("lost load within demand", unserved, demand.clip(lower=0), tolerance=MW)
     checks.at_most("spill within surplus", spilled, (-demand).clip(lower=0), tolerance=MW)
     plant = _Generators(steps, case, rules, given)
-    released, storage_firm, storage_cost = _storage(steps, case, rules.linked, place)
+    released, storage_firm, storage_cost = _storage(steps, case, rules, place)
     supply = by_place(plant.output, units["bus"].map(place), places) + released
     supply += net_imports(steps, "flows", lines, place, "mw")
     checks.equal("power balance", supply + unserved - spilled, demand, tolerance=MW)
@@ -146,14 +146,17 @@ class _Generators:
         return firm
 
 
-def _storage(steps: Steps, case: Case, linked: bool, place: pd.Series) -> tuple[pd.DataFrame, ...]:
+def _storage(
+    steps: Steps, case: Case, rules: Requirements, place: pd.Series
+) -> tuple[pd.DataFrame, ...]:
     """By place, net discharge and what is firm; and the hourly cost."""
     stores, at = case["storage"], case["storage"]["bus"].map(place)
     charge, discharge, stored, firm = (
         steps.read("storage", "storage", column, stores.index)
         for column in ("charge_mw", "discharge_mw", "stored_mwh", "firm_mw")
     )
-    before = _levels_before(steps, stored, "storage", linked)
+    before = _levels_before(steps, stored, "storage", rules.linked)
+    before.update(steps.previous(stored.loc[:, stored.columns.isin(rules.daily)]))
     check_storage(steps.checks, stores, charge, discharge, stored, before)
     check_delivery(steps.checks, stores, firm, before)
     steps.checks.at_most(

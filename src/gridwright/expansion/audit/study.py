@@ -15,7 +15,8 @@ from gridwright.expansion.audit.operation import Conditions, audit_operation
 from gridwright.expansion.audit.plan import TABLES, Planned, standing_case
 from gridwright.expansion.audit.summary import check_summary
 from gridwright.expansion.audit.year import check_levels, check_ties
-from gridwright.expansion.settings import ExpansionSettings, Requirements, in_stage
+from gridwright.expansion.requirements import Requirements
+from gridwright.expansion.settings import ExpansionSettings, in_stage
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result
 from gridwright.scenarios.periods import periods_from_tables
@@ -26,7 +27,8 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
     checks, case = Audit(), from_year_zero(case, settings.start_year)
     periods, stages = _periods(checks, case, settings, result), _stages(settings)
     audited, futures = {}, AuditedFutures(checks, case, settings, result)
-    rules = audited_rules(settings.requirements, case)
+    small = case["storage"].index[case["storage"]["hours"] < settings.link_from_hours]
+    rules = audited_rules(settings.requirements._replace(daily=frozenset(small)), case)
     for name, stated in result.summary["formulations"].items():
         own = {
             t: rows[rows["formulation"] == name]
@@ -161,7 +163,7 @@ def _check_stage(
     )
     paid = check_ties(checks, units, rules, share, cap, energy, totals, stated)
     totals["level_missed_mwh"] = (
-        check_levels(checks, case, given.hours, tables) if rules.linked else 0.0
+        check_levels(checks, case, rules, given.hours, tables) if rules.linked else 0.0
     )
     for key in ("penalty_cost", "operating_cost"):
         totals[key] += paid + rules.level_penalty * totals["level_missed_mwh"]

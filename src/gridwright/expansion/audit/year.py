@@ -5,7 +5,7 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.checks.storage import check_handing_on
-from gridwright.expansion.settings import Requirements
+from gridwright.expansion.requirements import Requirements
 from gridwright.results.audit import Audit
 
 
@@ -43,7 +43,11 @@ def check_ties(
 
 
 def check_levels(
-    checks: Audit, case: Case, hours: pd.DataFrame, tables: dict[str, pd.DataFrame]
+    checks: Audit,
+    case: Case,
+    rules: Requirements,
+    hours: pd.DataFrame,
+    tables: dict[str, pd.DataFrame],
 ) -> float:
     """Gives the MWh a year by which periods miss the levels that they are to hand on."""
     stores, dams = case["storage"], case["generators"].query("reservoir")
@@ -77,5 +81,6 @@ def check_levels(
         check_handing_on(checks, stretches, size[name], kept[name], spills=kind == "generator")
     for kind, (table, key, *_) in carriers.items():
         handed = tables["levels"].loc[tables["levels"]["kind"] == kind, "name"]
-        checks.equal("levels between periods", (~table[key].isin(handed)).sum(), 0)
+        daily = rules.daily if kind == "storage" else ()
+        checks.equal("levels between periods", (~table[key].isin([*handed, *daily])).sum(), 0)
     return float(missed)

@@ -36,6 +36,11 @@ def assumptions(settings: ExpansionSettings, periods: Result, result: Result) ->
                 "began it."
             )
         )
+    if settings.link_from_hours and len(result["storage"]):
+        yield (
+            f"Storage with fewer than {settings.link_from_hours:g} hours ends each period as it "
+            "began, over the whole series too."
+        )
     if settings.reserve_margin is not None:
         yield (
             f"A reserve of {100 * settings.reserve_margin:g}% of demand is held by "

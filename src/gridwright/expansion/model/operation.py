@@ -37,7 +37,7 @@ def operation_template(system: System, inputs: Inputs, reports: Callable[[Any], 
     """It holds the steps, the budgets, then the `Ends` by carrier and period. Its cost is (1d).
 
     `reports` picks what to read from the model, which has `ledger`, `achieved` (by tie),
-    `emitted` and `levels` (by store, then dam, and hour) besides its variables.
+    `emitted` and `levels` (by each of `System.lasting`, and hour) besides its variables.
     """
     m, time = pyo.ConcreteModel(), system.time
     with PauseGC():
@@ -89,7 +89,8 @@ def _add_operation(
     }
     links, by_zone = _links(system, steps), rules.reserve_areas(system.case.zones)
     areas = {area: places.within(zones) for area, zones in by_zone.items()}
-    stores = [_store_size(system, steps, store.Index) for store in system.storage]
+    stores = [_store_size(system, steps, store.names) for store in system.storage]
+    lasting = len(system.lasting) - len(system.dams)
     counts = [
         in_steps(
             {n: round(mw / u.size_mw) for n, mw in sizes.terms("generator", u.names).items()}, steps
@@ -99,13 +100,13 @@ def _add_operation(
 
     add_units(m, time, ledger, system.units, counts, prices, system.formulation)
     profiles = dict(zip(inputs.series, data["profile"], strict=True))
-    _add_pools(m, system, profiles, steps, ends[len(stores) :])
+    _add_pools(m, system, profiles, steps, ends[lasting:])
     add_transport(m, time, ledger, links)  # (3g)
     add_reserve_transport(m, time, ledger, links if len(areas) > 1 else [])
     add_network(m, system, steps, len(areas) > 1)
-    add_storage(m, time, ledger, system.storage, stores, ends[: len(stores)])
+    add_storage(m, time, ledger, system.storage, stores, ends[:lasting])
     add_firm_storage(m, time, ledger, system.storage if areas else [], stores)
-    m.levels = [[m.stored[s, t] for t in time.steps] for s in range(len(stores))]
+    m.levels = [[m.stored[s, t] for t in time.steps] for s in range(lasting)]
     m.levels += [[m.water[p, t] for t in time.steps] for p in system.dams]
     add_end_levels(m, time, ledger, m.levels, ends, rules.level_penalty)
     add_lost_load(m, time, ledger, load, surplus, rules.lost_load_cost)
@@ -153,9 +154,9 @@ def _links(system: System, steps: list) -> list[Link]:
     return [Link(*c[:3], rating(c.lines, True), rating(c.lines, False)) for c in system.corridors]
 
 
-def _store_size(system: System, steps: list, name: str) -> Size:
-    parts = ("power", "energy", "charger")[: 2 + system.sizes.has_own_charger(name)]
-    return Size(*(system.sizes.of(steps, "storage", [name], part) for part in parts))
+def _store_size(system: System, steps: list, names: tuple[str, ...]) -> Size:
+    parts = ("power", "energy", "charger")[: 2 + system.sizes.has_own_charger(names[0])]
+    return Size(*(system.sizes.of(steps, "storage", names, part) for part in parts))
 
 
 def _achieved(m: Any, system: System, tie: Tie, data: dict, steps: list) -> Any:

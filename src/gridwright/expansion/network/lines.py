@@ -8,7 +8,7 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.expansion.assets import Asset, New, with_twins_merged
-from gridwright.expansion.settings import Requirements
+from gridwright.expansion.requirements import Requirements
 from gridwright.expansion.sizes import Sizes
 from gridwright.operation.grid import Grid
 from gridwright.operation.power_flow import Network

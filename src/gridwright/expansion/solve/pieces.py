@@ -21,7 +21,7 @@ class Readings(NamedTuple):
     fuel_use: np.ndarray  # in the order of `Inputs.fuels`
     unserved_mw: np.ndarray  # by hour
     reserve_shortfall_mw: np.ndarray
-    level_mwh: np.ndarray  # by store, then dam, and hour
+    level_mwh: np.ndarray  # by each of `System.lasting`, and hour
 
 
 class Pieces:

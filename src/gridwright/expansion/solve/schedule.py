@@ -44,9 +44,7 @@ def schedule_tables(
 
     duals = solution.duals[program.rows(m.balance)].reshape(-1, count)
     duals = by_place(duals, [place for place, t in m.balance if t == 0])
-    stores, dams = [s.Index for s in system.storage], [d.Index for d in system.dams.values()]
-    charge, discharge = read(m.charge), read(m.discharge)
-    both = np.minimum(charge, discharge)  # more than dust only where nothing is lost
+    dams = [d.Index for d in system.dams.values()]
     units = _units(system, read(m.online), read(m.above_min))
     tables = {
         "dispatch": pd.concat(
@@ -63,14 +61,12 @@ def schedule_tables(
             price=duals / system.time.weight + 0.0,
         ),
         "flows": _flows(system, read(m.sent), read(m.reserve_sent, 2 * len(system.corridors))),
-        "storage": _by_hour(
+        "storage": _stores(
             system,
-            "storage",
-            stores,
-            charge_mw=charge - both,
-            discharge_mw=discharge - both,
-            stored_mwh=read(m.stored),
-            firm_mw=read(m.storage_firm, len(stores)),
+            read(m.charge),
+            read(m.discharge),
+            read(m.stored),
+            read(m.storage_firm, len(system.storage)),
         ),
         "reservoirs": _by_hour(
             system, "generator", dams, water_mwh=read(m.water), firm_mw=read(m.dam_firm, len(dams))
@@ -138,6 +134,25 @@ def _pools(system: System, situation: Situation, outputs: np.ndarray) -> list[pd
         unused = (available - used).clip(min=0) * pool.variable
         tables.append(_by_hour(system, "generator", names, output_mw=used, curtailed_mw=unused))
     return tables
+
+
+def _stores(
+    system: System, charge: np.ndarray, discharge: np.ndarray, stored: np.ndarray, firm: np.ndarray
+) -> pd.DataFrame:
+    """What merged stores do, shared out in proportion to their power."""
+    names = [name for store in system.storage for name in store.names]
+    row = np.repeat(np.arange(len(system.storage)), [len(store.names) for store in system.storage])
+    size = system.case["storage"].loc[names, "capacity_mw"]
+    share = (size / size.groupby(row).transform("sum")).fillna(0.0).to_numpy()[:, None]
+    share = np.where(np.bincount(row)[row, None] == 1, 1.0, share)  # one may have only a charger
+    both = np.minimum(charge, discharge)  # more than dust only where nothing is lost
+    columns = {
+        "charge_mw": charge - both,
+        "discharge_mw": discharge - both,
+        "stored_mwh": stored,
+        "firm_mw": firm,
+    }
+    return _by_hour(system, "storage", names, **{c: share * v[row] for c, v in columns.items()})
 
 
 def _flows(system: System, sent: np.ndarray, reserve: np.ndarray) -> pd.DataFrame:

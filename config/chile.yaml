@@ -1,0 +1,50 @@
+# Chile from 2026, on its operator's data:  gridwright run --configfile config/chile.yaml
+# It downloads public files; set data_mirror to take those from a folder. See docs/chile.md.
+run: [chile_backcast, chile_2026]
+
+cases:
+  chile_2025: {path: "shipped:chile_2026", recipe: chile_2026_dry}
+  chile_regions:
+    path: "shipped:chile_2026"
+    merge_zones:
+      Norte Grande: [North, Andes, Antofagasta]
+      Atacama: [Cumbre, Cardones, Maitencillo]
+      Coquimbo: [PandeAzucar, Choapa]
+      Centro: [Coastal, Central]
+      Maule: [Ancoa]
+      Biobio: [Charrua, Concepcion]
+      Sur: [Valdivia, Osorno, PuertoMontt]
+
+studies:
+  # The fleet of late 2025 in a dry year, over every hour. Nothing can be built before 2028.
+  chile_backcast:
+    analysis: expansion
+    case: chile_2025
+    solver: {mip_gap: 0.01}
+    start_year: 2025
+    derate: true
+    periods: {count: 12, hours: 24}
+    link_periods: true
+    link_from_hours: 12
+    validation: {mip_gap: 0.02, time_limit_s: 120}
+
+  # The caps, the risk weight, the standard of adequacy and the two rates are assumed.
+  chile_2026:
+    analysis: expansion
+    case: chile_regions
+    solver: {mip_gap: 0.01}
+    start_year: 2026
+    stages: [5, 5, 5, 5]
+    stage_demand: middle
+    discount_rate: 0.06
+    wacc: 0.07
+    emission_cap_t: [18.0e+6, 12.0e+6, 7.0e+6, 4.0e+6]
+    derate: true
+    periods: {count: 6, hours: 24, refine: true, tolerance: 0.02}
+    link_periods: true
+    link_from_hours: 12
+    uncertainty: {hydrology: {classes: 3}, fuel_draws: 5, risk_weight: 0.3, confidence: 0.9, validate: 2}
+    adequacy: {max_lolh: 3, tolerance: 0.05, max_years: 1000}
+    validation: {mip_gap: 0.02, time_limit_s: 60}
+    what_if:
+      no_new_lines: {scale: {lines.max_capacity_mw: 0}}

@@ -1,0 +1,46 @@
+"""Run a recipe once. Its files are pinned, so its tables change only with its code."""
+
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+from gridwright.case.public.sources import PUBLIC_FILES, RECIPES
+from gridwright.case.raw import RawTable, Source
+from gridwright.common.files import digest, read_json, write_json
+from gridwright.common.fingerprints import code_digest
+
+
+def tables_of(recipe: str, downloads: Path) -> Source:
+    """They are kept in `downloads`, as several jobs read each case."""
+    pinned = [PUBLIC_FILES[name].sha256 for name in RECIPES[recipe]]
+    key = digest(code_digest(f"case.public.{recipe}"), pinned)[:16]
+    folder = downloads / "made" / f"{recipe}-{key}"
+    with suppress(OSError):
+        return _load(folder)
+    source = import_module(f"gridwright.case.public.{recipe}").make_tables(downloads)
+    with suppress(OSError):  # only a saving, which another job may have just made
+        _save(source, folder)
+    return source
+
+
+def _save(source: Source, folder: Path) -> None:
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(dir=folder.parent) as own:  # as two jobs may be at it
+        (draft := Path(own, "draft")).mkdir()
+        for table in source.tables:
+            table.frame.to_parquet(draft / f"{table.name}.parquet")
+        files = [(table.name, table.file) for table in source.tables]
+        write_json(draft / "about.json", {"files": files, "assumptions": source.assumptions})
+        draft.rename(folder)
+
+
+def _load(folder: Path) -> Source:
+    about = read_json(folder / "about.json")
+    tables = [
+        RawTable(name, file, pd.read_parquet(folder / f"{name}.parquet"))
+        for name, file in about["files"]
+    ]
+    return Source(tables, assumptions=about["assumptions"])
