@@ -4,6 +4,7 @@ budgets, and the levels that it starts and ends with."""
 import numpy as np
 import pandas as pd
 
+from gridwright.expansion.model.sharing import Sharing
 from gridwright.expansion.situations import Situation
 from gridwright.expansion.solve.found import Found
 from gridwright.expansion.system import System
@@ -16,17 +17,17 @@ ENDS = ["start_mwh", "end_mwh", "headroom_mwh"]
 def handover_tables(found: Found) -> dict[str, pd.DataFrame]:
     """`budgets` (for a year's passes of a period), `levels` (by period) and `series_levels` (the
     level at the start of each stretch of the series)."""
-    master, values = found.master, found.values
-    system, sharing, m = master.system, master.sharing, master.program.model
+    master, system, sharing = found.master, found.master.system, Sharing(found.master.system)
     count, carriers = len(master.situations), range(len(system.carriers))
-    ends = values[master.ends].clip(min=0) * sharing.level_step
-    offsets = np.zeros((count, len(sharing.order), len(carriers)))
-    for key, steps in zip(m.offset, values[master.program.columns(m.offset)], strict=True):
-        offsets[key] = max(steps, 0.0) * sharing.level_step
+    levels = [
+        own.levels or sharing.levels(columns, found.values)
+        for own, columns in zip(found.operated, master.levels, strict=True)
+    ]
+    ends, offsets = map(np.array, zip(*levels, strict=True))
     by_period = {"s": range(count), "period": sharing.numbers}
     tables = {
         "budgets": tidy(
-            by_period | {"tie": [tie.name for tie in system.ties]}, budget=_budgets(found)
+            by_period | {"tie": [tie.name for tie in system.ties]}, budget=_budgets(found, sharing)
         ),
         "levels": tidy(
             by_period | {"c": carriers}, **dict(zip(ENDS, np.moveaxis(ends, -1, 0), strict=True))
@@ -53,10 +54,9 @@ def handover_tables(found: Found) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def _budgets(found: Found) -> np.ndarray:
+def _budgets(found: Found, sharing: Sharing) -> np.ndarray:
     """What each period achieved, with the year's surplus or deficit shared by their hours."""
     master = found.master
-    sharing = master.sharing
     achieved = (
         np.array([[r.achieved for r in own.readings] for own in found.operated])
         * sharing.weight[:, None]
@@ -72,10 +72,7 @@ def _allowances(found: Found, emitted: np.ndarray) -> np.ndarray:
     """A year's, by situation: the cap, or what the plan uses of the budget and a share of the
     rest."""
     master = found.master
-    given = (
-        found.values[master.program.columns(master.program.model.allowance)]
-        * master.sharing.yearly_step
-    )
+    given = found.values[master.allowances] * master.sharing.yearly_step
     if master.goal.emission_budget_t is None:
         return given
     stages = pd.DataFrame(

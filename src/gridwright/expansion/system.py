@@ -143,6 +143,12 @@ class System:
         return self.lasting if self.requirements.linked else []
 
     @property
+    def carries_far(self) -> bool:
+        """Whether anything could move energy further than to the next day."""
+        short = self.case["storage"].query("hours <= 12").index
+        return any(c.kind != "storage" or c.name not in short for c in self.carriers)
+
+    @property
     def dams(self) -> dict[int, Any]:
         """By the number of their pool."""
         return {p: pool.dam for p, pool in enumerate(self.pools) if pool.dam is not None}

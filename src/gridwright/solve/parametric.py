@@ -3,14 +3,15 @@
 The optimum is concave in the prices that make up the cost. So for any price, the cheapest known
 solution is an upper bound. And inside a simplex of solved prices, their values and slopes,
 interpolated, are a lower bound and a valid cut, since duals that are feasible stay so when mixed.
-Only prices where the two bounds differ need a solve.
+The best simplices are the top faces of the solved values' hull. Only prices where the two bounds
+differ need a solve.
 """
 
 from collections.abc import Callable
 from itertools import product
 
 import numpy as np
-from scipy.spatial import Delaunay
+from scipy.spatial import ConvexHull
 
 MOST_DIMENSIONS = 4  # triangulating more costs more than it saves
 
@@ -58,6 +59,16 @@ class Sweep:
             self._own[worst] = self._solve(self._places[worst])
             self._update()
 
+    def tighten_mean(self, tolerance: float, weights: Callable[[np.ndarray], np.ndarray]) -> None:
+        """Solve until the bounds are so close on average. `weights` follow from `upper`."""
+        while True:
+            gap = np.where(self._own >= 0, 0.0, self.upper - self.lower) * weights(self.upper)
+            if gap.sum() <= tolerance:
+                return
+            worst = np.argmax(gap * (self._cell == np.bincount(self._cell, gap).argmax()))
+            self._own[[worst]] = self._solve(self._places[[worst]])
+            self._update()
+
     def _solve(self, places: np.ndarray) -> np.ndarray:
         """Always goes to the nearest place left, so that each warm start is close."""
         numbers = np.full(len(places), -1)
@@ -79,13 +90,29 @@ class Sweep:
         vertices = np.tile(self._own[:, None], size + 1)
         weights, self._cell = np.full(vertices.shape, 1 / (size + 1)), np.zeros(len(open_), int)
         if open_.any():
-            mesh, places = Delaunay(known), self._places[open_]
-            self._cell[open_] = cell = mesh.find_simplex(places, tol=1e-10)
-            transform = mesh.transform[cell]
-            inner = np.einsum("pij,pj->pi", transform[:, :size], places - transform[:, size])
-            weights[open_] = np.column_stack([inner, 1 - inner.sum(axis=1)])
-            vertices[open_] = mesh.simplices[cell]
-        self.lower = np.where(self._cell < 0, -np.inf, (values[vertices] * weights).sum(axis=1))
+            faces = _top_faces(known, values)
+            self._cell[open_], weights[open_] = _within(known[faces], self._places[open_])
+            vertices[open_] = faces[self._cell[open_]]
+        self.lower = (values[vertices] * weights).sum(axis=1)
         self.slopes = np.einsum("pv,pvs->ps", weights, slopes[vertices])
         costs = self._paid @ totals[:, : self._paid.shape[1]].T
         self.upper, self.totals = costs.min(axis=1), totals[costs.argmin(axis=1)]
+
+
+def _top_faces(places: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The vertices of each. A point far below gives the hull a volume even if it is flat."""
+    size = places.shape[1]
+    plane = np.c_[places, np.ones(len(places))]
+    bulge = values - plane @ np.linalg.lstsq(plane, values)[0]
+    lifted = np.c_[places, bulge / max(np.ptp(bulge), 1e-9 * np.abs(values).max(), 1e-300)]
+    faces = ConvexHull(np.vstack([lifted, [*[0.5] * size, -1e3]])).simplices
+    faces = faces[(faces < len(places)).all(axis=1)]
+    return faces[np.abs(np.linalg.det(plane[faces])) > 1e-12]
+
+
+def _within(simplices: np.ndarray, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The simplex that each place lies in, and the weights of its corners that give the place."""
+    inverse = np.linalg.inv(np.dstack([simplices, np.ones(simplices.shape[:2])]))
+    weights = np.c_[places, np.ones(len(places))] @ inverse
+    cell = weights.min(axis=2).argmax(axis=0)
+    return cell, weights[cell, np.arange(len(places))]

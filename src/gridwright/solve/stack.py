@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -81,3 +82,52 @@ def _broken(
             matrix = rows.matrix @ columns[span] - rows.limits[:, :-1] @ held
             found.append(Rows(matrix, rows.limits[:, [-1]], [(number, key) for key in rows.keys]))
     return Rows.joined(found) if found else None
+
+
+def holding(whole: Program, columns: np.ndarray, scales: np.ndarray, reports: Any) -> Instance:
+    """A program as a subproblem that holds `scales` times these columns.
+
+    They stay in it, at 0 and in no row. `reports` is over all columns, and a 1.
+    """
+    width, count = len(whole.cost), len(columns)
+    to_held = sparse.csr_array((1 / scales, (columns, range(count))), (width, count + 1))
+    free = np.ones(width)
+    free[columns] = 0
+
+    def split(rows: Any) -> tuple[sparse.csr_array, sparse.csr_array]:
+        own = sparse.csr_array(rows @ sparse.diags_array(free))
+        own.eliminate_zeros()
+        return own, rows @ to_held
+
+    def constant(values: np.ndarray) -> sparse.csr_array:
+        places = range(len(values)), [count] * len(values)
+        return sparse.csr_array((values, places), (len(values), count + 1))
+
+    matrix, shift = split(whole.matrix)
+    # As in a template, a row that only limits one variable becomes its bound.
+    alone = np.flatnonzero((np.diff(matrix.indptr) == 1) & np.isinf(whole.row_lower))
+    alone = alone[matrix.data[matrix.indptr[alone]] == 1]
+    limited, first = np.unique(matrix.indices[matrix.indptr[alone]], return_index=True)
+    bounding = alone[first]
+    kept = np.setdiff1d(np.arange(matrix.shape[0]), bounding)
+    program = replace(
+        whole,
+        matrix=matrix[kept],
+        row_lower=whole.row_lower[kept],
+        row_upper=whole.row_upper[kept],
+        lower=np.where(free, whole.lower, 0.0),
+        upper=np.where(free, whole.upper, 0.0),
+        row_of={},
+        lazy=None,
+    )
+
+    def broken(held: np.ndarray, values: np.ndarray) -> Rows | None:
+        if rows := whole.lazy.broken(values + to_held[:, :count] @ held):
+            own, moved = split(rows.matrix)
+            return Rows(own, constant(rows.limits.toarray().ravel()) - moved, rows.keys)
+        return None
+
+    own, moved = split(reports[:, :width])
+    reports = sparse.hstack([own, moved + constant(reports[:, [width]].toarray().ravel())], "csr")
+    limits = constant(whole.row_upper[bounding]) - shift[bounding]
+    return Instance(program, shift[kept], limited, limits, reports, whole.lazy and broken)

@@ -36,7 +36,8 @@ class Programme:
 
     def hourly(self, file: str) -> pd.DataFrame:
         """Of a file with a column for each object."""
-        return _by_hour(self._read(file).set_index(_WHEN).drop(columns="BAND", errors="ignore"))
+        table = self._read(file).dropna(subset=_WHEN).set_index(_WHEN)
+        return _by_hour(table.drop(columns="BAND", errors="ignore"))
 
     def highest(self, file: str) -> pd.Series:
         """By object, of a file with a row for each."""

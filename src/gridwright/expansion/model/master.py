@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -42,17 +41,19 @@ class Master:
         unit: float,
         stabilised: bool,
         by_cuts: bool = False,
+        as_one: bool = False,
     ) -> None:
         """With `by_cuts`, cuts bound each situation's year and each stage's CVaR, not each
-        period."""
+        period. `as_one` is as for `Sharing`."""
         self.system, self.situations, self.goal, self.unit = system, situations, goal, unit
-        self.sharing = sharing = Sharing(system)
+        self.sharing = sharing = Sharing(system, as_one)
         self.stages = list({x.stage.number: x.stage for x in situations}.values())
         self.worth = np.array([x.stage.present_worth * x.probability for x in situations])
         self.risk = goal.risk._replace(weight=min(goal.risk.weight, MOST_WEIGHT))
         m = pyo.ConcreteModel()
         with PauseGC():
             investment = add_investment(m, system, self.stages, goal.firm_mw)
+            self._invested = sum(1 for _ in m.component_data_objects(pyo.Var))
             sharing.add_budgets(m, situations, goal.emission_budget_t)
             sharing.add_levels(m, situations)
             self._decided = list(m.component_data_objects(pyo.Var))
@@ -80,11 +81,8 @@ class Master:
             self.columns(m.estimate, *count),
             self.columns(m.budget, *count, len(system.ties)),
         )
-        self.ends = np.stack(
-            [self.columns(v, *count, len(system.carriers)) for v in (m.start, m.end, m.headroom)],
-            axis=-1,
-        )
-
+        self.allowances = self.program.columns(m.allowance)
+        self.levels = sharing.level_columns(self.program, len(situations))
         self.bounded = self.estimates.ravel()  # the columns that cuts are for
         if by_cuts:
             self.bounded = self.program.columns([*m.yearly.values(), *m.cvar.values()])
@@ -98,15 +96,25 @@ class Master:
         """What each period of a situation holds, at these values of the columns."""
         return np.array([joint.held(values) for joint in self.joints[s]])
 
-    def repeated(self, values: np.ndarray, futures: int) -> np.ndarray:
-        """The decision of a master that has so many futures in place of this one's one."""
-        m = self.program.model
-        own = {id(v) for v in (m.budget, m.allowance, m.start, m.end, m.headroom, m.offset)}
-        parts = [
-            np.tile(values[self.program.columns(list(run))], futures if key in own else 1)
-            for key, run in groupby(self._decided, lambda v: id(v.parent_component()))
-        ]
-        return np.concatenate(parts)
+    def decision_like(self, other: "Master", values: np.ndarray, periods: np.ndarray) -> np.ndarray:
+        """From the solution of a master with one future, in which `periods` stand for this one's.
+
+        Levels are taken over if it has the same ones, and are otherwise 0.
+        """
+        own, futures = np.zeros(len(self.program.cost)), len(self.situations) // len(self.stages)
+        own[self.decision[: self._invested]] = values[other.decision[: self._invested]]
+        allowance, budgets = values[other.allowances], values[other.budgets]
+        mean = np.average(budgets, axis=1, weights=other.sharing.weight, keepdims=True)
+        budgets = budgets[:, periods] if len(self.sharing.periods) > 1 else mean
+        budgets += mean - np.average(budgets, axis=1, weights=self.sharing.weight, keepdims=True)
+        scale = other.sharing.budget_step / self.sharing.budget_step
+        own[self.allowances] = np.tile(allowance * scale, futures)
+        own[self.budgets] = np.tile(budgets * scale, (futures, 1, 1))
+        if self.levels[0].ends.shape == other.levels[0].ends.shape:
+            for mine, theirs in zip(self.levels, other.levels * futures, strict=True):
+                own[mine.ends] = values[theirs.ends]
+                own[mine.offsets[mine.offsets >= 0]] = values[theirs.offsets[mine.offsets >= 0]]
+        return own[self.decision]
 
     def _restrict(self, goal: Goal) -> None:
         for asset, columns in zip(self.system.assets, self.choices(), strict=True):
@@ -124,12 +132,8 @@ class Master:
         return self.program.columns(variable).reshape(shape)
 
     def joint(self, s: int, p: int) -> Joint:
-        sharing = self.sharing
-        parts = self._steps_of(s), self.budgets[s, p], self.ends[s, p].ravel()
-        scales = np.repeat([1.0, sharing.budget_step, sharing.level_step], list(map(len, parts)))
-        return Joint(
-            np.concatenate(parts), scales, self.estimates[s, p], sharing.weight[p] / self.unit
-        )
+        given = self.sharing.given(self._steps_of(s), self.budgets[s, p], self.levels[s].ends[p])
+        return Joint(*given, self.estimates[s, p], self.sharing.weight[p] / self.unit)
 
     def _steps_of(self, s: int) -> np.ndarray:
         return self.steps[s % len(self.stages)]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridwright.expansion.model.master import Master
+from gridwright.expansion.model.sharing import Levels
 from gridwright.expansion.solve.pieces import Readings
 from gridwright.solve.solver import Status
 
@@ -19,6 +20,7 @@ class Operated:
     totals: np.ndarray  # for a year: `TOTALS`, then what is achieved towards each tie
     period_costs: np.ndarray  # without what is paid for missing a priced tie
     readings: list[Readings]
+    levels: Levels | None = None  # where it chose them, and not the master
 
     @classmethod
     def of(

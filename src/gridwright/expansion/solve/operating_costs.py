@@ -9,6 +9,7 @@ from scipy import sparse
 from gridwright.expansion.model.master import Master
 from gridwright.expansion.situations import Situation
 from gridwright.expansion.solve.found import Operated
+from gridwright.expansion.solve.linked import LinkedOperator, links_picked_periods
 from gridwright.expansion.solve.operator import Operator, Solved, Swept
 from gridwright.expansion.system import System
 from gridwright.solve.cuts import Cuts
@@ -34,13 +35,12 @@ class Draws:
 
 def can_share_draws(system: System) -> bool:
     """Cost is concave in fuel prices unless a curve mixes money and fuel. And a draw has nothing of
-    its own in the master, unless periods share more than one priced tie."""
+    its own in the master if its periods are one LP, or share no more than one priced tie."""
     mixed = any(
         unit.fuel and unit.cost_lines[1:] and not unit.curve_in_fuel for unit in system.units
     )
-    return not (
-        mixed or system.carriers or len(system.ties) > 1 or any(t.generator for t in system.ties)
-    )
+    shares_more = system.carriers or len(system.ties) > 1 or any(t.generator for t in system.ties)
+    return not mixed and (links_picked_periods(system) or not shares_more)
 
 
 class OperatingCosts:
@@ -58,9 +58,18 @@ class OperatingCosts:
         # A search for a price takes several passes, which pays unless levels need many rounds
         # anyway.
         self.priced = bool(system.ties) and system.ties[0].generator is None
-        self.priced &= not (periods > 1 and system.carriers and system.decisions)
+        self.priced &= not (periods > 1 and system.carries_far and system.decisions)
+        linked = master.sharing.as_one
+        self.priced &= not linked
         self.prices = prices[:, :1].sum(axis=1)
-        build = partial(Operator, system, master.situations, settings, self.priced, self.prices)
+        build = partial(
+            LinkedOperator if linked else Operator,
+            system,
+            master.situations,
+            settings,
+            self.priced,
+            self.prices,
+        )
         self.workers = open_workers(
             build, settings, len(master.situations) == 1 or periods >= 16 * settings.threads
         )
@@ -102,7 +111,7 @@ class OperatingCosts:
     ) -> list[Swept]:
         """Some of the master's situations, each at its rows of `factors`. See `Operator.sweep`."""
         tasks = [
-            (s, master.held(s, values), tolerance, penalty, fuels, own)
+            (s, master.held(s, values), tolerance, penalty, fuels, own, master.goal.risk)
             for s, own in factors.items()
         ]
         return self.workers.map("sweep", tasks[::-1])[::-1]

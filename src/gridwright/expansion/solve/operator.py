@@ -1,12 +1,14 @@
 """What a worker does: operate situations under a given plan, with a warm LP for each period."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from gridwright.expansion.model.risk import Risk
 from gridwright.expansion.situations import Situation
 from gridwright.expansion.solve.found import Operated
 from gridwright.expansion.solve.pieces import Pieces
@@ -16,6 +18,7 @@ from gridwright.solve.parametric import Sweep
 from gridwright.solve.priced_row import PriceSearch
 from gridwright.solve.settings import SolverSettings
 from gridwright.solve.subproblem import Priced, Subproblem
+from gridwright.solve.template import Instance
 
 KEPT_SIZE = 700_000  # rows and columns of all the LPs that stay in a solver: about 600 MB
 
@@ -46,6 +49,7 @@ class _Year:
     situation: Situation
     subproblems: list[Subproblem]
     price: float  # the last found for the priced tie
+    kept_size: int = 0
 
 
 class Operator:
@@ -130,8 +134,10 @@ class Operator:
         penalty: float | None,
         fuels: list[str],
         factors: np.ndarray,
+        risk: Risk,
     ) -> Swept:
-        """At each row of `factors`, which multiply the usual prices of `fuels`.
+        """At each row of `factors`, which multiply the usual prices of `fuels`. The `tolerance`
+        holds for their mean, as `risk` weighs them.
 
         A few solves bound all the draws: see `solve.parametric`. A fuel on which next to nothing
         was last spent is bounded at its lowest price, which spares it a dimension.
@@ -151,17 +157,22 @@ class Operator:
                 )
             own = solved[key]
             spent = spend @ (self.weight @ [r.fuel_use for r in own.operated.readings])
-            short = own.operated.cost - self.weight @ own.bounds
+            short = own.operated.cost - self.passes @ own.bounds
             return np.r_[own.operated.cost - point @ spent, spent, own.operated.totals], np.r_[
-                short, self.weight @ own.slopes
+                short, self.passes @ own.slopes
             ]
+
+        even = np.full(len(factors), 1 / len(factors))
+
+        def weights(costs: np.ndarray) -> np.ndarray:
+            return (1 - risk.weight) * even + risk.weight * risk.tail_shares(costs, even)
 
         for attempt in (slight, np.zeros(len(fuels), dtype=bool)):
             sweep = Sweep(np.where(attempt, factors.min(axis=0), factors), solve_at)
-            sweep.tighten(tolerance / 2)
+            sweep.tighten_mean(tolerance, weights)
             spent, totals = np.hsplit(sweep.totals[:, 1:].copy(), [len(fuels)])
             totals[:, 0] = sweep.totals[:, 0] + (spent * factors).sum(axis=1)
-            if (totals[:, 0] - sweep.upper).max() <= tolerance / 2:
+            if weights(sweep.upper) @ (totals[:, 0] - sweep.upper) <= tolerance / 2:
                 break
         self._spent[s] = spent.max(axis=0)
         self._forget_all_but(s, [tuple(zip(fuels, key, strict=True)) for key in solved])
@@ -171,6 +182,18 @@ class Operator:
             sweep.lower - sweep.slopes[:, 0],
             sweep.slopes[:, 1:],
         )
+
+    @property
+    def passes(self) -> np.ndarray:
+        """In a year, of each LP."""
+        return self.weight
+
+    def _makers(self, situation: Situation) -> list[tuple[Callable[[], Instance], int]]:
+        """What makes each LP, and its size."""
+        return [
+            (partial(self.pieces.instance, part, situation), sum(blank.matrix.shape))
+            for part, blank in zip(self.periods, self.blanks, strict=True)
+        ]
 
     def never_negative(self, s: int) -> bool:
         """Whether no term of a period's cost can be negative."""
@@ -184,14 +207,13 @@ class Operator:
         if key not in known:
             situation = replace(self.situations[s], drawn=drawn) if drawn else self.situations[s]
             year = _Year(situation, [], self.prices[s])
-            for part, blank in zip(self.periods, self.blanks, strict=True):
+            for make, size in self._makers(situation):
                 with self._lock:
-                    self._size += (size := sum(blank.matrix.shape))
+                    self._size += size
                     keep = self._size <= KEPT_SIZE
                     self._size -= size * (not keep)
-                year.subproblems.append(
-                    Subproblem(partial(self.pieces.instance, part, situation), self.settings, keep)
-                )
+                year.subproblems.append(Subproblem(make, self.settings, keep))
+                year.kept_size += size * keep
             if known:
                 near = min(
                     known.values(),
@@ -205,9 +227,8 @@ class Operator:
 
     def _forget_all_but(self, s: int, keys: list[tuple]) -> None:
         for key in set(self._years[s]) - set(keys):
-            kept = zip(self._years[s].pop(key).subproblems, self.blanks, strict=True)
             with self._lock:
-                self._size -= sum(sum(blank.matrix.shape) for own, blank in kept if own.keep)
+                self._size -= self._years[s].pop(key).kept_size
 
     def _nearest_basis(self, s: int, year: _Year, p: int) -> Any:
         """Of the solved period whose net load is most like this one's: a better start than none."""

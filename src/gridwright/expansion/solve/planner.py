@@ -12,6 +12,7 @@ from gridwright.expansion.situations import Situation, by_group
 from gridwright.expansion.solve.decomposed import SCALE, Decomposition
 from gridwright.expansion.solve.found import Found
 from gridwright.expansion.solve.guess import rough_guess
+from gridwright.expansion.solve.linked import links_picked_periods
 from gridwright.expansion.solve.operating_costs import Draws, OperatingCosts, can_share_draws
 from gridwright.expansion.solve.whole import Start, solve_whole
 from gridwright.expansion.system import System
@@ -57,13 +58,22 @@ class Planner:
 
     def decompose(self, goal: Goal, journal: Journal | None = None) -> Decomposition:
         began, (situations, draws) = time.perf_counter(), self._grouped(goal)
-        if self._operation is None:
-            self._last, cost, prices = rough_guess(self.system, situations, goal, self.settings)
-            self._unit = max(abs(cost), 1.0) / SCALE
+        if first := self._operation is None:
+            guess = rough_guess(self.system, situations, goal, self.settings)
+            self._unit = max(abs(guess.cost), 1.0) / SCALE
         master = Master(
-            self.system, situations, goal, self._unit, stabilised=True, by_cuts=bool(draws)
+            self.system,
+            situations,
+            goal,
+            self._unit,
+            stabilised=True,
+            by_cuts=bool(draws),
+            as_one=links_picked_periods(self.system),
         )
-        self._operation = self._operation or OperatingCosts(master, self.settings, prices, draws)
+        if first:
+            self._last = guess.decision_for(master)
+            self._operation = OperatingCosts(master, self.settings, guess.tie_prices, draws)
+        assert self._operation
         left = self.settings.time_limit_s - (time.perf_counter() - began)
         limits = self.settings.model_copy(update={"time_limit_s": left})
         search = Decomposition(master, self._operation, limits, self.name, journal, self._learnt)

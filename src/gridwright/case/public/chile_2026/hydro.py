@@ -7,6 +7,7 @@ import pandas as pd
 
 from gridwright.case.public.chile_2026.network import Network
 from gridwright.case.public.chile_2026.operator import OperatorData
+from gridwright.case.public.chile_2026.year import made_year
 from gridwright.case.public.plp import Plp
 
 # Each cascade by its highest reservoirs, and the bus to which its plants' lines lead.
@@ -18,12 +19,21 @@ CASCADES = {
     "CANUTILLAR": (["CANUTILLAR"], None),
     "PILMAIQUEN": (["PILMAIQUEN"], None),
 }
+# By plant: the programmes' flow that passes it by, for irrigation, for the river or as a leak.
+BYPASSES = {
+    "CIPRESES": "Filt_Inv",
+    "COLBUN": "Riego_NoGen_Colbun",
+    "SAN_IGNACIO": "Riego_SANIGNACIO",
+    "ELTORO": "Filt_Laja",
+    "RUCUE": "Riego_RUCUE",
+    "RALCO": "Caudal_Eco_Ralco",
+}
 SECONDS_PER_HOUR = 3600
 ASSUMPTIONS = [
     "Inflows are the operator's. Its first 62 series are taken to be the April-to-March years 1960 "
     "to 2021, judging by their droughts. They are steady within a month.",
-    "Water runs down each river by the way that makes most power. Nothing is taken for irrigation, "
-    "so hydro energy is on the high side.",
+    "Water runs down each river by the way that makes most power, less the irrigation and leaks "
+    "of the eight weeks. Floods and repairs spill nothing, so hydro energy is on the high side.",
     "The plants below a reservoir are one equivalent reservoir, in MWh, that can store all their "
     "inflow. Run-of-river plants follow the mean of their zone.",
 ]
@@ -50,7 +60,9 @@ def hydro_plants(data: OperatorData, network: Network) -> tuple[pd.DataFrame, pd
             "reservoir": True,
             "reservoir_mwh": round(stored),
         }
-    power = rivers.power_mw()[plants.index].T.groupby(profile).sum().T
+    flows = made_year([week.hourly("Hydro_WaterFlows") for week in data.weeks])
+    bypassed = pd.DataFrame({plant: flows[name] for plant, name in BYPASSES.items()})
+    power = rivers.power_mw(bypassed)[plants.index].T.groupby(profile).sum().T
     history = power / plants["capacity_mw"].groupby(profile).sum()
     entering = plp.service["first_year"].drop(data.listed_in_november, errors="ignore")
     free = plants.loc[profile.str.startswith("run of river"), ["bus", "capacity_mw"]].assign(
@@ -92,16 +104,18 @@ class _Rivers:
         way = "turbines_to" if self._turbines(name) else "spills_to"
         return [name, *self.course(self.nodes.at[name, way])]
 
-    def power_mw(self) -> pd.DataFrame:
+    def power_mw(self, bypassed: pd.DataFrame) -> pd.DataFrame:
         """By year, month and node. A reservoir holds what its turbines cannot take at once."""
         own = {name: self.plp.by_month(flow).unstack() for name, flow in self.plp.inflows.items()}
         flow = pd.DataFrame(own).reindex(columns=[*self.nodes.index, ""], fill_value=0.0)
+        monthly = bypassed.groupby(bypassed.index.month).mean()
+        past = monthly.loc[flow.index.get_level_values(1)].set_axis(flow.index)
         order = TopologicalSorter(self.nodes[["turbines_to", "spills_to"]].T.to_dict("list"))
         power = {}
         for name in filter(None, reversed([*order.static_order()])):
             node = self.nodes.loc[name]
             most = None if node["volume_m3"] else node["capacity_mw"] / node["mw_per_m3s"]
-            used = flow[name].clip(0, most) * self._turbines(name)
+            used = (flow[name] - past.get(name, 0.0)).clip(0, most) * self._turbines(name)
             flow[node["spills_to"]] += flow[name] - used
             flow[node["turbines_to"]] += used
             power[name] = used * node["gain"]

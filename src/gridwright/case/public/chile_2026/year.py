@@ -22,7 +22,7 @@ ASSUMPTIONS = [
 
 def demand(data: OperatorData) -> pd.DataFrame:
     """MW by hour and bus."""
-    load = _made_year([week.load.loc[week.ratings.index] for week in data.weeks]).fillna(0.0)
+    load = made_year([week.load.loc[week.ratings.index] for week in data.weeks]).fillna(0.0)
     level = _forecast_mw(data).sum(axis=1).loc[HOURS]
     factor = level.groupby(HOURS.month).transform("mean") / _monthly(load.sum(axis=1))
     return load.mul(factor, axis=0).loc[:, load.any()].round(2)
@@ -47,7 +47,7 @@ def farm_profiles(data: OperatorData, farms: pd.DataFrame) -> pd.DataFrame:
     for week in data.weeks:
         rated = week.ratings.loc[:, week.ratings.any()].filter(farms.index)
         shares.append(_share(rated, farms))
-    year = _made_year(shares)
+    year = made_year(shares)
     plp, technology = data.plp, farms.groupby("profile")["technology"].first()
     standing = farms[farms["first_year"] == 0].filter(plp.capacity_mw.columns, axis=0)
     level = _share(plp.by_month(plp.capacity_mw[standing.index]), standing)
@@ -66,7 +66,8 @@ def _share(output_mw: pd.DataFrame, farms: pd.DataFrame) -> pd.DataFrame:
     return output_mw.T.groupby(own["profile"]).sum().T / size
 
 
-def _made_year(weeks: list[pd.DataFrame]) -> pd.DataFrame:
+def made_year(weeks: list[pd.DataFrame]) -> pd.DataFrame:
+    """Each hour as it is in the nearest week."""
     middles = np.array([week.index[len(week) // 2].dayofyear for week in weeks])
     apart = np.abs(HOURS.dayofyear.to_numpy()[:, None] - middles)
     nearest = np.minimum(apart, 365 - apart).argmin(axis=1)
