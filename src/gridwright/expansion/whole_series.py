@@ -10,12 +10,14 @@ import pandas as pd
 
 from gridwright.expansion.handover import budgets_for
 from gridwright.expansion.model.master import Goal, Master
+from gridwright.expansion.model.sharing import Sharing
 from gridwright.expansion.planned_case import with_plan
 from gridwright.expansion.problem import Problem
 from gridwright.expansion.requirements import SeriesRun
 from gridwright.expansion.situations import Situation
+from gridwright.expansion.solve.by_prices import operate_by_prices, suits_prices
 from gridwright.expansion.solve.decomposed import SCALE, Decomposition
-from gridwright.expansion.solve.found import Found
+from gridwright.expansion.solve.found import Found, Operation
 from gridwright.expansion.solve.guess import even_guess
 from gridwright.expansion.solve.operating_costs import OperatingCosts
 from gridwright.expansion.solve.whole import solve_whole
@@ -24,7 +26,7 @@ from gridwright.results.result import Result
 from gridwright.results.tidy import tidy
 from gridwright.scenarios.periods import every_hour
 from gridwright.solve.settings import SolverSettings
-from gridwright.solve.solver import progress_line, relative_gap
+from gridwright.solve.solver import progress_line
 
 log = logging.getLogger(__name__)
 
@@ -57,41 +59,39 @@ def run_whole_series(
     name = f"stage {stage} over the whole series"
     picked = _operate(picked_system, replace(situation, **capped), limits, name, None)
     system = system_of(standing, periods, problem.requirements._replace(linked=True), "convex")
-    found = _operate(
-        system,
-        replace(problem.situations(periods)[stage - 1], **capped),
-        limits,
-        name,
-        picked,
-        rough,
-    )
+    situation = replace(problem.situations(periods)[stage - 1], **capped)
+    usual_cost = abs(plan.summary["objective"]) / sum(y.present_worth for y in problem.stages)
+    if not _is_small(system, 1) and suits_prices(system, situation):
+        tolerance = run.gap * usual_cost
+        found = operate_by_prices(system, situation, limits, tolerance, picked.tie_prices, name)
+    else:
+        found = _operate(system, situation, limits, name, picked, rough)
 
-    tables, (operated,), weight = (
-        _tables(system, found),
-        found.operated,
-        found.master.sharing.weight,
-    )
+    tables, operated, weight = _tables(system, found), found.operated, Sharing(system).weight
     achieved = weight @ [readings.achieved for readings in operated.readings]
     missed = (owed.to_numpy() - pd.Series(achieved, owed.index)).clip(lower=0)
     missed = missed.where(missed > 1e-6 * owed.abs() + 1e-3, 0.0)
-    bound, seconds = found.lower_bound / situation.stage.present_worth, time.perf_counter() - began
+    bound, seconds = found.lower_bound, time.perf_counter() - began
     log.info(progress_line(f"{name}, done", operated.cost, bound, seconds))
     summary = {
         "operating_cost": operated.cost,
-        "picked_operating_cost": picked.operated[0].cost,
+        "picked_operating_cost": picked.operated.cost,
         **tables["series"][
             ["unserved_mwh", "reserve_shortfall_mwh", "level_missed_mwh", "emissions_t"]
         ].sum(),
         "renewable_shortfall_mwh": missed.get(RENEWABLES, 0.0),
         "excess_emissions_t": missed.get(EMISSIONS, 0.0),
-        "gap": relative_gap(operated.cost, bound),
+        "gap": max(operated.cost - bound, 0.0) / max(abs(operated.cost), usual_cost, 1e-9),
         "status": found.status,
         "solve_s": seconds,
     }
-    prices = found.tie_prices[0]
-    tables["series"]["charged"] = _charged(found, prices)
+    prices = found.tie_prices
+    tables["series"]["charged"] = _charged(system, found, prices)
     tables["picked"] = pd.DataFrame(
-        {"period": picked.master.sharing.numbers, "charged": _charged(picked, prices)}
+        {
+            "period": Sharing(picked_system).numbers,
+            "charged": _charged(picked_system, picked, prices),
+        }
     )
     return Result(summary, tables)
 
@@ -101,20 +101,37 @@ def _operate(
     situation: Situation,
     limits: SolverSettings,
     name: str,
-    like: Found | None,
+    like: Operation | None,
     rough: bool = False,
-) -> Found:
+) -> Operation:
     """`like` is the same plan on other hours, for the size of costs and the prices of ties."""
-    size = (len(system.units) + len(system.pools) + len(system.storage)) * len(system.hours)
-    if size <= ONE_LP_UP_TO * (1 if like else 20):
+    if _is_small(system, 1 if like else 20):
         # An LP has no partial answer, so it is not stopped.
-        return solve_whole(
-            system, [situation], Goal(), limits.model_copy(update={"time_limit_s": np.inf})
-        )
-    cost = like.operated[0].cost if like else system.peak_mw * 1e5
+        unlimited = limits.model_copy(update={"time_limit_s": np.inf})
+        found = solve_whole(system, [situation], Goal(), unlimited)
+    else:
+        found = _decomposed(system, situation, limits, name, like, rough)
+    bound = found.lower_bound / situation.stage.present_worth
+    return Operation(found.status, found.operated[0], bound, found.tie_prices[0])
+
+
+def _is_small(system: System, times: int) -> bool:
+    size = (len(system.units) + len(system.pools) + len(system.storage)) * len(system.hours)
+    return size <= ONE_LP_UP_TO * times
+
+
+def _decomposed(
+    system: System,
+    situation: Situation,
+    limits: SolverSettings,
+    name: str,
+    like: Operation | None,
+    rough: bool,
+) -> Found:
+    cost = like.operated.cost if like else system.peak_mw * 1e5
     unit = max(abs(cost) * situation.stage.present_worth, system.peak_mw * 1e3) / SCALE
     master = Master(system, [situation], Goal(), unit, stabilised=True)
-    prices = like.tie_prices if like else np.zeros((1, len(system.ties)))
+    prices = like.tie_prices[None] if like else np.zeros((1, len(system.ties)))
     here = limits.without_workers()
     search = Decomposition(master, OperatingCosts(master, here, prices), limits, name)
     guess = even_guess(master, _usual_levels(like) if like else None)
@@ -131,21 +148,19 @@ def _operate(
     return search.found()
 
 
-def _usual_levels(found: Found) -> np.ndarray:
+def _usual_levels(like: Operation) -> np.ndarray:
     """The mean of the levels that periods end with."""
-    ends = [readings.level_mwh[:, -1] for readings in found.operated[0].readings]
-    return np.average(ends, axis=0, weights=found.master.sharing.weight)
+    return np.mean([readings.level_mwh[:, -1] for readings in like.operated.readings], axis=0)
 
 
-def _charged(found: Found, prices: np.ndarray) -> np.ndarray:
+def _charged(system: System, found: Operation, prices: np.ndarray) -> np.ndarray:
     """By period, for an hour: its cost, less the worth of what it gives towards the ties."""
-    (operated,), periods = found.operated, found.master.sharing.periods
-    worth = [prices @ readings.achieved for readings in operated.readings]
-    return (operated.period_costs - worth) / [len(hours) for hours in periods]
+    worth = [prices @ readings.achieved for readings in found.operated.readings]
+    return (found.operated.period_costs - worth) / system.hours.groupby("period").size().to_numpy()
 
 
-def _tables(system: System, found: Found) -> dict[str, pd.DataFrame]:
-    (operated,), weight = found.operated, found.master.sharing.weight
+def _tables(system: System, found: Operation) -> dict[str, pd.DataFrame]:
+    operated, weight = found.operated, Sharing(system).weight
     readings = operated.readings
     hours = system.hours[["period", "time", "weight"]].assign(
         unserved_mw=np.concatenate([own.unserved_mw for own in readings]).round(4).clip(min=0),

@@ -1,5 +1,6 @@
 """An LP that is solved again and again, with what it holds changed a little each time."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -18,19 +19,22 @@ PRICES_KEPT = 4
 @dataclass
 class Answer:
     cost: float  # of the solution, without any price on a row
-    surplus: float  # of the priced row over its lower bound
-    bound: float  # no solution that keeps that row, or pays for missing it, costs less
+    surplus: float  # of the first priced row over its lower bound
+    bound: float  # no solution that keeps those rows, or pays for missing them, costs less
     slopes: np.ndarray  # of `bound`, by held value
     readings: np.ndarray  # the template's reports
 
 
 @dataclass
 class Priced:
-    """A row `terms + slack ≥ bound` that gives way to a price on its terms."""
+    """Rows `terms + slack ≥ bound` that give way to a price on their terms."""
 
-    row: int
-    slack: int
-    price: float
+    rows: np.ndarray
+    slacks: np.ndarray
+    prices: np.ndarray
+
+
+UNPRICED = Priced(np.empty(0, int), np.empty(0, int), np.empty(0))
 
 
 class Start(NamedTuple):
@@ -49,26 +53,24 @@ class Subproblem:
         self.basis: Start | None = None
         self._last: tuple[np.ndarray, Answer] | None = None
         self._kept: tuple[Instance, Solver] | None = None
-        self._by_price: dict[float, Start] = {}  # the latest last
+        self._by_price: dict[tuple, Start] = {}  # the latest last
 
-    def solve(self, held: np.ndarray, what: str, priced: Priced | None = None) -> Answer:
-        asked = np.append(held, priced.price if priced else 0.0)
+    def solve(self, held: np.ndarray, what: str, priced: Priced = UNPRICED) -> Answer:
+        asked = np.append(held, priced.prices)
         if self._last is None or not np.allclose(asked, self._last[0], rtol=1e-12, atol=1e-9):
             self._last = asked, self._solve(held, what, priced)
         return self._last[1]
 
-    def _solve(self, held: np.ndarray, what: str, priced: Priced | None) -> Answer:
+    def _solve(self, held: np.ndarray, what: str, priced: Priced) -> Answer:
         basis, added = self.basis or Start(None, None)
         instance = self._kept[0] if self._kept else self.make()
         if added and not self._kept:
             instance = instance.with_rows(added)
         program = instance.at(held)
-        terms, needed, price = np.zeros(len(program.cost)), 0.0, 0.0
-        if priced:
-            terms = program.matrix[[priced.row]].toarray().ravel()
-            needed, price = program.row_lower[priced.row], priced.price
-            program.row_lower[priced.row], program.upper[priced.slack] = -np.inf, 0.0
-        posed = replace(program, cost=program.cost - price * terms, lazy=None)
+        terms, needed = program.matrix[priced.rows], program.row_lower[priced.rows]
+        program.row_lower[priced.rows], program.row_upper[priced.rows] = -np.inf, np.inf
+        program.upper[priced.slacks], price = 0.0, tuple(priced.prices)
+        posed = replace(program, cost=program.cost - priced.prices @ terms, lazy=None)
         nearer = self._nearer_start(price, added)
         if self._kept:
             solver = self._kept[1]
@@ -89,19 +91,18 @@ class Subproblem:
         others = [item for item in self._by_price.items() if item[0] != price]
         self._by_price = dict([*others, (price, self.basis)][-PRICES_KEPT:])
         self._kept = (instance, solver) if self.keep else None
-        if priced:
-            solution.duals[priced.row] = price
+        solution.duals[priced.rows] = priced.prices
         cost, surplus = program.cost @ solution.values, terms @ solution.values - needed
         readings = instance.read(held, solution.values)
-        return Answer(
-            cost, surplus, cost - price * surplus, instance.slopes(held, solution), readings
-        )
+        bound, slopes = cost - priced.prices @ surplus, instance.slopes(held, solution)
+        return Answer(cost, surplus[:1].sum(), bound, slopes, readings)
 
-    def _nearer_start(self, price: float, added: Rows | None) -> Start | None:
+    def _nearer_start(self, price: tuple, added: Rows | None) -> Start | None:
         """A search comes back to the same few prices, and a new price takes ten times the steps
         that new capacities do."""
         fitting = {known: own for known, own in self._by_price.items() if own.rows is added}
-        start = fitting[min(fitting, key=lambda known: abs(known - price))] if fitting else None
+        nearest = min(fitting, key=lambda known: math.dist(known, price), default=None)
+        start = None if nearest is None else fitting[nearest]
         return None if start is self.basis else start
 
 

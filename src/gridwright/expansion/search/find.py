@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridwright.expansion.search.improving import improve, windows
+from gridwright.expansion.search.improving import cover_shortfalls, improve, windows
 from gridwright.expansion.search.rounding import round_by_period, round_up
 from gridwright.expansion.search.state import Search, better
 from gridwright.solve.solver import Solution
@@ -28,9 +28,14 @@ def find_commitment(search: Search, known: np.ndarray | None, name: str) -> tupl
     for done, window in enumerate(days := windows(system)):
         if search.is_open(best):
             best = better(best, improve(search, best, window, len(days) - done))
-    if not search.is_open(best):
-        return best, bound
-    full = solver.solve(
-        time_limit_s=search.time_left(), start=best.values, progress=name, unit=system.money_unit
-    )
-    return better(best, full), max(full.bound, bound)
+    if search.is_open(best):
+        full = solver.solve(
+            time_limit_s=search.time_left(),
+            start=best.values,
+            progress=name,
+            unit=system.money_unit,
+        )
+        best, bound = better(best, full), max(full.bound, bound)
+    for done, window in enumerate(days):
+        best = better(best, cover_shortfalls(search, best, window, len(days) - done))
+    return best, bound

@@ -8,6 +8,8 @@ from gridwright.solve.solver import Solution
 
 REACH_H = 2  # how far a start or a stop may move
 WINDOW_H = 24
+AROUND_H = 2  # of a shortfall: the hours in which any unit may switch
+DUST_MW = 1e-4
 
 
 def windows(system: System) -> list[np.ndarray]:
@@ -23,3 +25,19 @@ def improve(search: Search, best: Solution, window: np.ndarray, to_go: int) -> S
     for steps in range(-REACH_H, REACH_H):
         free |= switches[:, search.system.time.earlier(steps)]
     return search.solve_small(best, free & window, best.values, to_go)
+
+
+def cover_shortfalls(search: Search, best: Solution, window: np.ndarray, to_go: int) -> Solution:
+    """Start more units where a schedule falls short and the relaxation does not. That may cost
+    too little to count against the gap, but a reader would take it for a fault of the plan."""
+    program, time = search.solver.program, search.system.time
+    slacks = (program.columns(v) for v in (program.model.unserved, program.model.reserve_shortfall))
+    columns = np.concatenate([*slacks]).reshape(-1, len(window))
+    short = window & ((best.values - search.relaxed.values)[columns].sum(axis=0) > DUST_MW)
+    if not short.any() or search.time_left() <= 0:
+        return best
+    near = np.any([short[time.earlier(steps)] for steps in range(-AROUND_H, AROUND_H + 1)], axis=0)
+    paid = program.cost[columns[:, short]].ravel() @ best.values[columns[:, short]].ravel()
+    free = np.broadcast_to(near, search.online.shape)
+    gap = paid / max(abs(best.objective), 1e-9) / 2
+    return search.solve_small(best, free, best.values, to_go, gap)

@@ -53,9 +53,15 @@ class Search:
         return fractional | (marginal & fractional.any(axis=0))
 
     def solve_small(
-        self, around: Solution, free: np.ndarray, start: np.ndarray | None, to_go: int
+        self,
+        around: Solution,
+        free: np.ndarray,
+        start: np.ndarray | None,
+        to_go: int,
+        gap: float = np.inf,
     ) -> Solution:
-        """A MILP over the `free` commitments, one of `to_go` that share the gap and the time."""
+        """A MILP over the `free` commitments, one of `to_go` that share the gap and the time.
+        It is solved to `gap` if that is less."""
         program, small, chosen = self.solver.program, self.small, self.online[free]
         held = around.values[self.online]
         small.set_integer(self.online, False)
@@ -64,7 +70,7 @@ class Search:
         small.set_bounds(chosen, program.lower[chosen], program.upper[chosen])
         sharing = max(to_go, self.system.hours["period"].nunique())
         return small.solve(
-            gap=GAP_SHARE * small.settings.mip_gap / sharing,
+            gap=min(gap, GAP_SHARE * small.settings.mip_gap / sharing),
             time_limit_s=self.time_left() / (to_go + 1),
             start=start,
         )

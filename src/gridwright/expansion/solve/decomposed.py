@@ -66,7 +66,9 @@ class Decomposition:
         moving = program.columns(master.moving)
         lengths = np.zeros(len(program.cost))
         shares = many and bool(system.carriers or len(ties) > priced)
-        self.shares_much = shares and (system.carries_far or len(ties) > priced or not system.decisions)
+        self.shares_much = shares and (
+            system.carries_far or len(ties) > priced or not system.decisions
+        )
         lengths[moving] = shares / STEPS_TO_PEAK / len(master.sharing.periods)
         lengths[master.steps] = [
             a.step / system.peak_mw if a.whole else 1 / STEPS_TO_PEAK for a in system.decisions

@@ -1,6 +1,7 @@
 """A plan as any method hands it back."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -40,6 +41,15 @@ class Operated:
     @property
     def cost(self) -> float:
         return float(self.totals[0])
+
+
+class Operation(NamedTuple):
+    """A year of a system that has nothing left to build."""
+
+    status: Status
+    operated: Operated
+    lower_bound: float
+    tie_prices: np.ndarray
 
 
 @dataclass

@@ -17,6 +17,7 @@ from gridwright.solve.settings import SolverSettings
 
 FEW_HOURS, MORE_HOURS, MOST_HOURS = 24, 60, 400  # that are kept of a stage
 MOST_PERIODS, LAYERS = 60, 15
+BARRIER_FROM = 55_000  # rows
 GOLDEN = 0.618  # moves each period's sample on, so that together they meet every hour of the day
 
 
@@ -56,7 +57,7 @@ def rough_guess(
         )
     whole = Whole(replace(system, formulation="dispatch"), situations, goal, samples)
     solver = open_solver(whole.program, settings)
-    solver.interior = True
+    solver.interior = len(whole.program.row_lower) > BARRIER_FROM
     solution = solver.solve_relaxed().require("the first guess of a plan")
     master, prices = whole.master, whole.master.tie_prices(solution.duals)
     cost = solution.objective * master.unit

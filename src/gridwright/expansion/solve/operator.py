@@ -17,7 +17,7 @@ from gridwright.solve.parallel import parallel_map
 from gridwright.solve.parametric import Sweep
 from gridwright.solve.priced_row import PriceSearch
 from gridwright.solve.settings import SolverSettings
-from gridwright.solve.subproblem import Priced, Subproblem
+from gridwright.solve.subproblem import UNPRICED, Priced, Subproblem
 from gridwright.solve.template import Instance
 
 KEPT_SIZE = 700_000  # rows and columns of all the LPs that stay in a solver: about 600 MB
@@ -92,11 +92,10 @@ class Operator:
         own, name = year.subproblems, f"stage {year.situation.stage.number}"
 
         def solve_period(price: float, p: int) -> Any:
-            blank, priced = self.blanks[p], None
+            blank, priced = self.blanks[p], UNPRICED
             if self.priced:
-                priced = Priced(
-                    blank.rows(blank.model.budget)[0], blank.columns(blank.model.missed)[0], price
-                )
+                row, slack = blank.rows(blank.model.budget), blank.columns(blank.model.missed)
+                priced = Priced(row[:1], slack[:1], np.array([price]))
             if own[p].basis is None:
                 own[p].basis = self._nearest_basis(s, year, p)
             return own[p].solve(held[p], name, priced)
