@@ -3,28 +3,18 @@
 import time
 from unittest.mock import patch
 
-from benchmarks.measure import measure, run_parts, shipped
+from benchmarks.measure import measure, run_parts
+from benchmarks.plans import problem, with_draws
 from gridwright.expansion.plan import make_plan
-from gridwright.expansion.problem import problem_of
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.expansion.solve import operating_costs
-from gridwright.scenarios.periods import select_periods
 from gridwright.solve.settings import SolverSettings
 from gridwright.solve.workers import open_workers
-
-SCENARIOS = {f"demand {n}": {"weight": 1 / 40, "demand_factor": 0.96 + n / 400} for n in range(40)}
-CHANGES = {
-    "stages": [5],
-    "emission_cap_t": None,
-    "periods": {"count": 6, "hours": 24},
-    "method": "benders",
-    "uncertainty": {"scenarios": SCENARIOS},
-}
 
 
 def planned(case, settings: ExpansionSettings, solver: SolverSettings) -> dict:
     """The plan's summary, with what its workers recorded and the master's core time."""
-    problem, seen = problem_of(case, select_periods(case, settings.periods), settings), {}
+    posed, seen = problem(case, settings), {}
 
     def watched(*arguments):
         seen["guess_s"] = time.process_time() - began
@@ -34,7 +24,7 @@ def planned(case, settings: ExpansionSettings, solver: SolverSettings) -> dict:
 
     began = time.process_time()
     with patch.object(operating_costs, "open_workers", watched):
-        summary = make_plan(problem, solver, "convex").summary
+        summary = make_plan(posed, solver, "convex").summary
     master_s = time.process_time() - began
     path_s = master_s + sum(own.slowest_s for own in seen["rounds"])
     return summary | seen | {"master_s": master_s, "path_s": path_s}
@@ -58,13 +48,10 @@ def in_words(run: dict) -> str:
 
 
 def two_against_one() -> None:
-    """One stage of `rts_plan` on six days, with no cap, for 40 scenarios."""
-    case, study = shipped("rts_plan")
-    given = study.settings.model_dump(exclude_unset=True)
-    settings = ExpansionSettings.parse(given | CHANGES)
-    runs = []
+    """`rts_plan` with 100 scenarios."""
+    (case, settings), runs = with_draws(20), []
     for count in (1, 2):
-        solver = study.solver.model_copy(update={"workers": count})
+        solver = SolverSettings(mip_gap=0.005, workers=count)
         runs.append(measure(planned, case, settings, solver).value)
         print(f"workers: {count}: {in_words(runs[-1])}", flush=True)
     clock, cores = (runs[0][key] / runs[1][key] for key in ("solve_s", "path_s"))

@@ -1,4 +1,4 @@
-"""python -m benchmarks.year [against_pypsa] [longer_series] [every_hour] [long_validation]
+"""python -m benchmarks.year [against_pypsa] [longer_series] [every_hour] [refined] [long_validation]
 
 The first two parts read three zones of RTS-GMLC from `rts_year` in the folder GRIDWRIGHT_REFERENCE.
 """
@@ -11,13 +11,12 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Measured, measure, run_parts, shipped
+from benchmarks.plans import plan, problem, rts_plan, words
 from gridwright import Case, load_case
-from gridwright.expansion.plan import make_plan
-from gridwright.expansion.problem import problem_of
+from gridwright.expansion.refine import refine_periods
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.expansion.validate import validate_stage
-from gridwright.results.result import Result
-from gridwright.scenarios.periods import select_periods
+from gridwright.results.result import Result, unpacked
 from gridwright.solve.settings import SolverSettings
 
 ONE_CORE = SolverSettings(threads=1)
@@ -41,19 +40,9 @@ def with_years(case: Case, count: int) -> Case:
     return replace(case, tables=case.tables | tables)
 
 
-def plan(case: Case, settings: ExpansionSettings, solver: SolverSettings) -> Result:
-    problem = problem_of(case, select_periods(case, settings.periods), settings)
-    return make_plan(problem, solver, settings.formulations[0])
-
-
 def by_weeks(case: Case, cap_t: float) -> Measured:
     given = {"formulations": ["dispatch"], "periods": {"count": "all", "hours": 168}}
     return measure(plan, case, ExpansionSettings.parse(given | {"emission_cap_t": cap_t}), ONE_CORE)
-
-
-def words(run: Measured) -> str:
-    found = run.value.summary
-    return f"{run}: {found['objective'] / 1e6:,.3f} M$, gap {found['gap']:.3%}, {found['status']}"
 
 
 def pypsa_cost(case: Case, cap_t: float) -> float:
@@ -80,28 +69,28 @@ def longer_series() -> None:
     print(f"ten years: {words(decade)}, {decade.core_seconds / year.core_seconds:.1f} times one")
 
 
-def rts_plan(periods: dict) -> tuple[Case, ExpansionSettings]:
-    case, study = shipped("rts_plan")
-    given = study.settings.model_dump(exclude_unset=True, exclude={"adequacy"})
-    return case.view("expansion"), ExpansionSettings.parse(given | {"periods": periods})
-
-
 def every_hour() -> None:
+    case, settings = rts_plan(periods={"count": "all", "hours": 24})
     solver = SolverSettings(mip_gap=0.01, time_limit_s=1200)
-    print(words(measure(plan, *rts_plan({"count": "all", "hours": 24}), solver)))
+    print(f"every hour: {words(measure(plan, case, settings, solver))}", flush=True)
+
+
+def refined() -> None:
+    case, settings = rts_plan(periods=shipped("rts_plan")[1].settings.periods.model_dump())
+    run = measure(refine_periods, case, settings, SolverSettings(mip_gap=0.005))
+    print(f"refined: {run}\n{unpacked(run.value)['rounds']['refinement'].to_string(index=False)}")
 
 
 def validate(case: Case, settings: ExpansionSettings, found: Result) -> dict:
-    problem = problem_of(case, select_periods(case, settings.periods), settings)
-    return validate_stage(problem, settings.validation, ONE_CORE, found, 3).summary
+    return validate_stage(problem(case, settings), settings.validation, ONE_CORE, found, 3).summary
 
 
 def long_validation() -> None:
-    case, settings = rts_plan({"count": 37, "hours": 24})
+    case, settings = rts_plan(periods={"count": 37, "hours": 24})
     found = plan(case, settings, SolverSettings(mip_gap=0.02))
     run = measure(validate, case, settings, found)
     print(f"the last stage on 37 days: {run}, gap {run.value['gap']:.2%}, {run.value['status']}")
 
 
 if __name__ == "__main__":
-    run_parts(against_pypsa, longer_series, every_hour, long_validation)
+    run_parts(against_pypsa, longer_series, every_hour, refined, long_validation)

@@ -1,5 +1,6 @@
-# Figures printed in the papers, each with the place in a study's summary.json that matches it.
-# In `at`, a * stands for the column's key.
+# Published figures, each with the place in a study's summary.json that matches it.
+# In `at`, a * stands for the column's key, a+b for the sum of two keys, and + for that of all.
+# `over` divides by another figure.
 isone_low:
   - title: "Valenzuela (2017), Table 4.1, million $"
     columns: {binary: binary, convex: convex, dispatch: dispatch}
@@ -69,3 +70,19 @@ four_regions:
       - {label: "final coal, MW", at: "policies/*/final_capacity_mw/coal", paper: [8120, 0]}
       - {label: "emissions in year 0, kt", at: "policies/*/emissions_t/0", per: 1000, paper: [26370, 26370]}
       - {label: "emissions in year 20, kt", at: "policies/*/emissions_t/20", per: 1000, paper: [52740, 3692]}
+chile_backcast:
+  - title: "The operator's review of 2025, as La Tercera and Pura Noticia reported it in December 2025"
+    theirs: the operator's
+    columns: {"2025": convex}
+    rows:
+      - {label: "generation, GWh", at: "formulations/*/generation_mwh/+/0", per: 1000, paper: [85064]}
+      - {label: "solar and wind, % of energy", at: "formulations/*/generation_mwh/solar+wind/0", over: "formulations/*/generation_mwh/+/0", per: 0.01, paper: [38]}
+      - label: "renewables, % of energy"
+        at: "formulations/*/generation_mwh/solar+wind+hydro+run of river+biomass+geothermal/0"
+        over: "formulations/*/generation_mwh/+/0"
+        per: 0.01
+        paper: [67]
+      - {label: "capacity with storage, MW", at: "formulations/*/capacity_mw/+/0", paper: [39104]}
+      - {label: "solar and wind, MW", at: "formulations/*/capacity_mw/solar+wind/0", paper: [18684]}
+      - {label: "coal, MW", at: "formulations/*/capacity_mw/coal/0", paper: [3500]}
+      - {label: "storage, MW", at: "formulations/*/capacity_mw/battery/0", paper: [1700]}

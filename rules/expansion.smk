@@ -46,7 +46,7 @@ def binary_limit(wildcards):
 
 
 def planning_size(wildcards):
-    """LPs beyond those that fit in about a gigabyte keep only their bases."""
+    """LPs beyond those that fit in about two gigabytes keep only their bases."""
     settings = settings_of(wildcards)
     return 60 if settings.uncertainty else min(modelled_days(wildcards) * len(settings.stages), 60)
 
@@ -134,7 +134,7 @@ rule run_whole_series:
         job=job("run_whole_series", without=NOT_FOR_OPERATING),
     threads: 1
     resources:
-        mem_mb=memory(1500, 1),
+        mem_mb=memory(2500, 1),
         runtime=minutes(10, solver_limit),
     log:
         "results/logs/studies/{study}/series-{formulation}-{stage}.log",

@@ -20,7 +20,8 @@ SETTINGS = {
 }
 
 
-def full_case(seed, hours=8):
+def full_case(seed, hours=8, rich=False):
+    """If `rich`, also with AC circuits, a second battery, hydrology classes and a volatile fuel."""
     rng = np.random.default_rng(seed)
 
     def between(low, high):
@@ -42,6 +43,12 @@ def full_case(seed, hours=8):
         | {"lifetime_years": 20, "max_build_mw_per_year": 40, "holds_reserve": True, **green},
     }
     battery = {"annual_cost_per_kw": 10, "annual_cost_per_kwh": 4, "charge_cost_per_kw": 5}
+    circuit = {"capacity_mw": 15, "reactance_pu": 0.1}
+    circuits = [
+        line(line="ac", **circuit),
+        line(line="second ac", status="candidate", annual_cost=1e5, **circuit),
+    ]
+    classes = {"class": ["dry", "wet"], "probability": [0.4, 0.6], "inflow": [0.2, 0.6]}
     return make_case(
         {name: unit | {"technology": name} for name, unit in units.items()},
         {zone: rng.integers(30, 100, hours) for zone in "ab"},
@@ -49,12 +56,15 @@ def full_case(seed, hours=8):
         storage=[
             store(status="expandable", charge_efficiency=0.9, standing_loss=0.01, **battery),
             store(storage="old", capacity_mw=20, hours=2, fixed_cost_per_kw=25, **closable),
+            *[store(storage="twin", capacity_mw=5, hours=2)] * rich,
         ],
         lines=[
             line(capacity_mw=30, reverse_capacity_mw=15, efficiency=0.97, fixed_cost_per_kw=1),
             line("ba", capacity_mw=40, status="candidate", annual_cost=3e5, efficiency=0.97),
+            *circuits * rich,
         ],
-        fuels=[{"fuel": "gas", "price": 6}],
+        fuels=[{"fuel": "gas", "price": 6, "volatility": 0.2 * rich}],
+        **{"hydrology_classes": classes} if rich else {},
         fuel_prices=[
             {"fuel": "gas", "year": 2032, "price": between(5, 12)},
             {"fuel": "gas", "year": 2033, "price": between(5, 12), "zone": "b"},

@@ -16,8 +16,11 @@ from gridwright.common.errors import GridwrightError
 from gridwright.common.files import file_digest
 
 
-def load_case(settings: CaseSettings, downloads: Path = Path("results/downloads")) -> Case:
-    """The checked case. Its public files must already be in `downloads`."""
+def load_case(
+    settings: CaseSettings, downloads: Path = Path("results/downloads"), kept: Path | None = None
+) -> Case:
+    """The checked case. Its public files must already be in `downloads`. What a recipe makes of
+    them may be `kept` in a folder."""
 
     def existing(place: str) -> Path:
         path = locate(place, downloads)
@@ -34,7 +37,7 @@ def load_case(settings: CaseSettings, downloads: Path = Path("results/downloads"
         )  # already cleaned
     layers = [_read(settings.format, existing(settings.path) if settings.path else None)]
     if settings.recipe:
-        layers.append(tables_of(settings.recipe, downloads))
+        layers.append(tables_of(settings.recipe, downloads, kept))
     layers += [read_tables(existing(place)) for place in settings.overlay]
     sources = {
         f"{file.parent.name}/{file.name}": file_digest(file) for file in settings.local_files()

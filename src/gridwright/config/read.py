@@ -19,7 +19,8 @@ from gridwright.results.result import Result
 def read_case(origin: CaseOrigin, results: Path = Path("results")) -> Case:
     """Its public files and the plans that it comes from must already be in `results`."""
     if origin.planned_on is None:
-        return changed(load_case(origin, results / "downloads"), origin.changes)
+        case = load_case(origin, results / "downloads", results / "work" / ".recipes")
+        return changed(case, origin.changes)
     # By name, so that a case that needs no plan is not read again when expansion's code changes.
     stages = import_module("gridwright.expansion.planned_case")
     plan = Result.load(results / "work" / str(origin.from_study) / "result")

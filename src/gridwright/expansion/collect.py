@@ -113,6 +113,8 @@ def _summary(
         **(stages["years"].set_axis(mean.index) @ mean[_SLACKS]),
         "built": built,
         "retired": retired,
+        "capacity_mw": _by_technology(tables["capacity"], "capacity_mw", stages["stage"]),
+        "generation_mwh": _by_technology(tables["generation"], "energy_mwh", stages["stage"]),
         "emissions_t": mean["emissions_t"].tolist(),
         "carbon_price": stages["carbon_price"].tolist(),
     }
@@ -143,6 +145,11 @@ def _summary(
             "solve_s": series["solve_s"].sum(),
         }
     return summary
+
+
+def _by_technology(table: pd.DataFrame, column: str, stages: pd.Series) -> dict[str, list[float]]:
+    sums = table.groupby(["stage", "technology"])[column].sum().unstack()
+    return sums.reindex(stages).fillna(0.0).to_dict("list")
 
 
 def _stress(

@@ -1,4 +1,4 @@
-"""A study's results beside a paper's, as Markdown tables."""
+"""A study's results beside published ones, as Markdown tables."""
 
 from typing import Any
 
@@ -7,8 +7,9 @@ def compare(summary: dict[str, Any], tables: list[dict[str, Any]]) -> str:
     """`tables` is a study's entry in `resources/published.yaml`."""
     parts = []
     for table in tables:
+        theirs = table.get("theirs", "the paper's")
         lines = [
-            f"**{table['title']}.** Each cell is ours / the paper's.",
+            f"**{table['title']}.** Each cell is ours / {theirs}.",
             "",
             "| | " + " | ".join(table["columns"]) + " |",
             "|---|" + "--:|" * len(table["columns"]),
@@ -17,6 +18,9 @@ def compare(summary: dict[str, Any], tables: list[dict[str, Any]]) -> str:
             cells = []
             for key, printed in zip(table["columns"].values(), row["paper"], strict=True):
                 ours = _look_up(summary, row["at"].replace("*", str(key)))
+                if ours is not None and "over" in row:
+                    whole = _look_up(summary, row["over"].replace("*", str(key)))
+                    ours = ours / whole if whole else None
                 shown = "–" if ours is None else f"{round(ours / row.get('per', 1)):,}"
                 cells.append(f"{shown} / {printed:,}")
             lines.append(f"| {row['label']} | " + " | ".join(cells) + " |")
@@ -26,9 +30,12 @@ def compare(summary: dict[str, Any], tables: list[dict[str, Any]]) -> str:
 
 def _look_up(summary: Any, path: str) -> float | None:
     """None where the study, with its present settings, has no such figure."""
+    if not path:
+        return summary
+    step, _, rest = path.partition("/")
     try:
-        for key in path.split("/"):
-            summary = summary[int(key) if isinstance(summary, list) else key]
+        keys = summary if step == "+" else step.split("+")
+        parts = [_look_up(summary[int(k) if isinstance(summary, list) else k], rest) for k in keys]
+        return sum(parts)  # type: ignore[arg-type]
     except (KeyError, IndexError, TypeError):
         return None
-    return summary

@@ -9,20 +9,27 @@ import pandas as pd
 
 from gridwright.case.public.sources import PUBLIC_FILES, RECIPES
 from gridwright.case.raw import RawTable, Source
+from gridwright.common.errors import GridwrightError
 from gridwright.common.files import digest, read_json, write_json
 from gridwright.common.fingerprints import code_digest
 
 
-def tables_of(recipe: str, downloads: Path) -> Source:
-    """They are kept in `downloads`, as several jobs read each case."""
-    pinned = [PUBLIC_FILES[name].sha256 for name in RECIPES[recipe]]
-    key = digest(code_digest(f"case.public.{recipe}"), pinned)[:16]
-    folder = downloads / "made" / f"{recipe}-{key}"
-    with suppress(OSError):
+def tables_of(recipe: str, downloads: Path, kept: Path | None) -> Source:
+    """Several jobs read each case, so they may be `kept` in a folder."""
+    module, pinned = f"case.public.{recipe}", [PUBLIC_FILES[n].sha256 for n in RECIPES[recipe]]
+    folder = kept and kept / f"{recipe}-{digest(code_digest(module), pinned)[:16]}"
+    if folder and folder.is_dir():
         return _load(folder)
-    source = import_module(f"gridwright.case.public.{recipe}").make_tables(downloads)
-    with suppress(OSError):  # only a saving, which another job may have just made
-        _save(source, folder)
+    for name in RECIPES[recipe]:
+        if not (downloads / name).is_file():
+            raise GridwrightError(
+                f"This case is made from public files, and {downloads / name} is missing. Name the "
+                "case in a config and use gridwright run, which fetches them."
+            )
+    source = import_module(f"gridwright.{module}").make_tables(downloads)
+    if folder:
+        with suppress(OSError):  # only a saving, which another job may have just made
+            _save(source, folder)
     return source
 
 

@@ -71,6 +71,7 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
                     tolerance=1e-5 if "cost" in column else 1e-3,
                 )
             if likeliest:
+                _check_mix(checks, standing, given.hours, tables["dispatch"], stated, stage)
                 peak = futures.highest_demand(standing, stages.loc[stage])
                 totals.append(
                     found
@@ -169,6 +170,29 @@ def _check_stage(
         totals[key] += paid + rules.level_penalty * totals["level_missed_mwh"]
     del totals["load_mwh"]
     return totals
+
+
+def _check_mix(
+    checks: Audit,
+    case: Case,
+    hours: pd.DataFrame,
+    dispatch: pd.DataFrame,
+    stated: dict[str, Any],
+    stage: int,
+) -> None:
+    plant, rows = pd.concat([case["generators"], case["storage"]]), dispatch.merge(hours)
+    made = rows["output_mw"] * rows["weight"]
+    figures = {
+        "capacity_mw": plant.groupby("technology")["capacity_mw"].sum(),
+        "generation_mwh": made.groupby(
+            rows["generator"].map(case["generators"]["technology"])
+        ).sum(),
+    }
+    for key, found in figures.items():
+        written = pd.Series(
+            {name: own[stage - 1] for name, own in stated[key].items()}, dtype=float
+        )
+        checks.equal("mix of technologies", *written.align(found, fill_value=0.0), tolerance=1e-3)
 
 
 def _check_margin(

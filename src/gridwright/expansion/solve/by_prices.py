@@ -172,7 +172,7 @@ class _Search:
             if time.perf_counter() > deadline:
                 break
             hoped, prices, _ = boxed.within(*self._box(self.reach))
-            # The mix may lack ways on the far side of the best prices, which the bound does not need.
+            # The mix may lack ways on the far side of the best prices, unlike the bound.
             while hoped - self.bound < (mix.cost - self.bound) / 10 and self.reach < 1e3:
                 self.reach *= 1.5
                 hoped, prices, _ = boxed.within(*self._box(self.reach))

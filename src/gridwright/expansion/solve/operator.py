@@ -20,7 +20,7 @@ from gridwright.solve.settings import SolverSettings
 from gridwright.solve.subproblem import UNPRICED, Priced, Subproblem
 from gridwright.solve.template import Instance
 
-KEPT_SIZE = 700_000  # rows and columns of all the LPs that stay in a solver: about 600 MB
+KEPT_SIZE = 2_000_000  # rows and columns of all the LPs that stay in a solver: about 1.7 GB
 
 
 @dataclass
@@ -230,7 +230,13 @@ class Operator:
                 self._size -= self._years[s].pop(key).kept_size
 
     def _nearest_basis(self, s: int, year: _Year, p: int) -> Any:
-        """Of the solved period whose net load is most like this one's: a better start than none."""
+        """Of the same period and stage in another future, or else of the solved period whose net
+        load is most like this one's: a better start than none."""
+        for years in list(self._years.values()):
+            for other in list(years.values()):
+                same = other.situation.stage.number == year.situation.stage.number
+                if same and other.subproblems[p].basis is not None:
+                    return other.subproblems[p].basis
         own, net_load = year.subproblems, self._net_loads.setdefault(s, {})
         net_load[p] = self.pieces.inputs.net_load(year.situation, self.periods[p].hours.index)
         alike = [
