@@ -1,4 +1,4 @@
-"""python -m benchmarks.year [against_pypsa] [longer_series] [every_hour] [refined] [long_validation]
+"""python -m benchmarks.year [PART ...], of those named at the end of this file.
 
 The first two parts read three zones of RTS-GMLC from `rts_year` in the folder GRIDWRIGHT_REFERENCE.
 """

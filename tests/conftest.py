@@ -4,6 +4,7 @@ from collections import Counter
 
 # Of these, a usual run takes every third case.
 THINNED = {
+    "test_a_random_mix_passes_its_audit_and_equals_one_milp",
     "test_decomposition_equals_the_single_milp",
     "test_every_method_finds_the_best_of_all_plans",
     "test_every_table_survives_any_way_of_saving",

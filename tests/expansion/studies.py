@@ -40,7 +40,8 @@ def study(case, **settings):
 
 def plan_of(case, formulation="convex", gap=GAP, **given):
     """The summary of the planning solve alone, which takes a fraction of a study's time."""
-    settings, view = ExpansionSettings.parse(USUAL | given), case.view("expansion")
+    settings = ExpansionSettings.parse(USUAL | given)
+    view = case if settings.uncertainty else case.view("expansion")
     problem = problem_of(view, select_periods(view, settings.periods), settings)
     solver = SolverSettings(mip_gap=gap, threads=1, time_limit_s=60)
     return make_plan(problem, solver, formulation).summary

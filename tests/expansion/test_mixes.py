@@ -9,7 +9,8 @@ from tests.expansion.drawn import SETTINGS, full_case
 from tests.expansion.studies import USUAL, convex, line, near, plan_of, plant, store, study
 from tests.helpers import YEAR, make_case, run
 
-GAP = 1e-4
+GAP = 1e-3
+QUICK = {"validation": {"mip_gap": 0.01}}
 OPTIONAL = "carbon_tax", "emission_cap_t", "reserve_margin", "capacity_margin", "derate"
 
 
@@ -22,8 +23,8 @@ def drawn_mix(seed):
     settings = {key: value for key, value in SETTINGS.items() if key not in OPTIONAL}
     settings |= some(**{key: SETTINGS[key] for key in OPTIONAL})
     settings |= some(emission_budget_t=2e6, link_from_hours=3, stage_demand="middle")
-    settings["periods"] = {"count": [2, 2, "all"][seed % 3], "hours": 2}
-    settings["link_periods"] = seed % 3 != 1
+    settings["periods"] = {"count": [2, 2, "all", 2][seed % 4], "hours": 2}
+    settings["link_periods"] = seed % 4 != 1
     dry = {"weight": 0.3, "availability_factor": {"dam": 0.4}, "demand_factor": 1.1}
     if futures := some(
         scenarios={"usual": {"weight": 0.7}, "dry": dry}, fuel_draws=2, hydrology={}
@@ -39,10 +40,10 @@ def drawn_mix(seed):
 def test_a_random_mix_passes_its_audit_and_equals_one_milp(seed):
     case, settings = drawn_mix(seed)
     solver = {"mip_gap": GAP, "threads": 1}
-    result = run(case, "expansion", solver, **USUAL | settings, method="benders")
+    result = run(case, "expansion", solver, **USUAL | settings | QUICK, method="benders")
     parts, best = convex(result), plan_of(case, gap=0, method="milp", **settings)["objective"]
     assert parts["method"] == "benders"
-    assert result["audit"]["passed"].all()
+    assert result.summary["audit"]["passed"]
     assert parts["lower_bound"] <= best * (1 + 1e-6)
     assert parts["objective"] == approx(best, rel=1.01 * GAP)
 

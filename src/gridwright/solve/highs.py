@@ -100,6 +100,8 @@ class Highs(Solver):
         highs.setOptionValue("solver", "ipm" if barrier else "choose")
         # Either of these would end at a vertex.
         highs.setOptionValue("presolve", "off" if self.central else "choose")
+        # A master has far more cuts than columns, so its dual is the smaller. 2 leaves the choice.
+        highs.setOptionValue("ipx_dualize_strategy", 1 if self.central else 2)
         highs.setOptionValue("run_crossover", "off" if self.central else "on")
         status = self._run()
         if status in ("failed", "infeasible", "unbounded") and not is_mip:

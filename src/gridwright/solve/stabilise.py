@@ -67,12 +67,18 @@ class Central:
     def step(self, now: Round) -> np.ndarray:
         if now.best is None:
             return now.proposed
-        self.master.central = True
+        master, m = self.master, self.master.program.model
+        # The distances of `Nearest` have no upper limit, and so no midst. They are left out.
+        rows = master.program.rows(m.step)
+        moves = master.program.columns([*m.step_up.values(), *m.step_down.values()])
+        anchor, master.central = master.row_lower[rows], True
+        master.set_row_bounds(rows, -np.inf, np.inf)
+        master.set_bounds(moves, 0, 0)
         level = (now.lower + now.upper) / 2
-        found = _within_level(
-            self.master, np.zeros(len(self.master.cost)), level, lambda: now.solve_master(now.gap)
-        )
-        self.master.central = False
+        found = _within_level(master, 0 * master.cost, level, lambda: now.solve_master(now.gap))
+        master.set_row_bounds(rows, anchor, anchor)
+        master.set_bounds(moves, 0, np.inf)
+        master.central = False
         return found.values[self.decision] if found.found else now.proposed
 
 
