@@ -40,7 +40,8 @@ class Sweep:
         # Places in the unit cube, which has two dimensions at least so that it can be triangulated.
         self._places = np.full((len(prices), max(len(varying), 2)), 0.5)
         self._places[:, : len(varying)] = (prices - self._low)[:, varying] / self._span[varying]
-        if 0 < len(varying) <= MOST_DIMENSIONS and len(prices) > 2 ** (self._places.shape[1] + 1):
+        few = len(prices) <= (2 if len(varying) == 1 else 2 ** (len(varying) + 1))
+        if 0 < len(varying) <= MOST_DIMENSIONS and not few:
             self._solve(np.array(list(product((0.0, 1.0), repeat=self._places.shape[1]))))
         else:
             distinct, which = np.unique(self._places, axis=0, return_inverse=True)

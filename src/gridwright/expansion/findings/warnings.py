@@ -89,7 +89,8 @@ def _plans(result: Result) -> Iterator[str]:
             f"The best plan costs {wide:.1%} more than the lower bound, so a much cheaper one may "
             f"exist.{cause}"
         )
-    if (error := plans[best].get("whole_series", {}).get("estimate_error", 0)) > LARGE_ERROR:
+    error = plans[best].get("whole_series", {}).get("estimate_error", 0)
+    if error > LARGE_ERROR and len(result["hours"]) < plans[best]["whole_series"]["hours"]:
         more = (
             "Raise periods.refinements"
             if "refinement" in result.tables

@@ -156,7 +156,15 @@ def _links(system: System, steps: list) -> list[Link]:
 
 def _store_size(system: System, steps: list, names: tuple[str, ...]) -> Size:
     parts = ("power", "energy", "charger")[: 2 + system.sizes.has_own_charger(names[0])]
-    return Size(*(system.sizes.of(steps, "storage", names, part) for part in parts))
+    size = Size(*(system.sizes.of(steps, "storage", names, part) for part in parts))
+    if (
+        size.charger_mw is None
+        and names[0] in system.requirements.daily
+        and system.formulation != "binary"
+    ):
+        # Two bounds in place of a row. That only lets it burn more, and is much quicker.
+        return size._replace(charger_mw=size.power_mw)
+    return size
 
 
 def _achieved(m: Any, system: System, tie: Tie, data: dict, steps: list) -> Any:

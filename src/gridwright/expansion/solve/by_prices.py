@@ -6,9 +6,11 @@ decomposition needs hundreds of rounds to find them all. Given a price, a day fi
 
 import logging
 import time
+from collections import ChainMap
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from gridwright.expansion.model.water_values import Mix, Mixer, Prices, Ways, bound_at
 from gridwright.expansion.situations import Situation
@@ -84,18 +86,35 @@ class _Series:
         self.penalties = np.array([tie.penalty for tie in system.ties])
         ends = np.outer(self.size_mwh / 2, [1, 0, 0])
         self._held = np.r_[0 * self.owed, ends.ravel()]
-        self._subproblems = [
-            Subproblem(partial(self.pieces.instance, part, situation), settings, keep=False)
-            for part in self.periods
-        ]
+        # A year that is made of typical weeks repeats its days, and those share an LP.
+        data = [self.pieces.inputs.values(situation, p.hours.index).tobytes() for p in self.periods]
+        self._twin = pd.Series(range(len(data))).groupby(data).transform("min").tolist()
+        self._subproblems = {
+            p: Subproblem(
+                partial(self.pieces.instance, self.periods[p], situation), settings, False
+            )
+            for p in set(self._twin)
+        }
         self._blanks = [self.pieces.template(part).blank for part in self.periods]
 
-    def solve(self, p: int, water: np.ndarray, ties: np.ndarray) -> Answer:
+    def answers(self, numbers: range, prices: Prices) -> list[Answer]:
+        twins: dict[int, list[tuple]] = {}
+        for p, water in zip(numbers, prices.water, strict=True):
+            twins.setdefault(self._twin[p], []).append((p, water))
+        solved = parallel_map(
+            lambda own: {p: self._solve(p, water, prices.ties) for p, water in own},
+            twins.values(),
+            self.settings.threads,
+        )
+        by_period = ChainMap(*solved)
+        return [by_period[p] for p in numbers]
+
+    def _solve(self, p: int, water: np.ndarray, ties: np.ndarray) -> Answer:
         blank, m = self._blanks[p], self._blanks[p].model
         slacks = [*m.missed.values(), *m.level_below.values(), *m.level_above.values()]
         rows = np.r_[blank.rows(m.budget), blank.rows(m.end_level)]
         priced = Priced(rows, blank.columns(slacks), np.r_[ties, water])
-        return self._subproblems[p].solve(self._held, "the whole series", priced)
+        return self._subproblems[self._twin[p]].solve(self._held, "the whole series", priced)
 
     def readings(self, p: int, values: np.ndarray) -> Readings:
         """Levels count from the period's start."""
@@ -184,11 +203,7 @@ class _Search:
     def _try(self, prices: Prices, hoped: float) -> Ways:
         series = self.series
         prices = prices._replace(water=prices.water.clip(min=LEAST_PRICE * series.usual_price))
-        answers = parallel_map(
-            lambda own: series.solve(*own, prices.ties),
-            zip(self.numbers, prices.water, strict=True),
-            series.settings.threads,
-        )
+        answers = series.answers(self.numbers, prices)
         self.answers.append(answers)
         ways = Ways(*map(np.array, zip(*map(series.way, self.numbers, answers), strict=True)))
         if self.is_sample:  # its dams are shrunk, and could not hold a period's swing
