@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridwright.expansion.findings import describe
+from gridwright.expansion.findings.describe import describe
 from gridwright.expansion.pricing import discounted
 from gridwright.expansion.problem import Problem
 from gridwright.expansion.risk_studies import risk_summary

@@ -6,8 +6,7 @@ import numpy as np
 
 from gridwright.common.words import money_unit
 from gridwright.expansion.figures.rows import stage_axis
-from gridwright.expansion.findings.naming import rows_of, stage_names
-from gridwright.expansion.findings.risk import studied_plan, yearly_costs
+from gridwright.expansion.findings.naming import rows_of, stage_names, studied_plan, yearly_costs
 from gridwright.figures.charts import Chart, label, legend, panels
 from gridwright.figures.colours import colour, series_colour
 from gridwright.results.result import Result

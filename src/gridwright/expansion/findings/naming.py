@@ -1,4 +1,4 @@
-"""How stages and hours are named in words and on axes."""
+"""What findings and figures share: the names of stages and hours, and the plan to speak of."""
 
 import pandas as pd
 
@@ -28,3 +28,18 @@ def rows_of(result: Result, table: str, formulation: str) -> pd.DataFrame:
 
 def when(time: object) -> str:
     return f"{time:%Y-%m-%d %H:%M}" if isinstance(time, pd.Timestamp) else f"hour {time}"
+
+
+def yearly_costs(result: Result, name: str) -> pd.DataFrame:
+    """`scenario_costs`, with each year's whole `cost`."""
+    stages = rows_of(result, "stages", name).set_index("stage")
+    standing = stages[["investment_cost", "fixed_cost", "margin_cost"]].sum(axis=1)
+    rows = rows_of(result, "scenario_costs", name)
+    return rows.assign(cost=rows["operating_cost"] + rows["stage"].map(standing))
+
+
+def studied_plan(result: Result) -> str | None:
+    """The plan with a frontier and the two values: the best, unless it is binary or repaired."""
+    plans = result.summary["formulations"]
+    studied = [n for n in plans if plans[n].get("value_of_stochastic_solution") is not None]
+    return next((n for n in (best_formulation(result), "convex", *studied) if n in studied), None)

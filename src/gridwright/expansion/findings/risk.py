@@ -5,7 +5,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from gridwright.common.words import count, energy, listed, money, power, tonnes
-from gridwright.expansion.findings.naming import best_formulation, rows_of, stage_names
+from gridwright.expansion.findings.naming import (
+    best_formulation,
+    rows_of,
+    stage_names,
+    studied_plan,
+    yearly_costs,
+)
 from gridwright.expansion.findings.warnings import used_slacks
 from gridwright.expansion.problem import Problem
 from gridwright.expansion.settings import ExpansionSettings
@@ -18,21 +24,6 @@ _SLACKS = {
     "renewable_shortfall_mwh": ("misses its renewable share", energy),
     "excess_emissions_t": ("emits more than it may", tonnes),
 }
-
-
-def yearly_costs(result: Result, name: str) -> pd.DataFrame:
-    """`scenario_costs`, with each year's whole `cost`."""
-    stages = rows_of(result, "stages", name).set_index("stage")
-    standing = stages[["investment_cost", "fixed_cost", "margin_cost"]].sum(axis=1)
-    rows = rows_of(result, "scenario_costs", name)
-    return rows.assign(cost=rows["operating_cost"] + rows["stage"].map(standing))
-
-
-def studied_plan(result: Result) -> str | None:
-    """The plan with a frontier and the two values: the best, unless it is binary or repaired."""
-    plans = result.summary["formulations"]
-    studied = [n for n in plans if plans[n].get("value_of_stochastic_solution") is not None]
-    return next((n for n in (best_formulation(result), "convex", *studied) if n in studied), None)
 
 
 def risk_findings(settings: ExpansionSettings, result: Result) -> Iterator[str]:
