@@ -31,6 +31,9 @@ class Highs(Solver):
         self.highs.setOptionValue("threads", 1)
         # This heuristic finds only schedules that shed load, and takes seconds over it.
         self.highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
+        # After a change of costs alone the basis is still feasible, and primal simplex is several
+        # times quicker. 0 has HiGHS choose by that.
+        self.highs.setOptionValue("simplex_strategy", 0)
         matrix, row_wise, minimise = program.matrix, 2, 1
         self.highs.passModel(
             *matrix.shape[::-1],

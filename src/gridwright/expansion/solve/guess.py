@@ -9,7 +9,7 @@ import pandas as pd
 from gridwright.expansion.model.inputs import Inputs
 from gridwright.expansion.model.master import Goal, Master
 from gridwright.expansion.model.risk import Risk
-from gridwright.expansion.situations import Situation, mean_of
+from gridwright.expansion.situations import Situation, by_group, mean_of
 from gridwright.expansion.solve.whole import Whole
 from gridwright.expansion.system import System
 from gridwright.solve.backends import open_solver
@@ -36,10 +36,11 @@ def rough_guess(
     system: System, situations: list[Situation], goal: Goal, settings: SolverSettings
 ) -> Guess:
     """With no commitment, a sample of each period's hours, and candidates built in part. Many
-    futures get that for their mean."""
+    futures get that for their mean, or for the hardest where each must meet a yearly limit."""
     futures = len(situations) // len({x.stage.number for x in situations})
     if futures > 1:
-        situations, goal = mean_of(situations), replace(goal, risk=Risk())
+        situations = mean_of(_hardest(system, situations) if system.ties else situations)
+        goal = replace(goal, risk=Risk())
     system, stand_ins = _with_few_periods(system, situations[-1])
     periods = [hours for _, hours in system.hours.groupby("period")]
     wanted = (
@@ -62,6 +63,14 @@ def rough_guess(
     master, prices = whole.master, whole.master.tie_prices(solution.duals)
     cost = solution.objective * master.unit
     return Guess(master, solution.values, stand_ins, cost, np.tile(prices, (futures, 1)))
+
+
+def _hardest(system: System, situations: list[Situation]) -> list[Situation]:
+    """The stages of the future whose last one has the highest net load."""
+    groups, inputs = by_group(situations)[0], Inputs(system)
+    last = [x for x in groups if x.stage.number == groups[-1].stage.number]
+    worst = max(last, key=lambda x: inputs.net_load(x, system.hours.index) @ system.hours["weight"])
+    return [replace(x, probability=1.0) for x in groups if x.group == worst.group]
 
 
 def _with_few_periods(system: System, situation: Situation) -> tuple[System, np.ndarray]:
