@@ -230,8 +230,8 @@ class Operator:
                 self._size -= self._years[s].pop(key).kept_size
 
     def _nearest_basis(self, s: int, year: _Year, p: int) -> Any:
-        """Of the same period, stage and draw in another future, or else of the solved period whose net
-        load is most like this one's: a better start than none."""
+        """Of the same period, stage and draw in another future, or else of the solved period whose
+        net load is most like this one's: a better start than none."""
         for years in list(self._years.values()):
             for other in list(years.values()):
                 same = other.situation.stage.number == year.situation.stage.number
