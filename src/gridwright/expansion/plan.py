@@ -53,7 +53,8 @@ def planning(
     """The plan, and a function that adds the side studies `asked` for while the LPs are warm.
 
     With a plan's table as `held`, that plan is priced instead. Generators in `barred` are not
-    built. A standard of adequacy that is `asked` for is met, starting from the plan `like`.
+    built. A standard of adequacy that is `asked` for is met. The search starts from the plan
+    `like`, of the same study on other periods.
     """
     began, system = time.perf_counter(), problem.system(formulation)
     goal = replace(
@@ -61,7 +62,8 @@ def planning(
     )
     if asked and asked.alternatives:
         require_buildable(system, asked.alternatives)
-    with Planner(system, problem.situations(), solver, problem.method) as planner:
+    near = chosen_in(like["plan"], system.assets) if like else None
+    with Planner(system, problem.situations(), solver, problem.method, near) as planner:
         found = planner.solve(goal, start, journal)
         plan = written_down(problem, planner.situations, found)
         if asked and asked.sampling:

@@ -55,6 +55,12 @@ class Problem:
         needed = plan["operating_cost"]["firm_needed_mw"].tolist()
         return replace(self, goal=replace(self.goal, firm_mw=needed)) if self.goal.firm_mw else self
 
+    def likeliest(self) -> "Problem":
+        """With its likeliest future as the only one."""
+        sure = self.futures.each[0]._replace(probability=1.0)
+        goal = replace(self.goal, risk=Risk())
+        return replace(self, futures=replace(self.futures, each=[sure]), goal=goal)
+
     @cached_property
     def _situations(self) -> list[Situation]:
         return self.situations(self.periods)

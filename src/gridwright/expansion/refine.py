@@ -35,21 +35,27 @@ def refine_periods(
     fuels: Result | None = None,
 ) -> Result:
     """A pack of the last `periods`, the `<formulation> plan` made on them, each `<formulation>
-    series <stage>` of it, and the `rounds`."""
+    series <stage>` of it, and the `rounds`.
+
+    The whole series is that of the likeliest future, so periods are first refined for it alone."""
     asked, run = settings.periods, settings.series_run
     assert isinstance(asked, Stretches) and isinstance(asked.count, int)
     picks = cluster(case, asked.count, asked.hours, asked.keep_peak)
     rounds: list[dict[str, float]] = []
-    plan = None
+    plan, scouting = None, settings.uncertainty is not None
     while True:
         problem = problem_of(case, picked_periods(case, picks), settings, hydrology, fuels)
+        last = len(rounds) >= asked.refinements
+        if scouting := scouting and not last and len(problem.futures.each) > 1:
+            problem = problem.likeliest()
         with planning(problem, solver, settings.refined, asked=settings, like=plan) as made:
-            (plan, add_side_studies), last = made, len(rounds) >= asked.refinements
+            plan, add_side_studies = made
             series = _whole_series(problem, run, solver, plan, rough=not last)
             more = _with_extremes(picks, _by_stretch(case, picks, problem, series))
             if _round(problem, plan, series)["estimate_error"] > asked.tolerance:
                 more = _with_splits(more, picks, problem, series)
-            last |= more.stands_for.equals(picks.stands_for)
+            if more.stands_for.equals(picks.stands_for):
+                last, scouting = not scouting, False
             if last and any(
                 own.summary["gap"] > run.gap and own.summary["status"] == "optimal"
                 for own in series
@@ -91,6 +97,7 @@ def _round(problem: Problem, plan: Result, series: list[Result]) -> dict[str, fl
     )
     return {
         "periods": problem.periods.summary["periods"],
+        "scenarios": len(problem.futures.each),
         "picked_cost": picked,
         "whole_series_cost": cost,
         "estimate_error": abs(cost - picked) / max(abs(cost), 1.0),

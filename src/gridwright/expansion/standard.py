@@ -16,6 +16,7 @@ from gridwright.expansion.settings import Adequacy
 from gridwright.expansion.solve.found import Found
 from gridwright.expansion.solve.planner import Planner
 from gridwright.results.result import Result
+from gridwright.solve.parallel import parallel_map
 
 log = logging.getLogger(__name__)
 
@@ -106,7 +107,7 @@ def meet_standard(
             rounds.append((plan.summary["objective"], math.nan))
             found, plan = planned_with(hint)
     while True:
-        add_adequacy(problem, plan, asked, known)
+        add_adequacy(problem, plan, asked, known, planner.settings.threads)
         hours, stages = plan["adequacy"]["lolh"].to_numpy(), plan["operating_cost"]
         rounds.append((plan.summary["objective"], hours.max()))
         log.info("Hours of shortfall a year, by stage: %s", hours.round(2).tolist())
@@ -130,7 +131,11 @@ def meet_standard(
 
 
 def add_adequacy(
-    problem: Problem, plan: Result, asked: Adequacy, known: dict[str, Result] | None = None
+    problem: Problem,
+    plan: Result,
+    asked: Adequacy,
+    known: dict[str, Result] | None = None,
+    threads: int = 1,
 ) -> None:
     """Tables `adequacy` (by stage) and `adequacy_hours` (by month and hour too).
 
@@ -139,13 +144,16 @@ def add_adequacy(
     from gridwright.reliability.assess import assess  # slow to import
 
     rows, hours, known = [], [], {} if known is None else known
-    for stage in problem.stages:
-        stands = plan["plan"].query("stage == @stage.number").round(3).to_csv()
-        if (key := f"{stage.number} {stands}") not in known:
-            known[key] = assess(
-                case_in_stage(problem.case, plan["plan"], problem.stages[: stage.number]), asked
-            )
-        own = known[key]
+
+    def sampled(number: int) -> Result:
+        key = f"{number} {plan['plan'][plan['plan']['stage'] == number].round(3).to_csv()}"
+        if key not in known:
+            standing = case_in_stage(problem.case, plan["plan"], problem.stages[:number])
+            known[key] = assess(standing, asked)
+        return known[key]
+
+    numbers = [stage.number for stage in problem.stages]
+    for stage, own in zip(problem.stages, parallel_map(sampled, numbers, threads), strict=True):
         bound = own.summary.get("lolh_upper_bound", np.nan)
         row = {key: own.summary[key] for key in (*FIGURES, "years", "status")}
         rows.append(

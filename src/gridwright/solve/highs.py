@@ -99,13 +99,7 @@ class Highs(Solver):
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         if progress.name and is_mip:
             highs.cbMipInterrupt.subscribe(lambda event: progress(*_bounds_so_far(event)))
-        barrier = (self.interior or self.central) and not is_mip
-        highs.setOptionValue("solver", "ipm" if barrier else "choose")
-        # Either of these would end at a vertex.
-        highs.setOptionValue("presolve", "off" if self.central else "choose")
-        # A master has far more cuts than columns, so its dual is the smaller. 2 leaves the choice.
-        highs.setOptionValue("ipx_dualize_strategy", 1 if self.central else 2)
-        highs.setOptionValue("run_crossover", "off" if self.central else "on")
+        highs.setOptionValue("solver", "ipm" if self.interior and not is_mip else "choose")
         status = self._run()
         if status in ("failed", "infeasible", "unbounded") and not is_mip:
             highs.clearSolver()  # a stale basis can mislead it, so ask once more from scratch

@@ -17,7 +17,6 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
-from scipy import sparse
 
 from gridwright.common.errors import GridwrightError
 from gridwright.solve.program import Program
@@ -51,7 +50,7 @@ _NUMBER = r"([-+]?\d[\d.]*(?:e[-+]?\d+)?)"
 class PyomoSolver(Solver):
     def __init__(self, program: Program, settings: SolverSettings) -> None:
         super().__init__(program, settings)
-        self.matrix, name = program.matrix, settings.name
+        name = settings.name
         family = next((known for known in _OPTIONS if known in name.split("_")), None)
         if family is None:
             raise GridwrightError(
@@ -65,9 +64,6 @@ class PyomoSolver(Solver):
                     f"The solver '{name}' is not installed, or has no licence here. Install it so "
                     "that Pyomo finds it, or set solver.name to highs."
                 )
-
-    def _rows_added(self, matrix: sparse.csr_array, rows: np.ndarray) -> None:
-        self.matrix = sparse.vstack([self.matrix, matrix], format="csr")
 
     def _solve(
         self, gap: float, time_limit_s: float, start: np.ndarray | None, progress: Progress

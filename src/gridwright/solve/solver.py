@@ -86,10 +86,16 @@ class Solver(ABC):
         self.program, self.settings = program, settings
         self.just_branch = False  # a hint: the search tree is small, so heuristics would not pay
         self.interior = False  # a hint: this LP is solved once, and a barrier method suits it
-        self.central = False  # a hint: of many optimal solutions, one in their midst is wanted
+        self._blocks = [program.matrix]
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
         self.cost, self.integer = program.cost.copy(), program.integer.copy()
         self.row_lower, self.row_upper = program.row_lower.copy(), program.row_upper.copy()
+
+    @property
+    def matrix(self) -> sparse.csr_array:
+        if len(self._blocks) > 1:
+            self._blocks = [sparse.vstack(self._blocks, format="csr")]
+        return self._blocks[0]
 
     def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
         index = _index(columns)
@@ -138,6 +144,7 @@ class Solver(ABC):
         self.row_lower = np.concatenate([self.row_lower, np.broadcast_to(lower, count)])
         self.row_upper = np.concatenate([self.row_upper, np.broadcast_to(upper, count)])
         if count:
+            self._blocks.append(block)
             self._rows_added(block, index)
         return index
 
@@ -187,9 +194,7 @@ class Solver(ABC):
     def _costs_changed(self, columns: np.ndarray) -> None: ...  # noqa: B027
     def _types_changed(self, columns: np.ndarray) -> None: ...  # noqa: B027
     def _row_bounds_changed(self, rows: np.ndarray) -> None: ...  # noqa: B027
-
-    @abstractmethod
-    def _rows_added(self, matrix: sparse.csr_array, rows: np.ndarray) -> None: ...
+    def _rows_added(self, matrix: sparse.csr_array, rows: np.ndarray) -> None: ...  # noqa: B027
 
 
 def _index(numbers: ArrayLike) -> np.ndarray:

@@ -12,6 +12,7 @@ from typing import Any, Protocol
 import numpy as np
 import pyomo.environ as pyo
 
+from gridwright.solve.centre import centre_of
 from gridwright.solve.solver import Solution, Solver
 
 
@@ -71,15 +72,15 @@ class Central:
         # The distances of `Nearest` have no upper limit, and so no midst. They are left out.
         rows = master.program.rows(m.step)
         moves = master.program.columns([*m.step_up.values(), *m.step_down.values()])
-        anchor, master.central = master.row_lower[rows], True
+        anchor, level = master.row_lower[rows], master.program.rows([m.level])
         master.set_row_bounds(rows, -np.inf, np.inf)
         master.set_bounds(moves, 0, 0)
-        level = (now.lower + now.upper) / 2
-        found = _within_level(master, 0 * master.cost, level, lambda: now.solve_master(now.gap))
+        master.set_row_bounds(level, -np.inf, (now.lower + now.upper) / 2 - master.program.offset)
+        centre = centre_of(master)
+        master.set_row_bounds(level, -np.inf, np.inf)
         master.set_row_bounds(rows, anchor, anchor)
         master.set_bounds(moves, 0, np.inf)
-        master.central = False
-        return found.values[self.decision] if found.found else now.proposed
+        return now.proposed if centre is None else centre[self.decision]
 
 
 def _within_level(

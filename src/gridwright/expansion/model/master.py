@@ -53,10 +53,10 @@ class Master:
         m = pyo.ConcreteModel()
         with PauseGC():
             investment = add_investment(m, system, self.stages, goal.firm_mw)
-            self._invested = sum(1 for _ in m.component_data_objects(pyo.Var))
+            invested = list(m.component_data_objects(pyo.Var))
             sharing.add_budgets(m, situations, goal.emission_budget_t)
             sharing.add_levels(m, situations)
-            self._decided = list(m.component_data_objects(pyo.Var))
+            decided = list(m.component_data_objects(pyo.Var))
             m.estimate = pyo.Var(range(len(situations)), range(len(sharing.periods)))
             operating = pyo.quicksum(float(self.worth[s]) * x for (s, _), x in m.estimate.items())
             if goal.risk.weight or by_cuts:
@@ -73,7 +73,7 @@ class Master:
             if stabilised:
                 add_distance(m, self.moving, m.objective.expr)
         self.program: Program = compile_model(m)
-        self.decision = self.program.columns(self._decided)
+        self.decision, self.invested = map(self.program.columns, (decided, invested))
         self._restrict(goal)
         count = len(situations), len(sharing.periods)
         self.steps = self.columns(m.steps, len(self.stages), len(system.decisions))
@@ -102,7 +102,7 @@ class Master:
         Levels are taken over if it has the same ones, and are otherwise 0.
         """
         own, futures = np.zeros(len(self.program.cost)), len(self.situations) // len(self.stages)
-        own[self.decision[: self._invested]] = values[other.decision[: self._invested]]
+        own[self.invested] = values[other.invested]
         allowance, budgets = values[other.allowances], values[other.budgets]
         mean = np.average(budgets, axis=1, weights=other.sharing.weight, keepdims=True)
         budgets = budgets[:, periods] if len(self.sharing.periods) > 1 else mean

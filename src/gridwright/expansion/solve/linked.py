@@ -36,9 +36,8 @@ class LinkedOperator(Operator):
         drawn: dict | None = None,
     ) -> Solved:
         year, ties = self._year(s, drawn), [tie.name for tie in self.system.ties]
-        own = year.subproblems[0]
-        own.basis = own.basis or self._nearest_basis(s, year, 0)
-        answer = own.solve(held[0], f"stage {year.situation.stage.number}")
+        # Another future's basis is no help here: from it, a solve takes thrice the time.
+        answer = year.subproblems[0].solve(held[0], f"stage {year.situation.stage.number}")
         shared, rest = np.split(answer.readings, [len(self._head.cost)])
         by_period = rest.reshape(len(self.periods), -1)
         readings = [

@@ -28,9 +28,15 @@ class Planner:
     goal to the next, and starts from the last plan."""
 
     def __init__(
-        self, system: System, situations: list[Situation], settings: SolverSettings, asked: str
+        self,
+        system: System,
+        situations: list[Situation],
+        settings: SolverSettings,
+        asked: str,
+        near: list[np.ndarray] | None = None,
     ) -> None:
-        self.system, self.situations, self.settings = system, situations, settings
+        """`near` is a plan to start from, as `Goal.held` has it."""
+        self.system, self.situations, self.settings, self.near = system, situations, settings, near
         self.method, self.name = (
             _method(system, asked, len(situations)),
             f"{system.formulation} plan",
@@ -59,7 +65,8 @@ class Planner:
     def decompose(self, goal: Goal, journal: Journal | None = None) -> Decomposition:
         began, (situations, draws) = time.perf_counter(), self._grouped(goal)
         if first := self._operation is None:
-            guess = rough_guess(self.system, situations, goal, self.settings)
+            rough = replace(goal, held=goal.held or self.near)
+            guess = rough_guess(self.system, situations, rough, self.settings)
             self._unit = max(abs(guess.cost), 1.0) / SCALE
         master = Master(
             self.system,

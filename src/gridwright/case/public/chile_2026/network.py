@@ -11,6 +11,7 @@ from gridwright.case.public.programmes import typical
 
 LOADING = 0.5  # assumed: a line loses the share of its flow that it does at this part of its rating
 LINK_EFFICIENCY = 0.94  # assumed, for the DC link of 1,350 km
+NEVER, BY_VOLTAGE = 0, 1  # values of PLEXOS's `Enforce Limits`
 # The five-year model's new lines that join zones, each with its sections in order.
 COMMITTED = {
     "Kimal - Lo Aguirre": ["HVDC_Kimal220->HVDC_LoAguirre500"],
@@ -23,6 +24,7 @@ COMMITTED = {
 ASSUMPTIONS = [
     "The network is that of the operator's programme of 17 May 2026, without the lines that it "
     "keeps open. A rating is the median of the eight weeks' highest operating limits.",
+    "Within a zone, a line has no limit where the operator's programme enforces none.",
     "A bus at the end of a single line takes its neighbour's zone. One with no coordinates in "
     "Chile takes those of its nearest neighbour.",
     f"Assumed: lines between zones lose what their resistance does at {LOADING:.0%} of their "
@@ -61,10 +63,22 @@ def network_of(data: OperatorData) -> Network:
     older = data.plp.lines[data.plp.lines["first_year"].fillna(0) <= 2026]
     bus_of = _nearest(pd.concat([lines, older]), buses.index)
     lines["efficiency"] = _efficiencies(lines, buses["zone"])
+    within = lines["from_bus"].map(buses["zone"]) == lines["to_bus"].map(buses["zone"])
+    lines.loc[within & ~_enforced(data, lines), ["capacity_mw", "reverse_capacity_mw"]] = np.inf
     lines = pd.concat([lines.drop(columns="resistance_pu"), _committed(data, bus_of)])
     back = lines["reverse_capacity_mw"]
     lines["reverse_capacity_mw"] = back.where(back != lines["capacity_mw"])
     return Network(buses, lines, bus_of)
+
+
+def _enforced(data: OperatorData, lines: pd.DataFrame) -> pd.Series:
+    """Whether the programme keeps to a line's rating: never, from a voltage up, or always."""
+    database = data.may.database
+    rule = database.objects("Line")["Enforce Limits"].reindex(lines.index).fillna(BY_VOLTAGE)
+    kv = database.objects("Node")["Voltage"]
+    least_kv = database.objects("Transmission")["Constraint Voltage Threshold"].iloc[0]
+    high = np.maximum(lines["from_bus"].map(kv), lines["to_bus"].map(kv)) >= least_kv
+    return (rule != NEVER) & ((rule != BY_VOLTAGE) | high)
 
 
 def _buses(data: OperatorData, lines: pd.DataFrame) -> pd.DataFrame:
