@@ -1,6 +1,6 @@
 # Chile from 2026, on its operator's data:  gridwright run --configfile config/chile.yaml
 # It downloads public files; set data_mirror to take those from a folder. See docs/chile.md.
-run: [chile_backcast, chile_2026]
+run: [chile_backcast, chile_2026, chile_grid]
 
 cases:
   chile_2025: {path: "shipped:chile_2026", recipe: chile_2026_dry}
@@ -14,6 +14,7 @@ cases:
       Maule: [Ancoa]
       Biobio: [Charrua, Concepcion]
       Sur: [Valdivia, Osorno, PuertoMontt]
+  chile_2028: {from_study: chile_2026, stage: 1, overlay: "shipped:chile_grid"}
 
 studies:
   # The fleet of late 2025 in a dry year, over every hour. Nothing can be built before 2028.
@@ -32,7 +33,8 @@ studies:
   chile_2026:
     analysis: expansion
     case: chile_regions
-    solver: {mip_gap: 0.01}
+    # On 2 cores, the study and its what-if are quickest side by side. With more, raise threads.
+    solver: {mip_gap: 0.01, threads: 1}
     start_year: 2026
     stages: [5, 5, 5, 5]
     stage_demand: middle
@@ -44,7 +46,21 @@ studies:
     link_periods: true
     link_from_hours: 12
     uncertainty: {hydrology: {classes: 3}, fuel_draws: 5, risk_weight: 0.3, confidence: 0.9, validate: 2, replicates: 4}
-    adequacy: {max_lolh: 3, tolerance: 0.05, max_years: 1000}
+    adequacy: {max_lolh: 3, tolerance: 0.05, max_years: 400}
     validation: {mip_gap: 0.02, time_limit_s: 60}
     what_if:
-      no_new_lines: {scale: {lines.max_capacity_mw: 0}}
+      no_new_lines:
+        scale: {lines.max_capacity_mw: 0}
+        uncertainty: {replicates: 0}
+
+  # What stands in 2028 under that plan, on all 251 buses, in a year of mean inflows.
+  chile_grid:
+    analysis: expansion
+    case: chile_2028
+    solver: {mip_gap: 0.005}
+    network: dc
+    wacc: 0.07
+    derate: true
+    periods: {count: 6, hours: 24}
+    whole_series: false
+    validation: {mip_gap: 0.02, time_limit_s: 120}

@@ -18,6 +18,7 @@ studies:
     analysis: expansion
     case: island
     formulations: [convex]          # add dispatch to see what ignoring unit commitment costs
+    method: benders                 # by stage and day; milp solves it in one piece
     start_year: 2030
     stages: [5, 5]                  # the years that each stage stands for
     discount_rate: 0.05

@@ -52,13 +52,19 @@ def test_capacity_is_near_the_published(case):
     assert standing(case["storage"], 2025).sum() == approx(1700, rel=0.1)
 
 
-def test_every_bus_lies_in_chile(case):
+def test_every_bus_lies_in_chile_but_the_far_end_of_the_line_to_argentina(case):
     buses = case["buses"]
     assert (len(buses), len(case.zones), case.warnings) == (251, 16, [])
     assert buses["latitude"].between(-44, -18).all()
-    assert buses["longitude"].between(-75, -67).all()
+    assert buses["longitude"].drop("Salta345").between(-75, -67).all()
     link = case["lines"].loc["Kimal - Lo Aguirre"]
     assert (link["capacity_mw"], link["first_year"]) == (3000, 2029)
+
+
+def test_only_the_ratings_that_the_operator_enforces_are_limits(case):
+    """Its rules for these are never, from 160 kV, and from 160 kV."""
+    names = ["Conce154->Conce066", "Capricornio110->LaNegra110", "Cardones220->NvaCardones220"]
+    assert (case["lines"].loc[names, "capacity_mw"] < 1e4).tolist() == [False, False, True]
 
 
 def test_the_year_has_its_seasons_and_the_history_its_droughts(case):

@@ -30,7 +30,7 @@ from gridwright.solve.solver import progress_line
 
 log = logging.getLogger(__name__)
 
-ROUGH_GAP, ROUGHER = 0.1, 3  # a rough run's gap by levels; by prices, times the usual
+ROUGH_GAP = 0.1
 ONE_LP_UP_TO = 5000  # hours of a unit or pool
 
 
@@ -62,7 +62,7 @@ def run_whole_series(
     situation = replace(problem.situations(periods)[stage - 1], **capped)
     usual_cost = abs(plan.summary["objective"]) / sum(y.present_worth for y in problem.stages)
     if not _is_small(system, 1) and suits_prices(system, situation):
-        tolerance = run.gap * usual_cost * (ROUGHER if rough else 1)
+        tolerance = run.gap * usual_cost
         found = operate_by_prices(system, situation, limits, tolerance, picked.tie_prices, name)
     else:
         found = _operate(system, situation, limits, name, picked, rough)

@@ -98,7 +98,8 @@ def network_warnings(problem: Problem, result: Result) -> Iterator[str]:
             )
     lines, ac = problem.case["lines"], ac_lines(problem.case)
     on_ac = lines[["from_bus", "to_bus"]].isin({*ac["from_bus"], *ac["to_bus"]}).any(axis=1)
-    new_links = (lines["status"] != "existing") & lines["reactance_pu"].isna() & on_ac
+    full = lines["max_capacity_mw"] <= lines["capacity_mw"]
+    new_links = (lines["status"] != "existing") & ~full & lines["reactance_pu"].isna() & on_ac
     if new_links.any():
         yield (
             f"With no reactance_pu, {listed(lines.index[new_links])} would be built as a DC link, "
