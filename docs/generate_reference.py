@@ -89,7 +89,8 @@ def upper_limits(described: Any, each: str = "") -> Iterator[str]:
 
 
 def setting_rows(block: type[Settings], prefix: str = "") -> Iterator[str]:
-    for name, field in block.model_fields.items():
+    for attribute, field in block.model_fields.items():
+        name = field.alias or attribute
         inner = list(nested_blocks(field.annotation, prefix + name))
         if field.is_required():
             default = "required"

@@ -17,6 +17,8 @@ def centre_of(program: Solver) -> np.ndarray | None:
     above, below = np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, "qdldl"
+    # It may stop at the first point that is feasible: more exactness would be no more central.
+    settings.tol_gap_abs, settings.tol_feas, settings.iterative_refinement_enable = 1e3, 1e-7, False
     found = clarabel.DefaultSolver(
         sparse.csc_array((count, count)),
         np.zeros(count),

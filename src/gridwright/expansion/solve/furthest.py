@@ -27,7 +27,8 @@ def furthest(search: Decomposition, aim: np.ndarray, limit: float) -> tuple[floa
         master.program.rows([master.program.model.level]),
     )
     along, limit, base = aim[master.decision], limit / master.unit, search.best
-    over = search.gap * abs(limit) / 2  # as the plan's own cost is known no better
+    gap, close = search.gap, min(CLOSE, 10 * search.gap)
+    over = gap * abs(limit) / 2  # as the plan's own cost is known no better
     deadline, whole = (
         time.perf_counter() + solver.settings.time_limit_s,
         np.flatnonzero(solver.integer),
@@ -48,16 +49,17 @@ def furthest(search: Decomposition, aim: np.ndarray, limit: float) -> tuple[floa
 
     is_whole, found = solver.integer[master.decision].copy(), Solution("failed")
     # Fractional plans give their cuts quickly, and need only come near the limit.
-    for integer, allowed in [(False, ROUGHLY * over)] * bool(len(whole)) + [(True, over)]:
+    for integer, times in [(False, ROUGHLY)] * bool(len(whole)) + [(True, 1)]:
         solver.set_integer(whole, integer)
+        search.gap = times * gap  # to which each plan is priced
         for _ in range(MOST_ROUNDS):
-            found = solver.solve(gap=min(CLOSE, 10 * search.gap) / 2).require("an alternative")
+            found = solver.solve(gap=close / 2).require("an alternative")
             reach = along @ base.point - found.bound
-            near = along @ best().point - found.bound <= min(CLOSE, 10 * search.gap) * reach + 1e-9
+            near = along @ best().point - found.bound <= close * reach + 1e-9
             if near or time.perf_counter() > deadline:
                 break
             tried = benders.visit(benders.tidy(found.values[master.decision]))
-            if search.cost(tried) <= limit + allowed:
+            if search.cost(tried) <= limit + times * over:
                 break
     solver.set_row_bounds(level, -np.inf, np.inf)
     solver.set_costs(columns, costs)
