@@ -60,10 +60,15 @@ class InOut:
 
 class Central:
     """A decision in the midst of those that promise to close half of the gap (Pecci and Jenkins
-    2025). It needs no measure of distance, so it suits many decisions of unlike kinds."""
+    2025). It needs no measure of distance, so it suits many decisions of unlike kinds.
 
-    def __init__(self, master: Solver, decision: np.ndarray) -> None:
-        self.master, self.decision = master, decision
+    The columns `held_near` stay within `reach` of the best decision's, where that can be.
+    """
+
+    def __init__(
+        self, master: Solver, decision: np.ndarray, held_near: np.ndarray, reach: np.ndarray
+    ) -> None:
+        self.master, self.decision, self.held_near, self.reach = master, decision, held_near, reach
 
     def step(self, now: Round) -> np.ndarray:
         if now.best is None:
@@ -76,11 +81,22 @@ class Central:
         master.set_row_bounds(rows, -np.inf, np.inf)
         master.set_bounds(moves, 0, 0)
         master.set_row_bounds(level, -np.inf, (now.lower + now.upper) / 2 - master.program.offset)
-        centre = centre_of(master)
+        centre = self._centre_near(now.best)
+        centre = centre_of(master) if centre is None else centre
         master.set_row_bounds(level, -np.inf, np.inf)
         master.set_row_bounds(rows, anchor, anchor)
         master.set_bounds(moves, 0, np.inf)
         return now.proposed if centre is None else centre[self.decision]
+
+    def _centre_near(self, best: np.ndarray) -> np.ndarray | None:
+        master, near, values = self.master, self.held_near, np.zeros(len(self.master.cost))
+        values[self.decision] = best
+        limits = master.lower[near], master.upper[near]
+        box = (np.clip(values[near] + side * self.reach, *limits) for side in (-1, 1))
+        master.set_bounds(near, *box)
+        centre = centre_of(master)
+        master.set_bounds(near, *limits)
+        return centre
 
 
 def _within_level(

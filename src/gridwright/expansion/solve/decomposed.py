@@ -20,6 +20,7 @@ from gridwright.solve.stabilise import Central, FewMoves, InOut, Nearest, Stabil
 # At exactly nothing built the duals are degenerate, and the cut promises far too much.
 NUDGE = 1e-4
 REACH = 0.5  # the longest move of one asset in a full step, as a share of peak demand
+NEAR = 0.05  # the same, in a step to a central decision
 EARLY_SHARE = 0.05  # of the gap still open: how roughly early rounds may price a tie
 MILD = 3.0  # fractional plans pay this many times the guessed price for missing it
 SCALE = 1000  # the master's objective is about this
@@ -78,7 +79,8 @@ class Decomposition:
         self.nearest = Nearest(self.solver, master.decision, moving, lengths[moving])
         self.steadier: Stabiliser = InOut(lengths[master.decision], REACH)
         if self.shares_much:
-            self.steadier = Central(self.solver, master.decision)
+            steps = master.steps.ravel()
+            self.steadier = Central(self.solver, master.decision, steps, NEAR / lengths[steps])
             if not system.decisions:
                 self.steadier = FewMoves(self.nearest)
         self.outcome = Outcome("optimal", None, np.inf, -np.inf, [])
