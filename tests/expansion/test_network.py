@@ -140,6 +140,12 @@ def test_a_candidate_with_no_reactance_is_a_link_and_draws_a_warning():
     assert said(result, "warnings", "With no reactance_pu, new would be built as a DC link")
 
 
+def test_a_link_with_no_room_to_grow_draws_no_such_warning():
+    full = {"status": "expandable", "max_capacity_mw": 0, "annual_cost_per_kw": 1}
+    result = plan(triangle(line("ab", 0, None) | {"line": "full"} | full))
+    assert not said(result, "warnings", "would be built as a DC link")
+
+
 def test_a_candidate_with_a_reactance_of_zero_takes_all_the_flow():
     result = plan(triangle(line("ab", 120, 0.0, 1e6, "new")))
     assert cost(result) == approx(YEAR * (120 * 10 + 30 * 50) + 1e6, rel=1e-5)

@@ -3,6 +3,7 @@
 import pytest
 from pytest import approx
 
+from tests.expansion.studies import expandable, near, study
 from tests.helpers import YEAR, make_case, run
 
 FLAKY = {"capacity_mw": 100, "forced_outage_rate": 0.1, "repair_h": 2, "marginal_cost": 10}
@@ -57,3 +58,12 @@ def test_standard_out_of_reach_is_missed_at_no_made_up_cost():
     assert not plan["adequacy"]["met"]
     assert plan["adequacy"]["cost"] == approx(1e6)
     assert any("misses the standard" in warning for warning in result.summary["warnings"])
+
+
+def test_the_first_guess_for_many_futures_lacks_no_firm_capacity():
+    """Gas runs and is firm, so the guess is the plan: the first round's cost is the last's."""
+    futures = {"usual": {"weight": 0.7}, "same": {"weight": 0.3}}
+    case = make_case({"gas": expandable(50, 10, co2_t_per_mwh=1)}, [100, 60])
+    given = {"capacity_margin": 0.1, "emission_cap_t": 1e6, "uncertainty": {"scenarios": futures}}
+    bounds = study(case, method="benders", **given)["bounds"]
+    assert bounds["upper_bound"].iloc[0] == near(110 * 10e3 + 80 * 50 * YEAR)

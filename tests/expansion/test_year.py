@@ -10,6 +10,7 @@ from tests.expansion.studies import (
     cost,
     expandable,
     near,
+    planned,
     plant,
     store,
     study,
@@ -66,6 +67,20 @@ def test_refinement_adds_the_calm_day(method):
     series = convex(result)["whole_series"]
     assert series["cost"] == pytest.approx((20 + 6 + 87.6 / 30) * M, rel=0.01)
     assert series["unserved_mwh"] == near(0)
+
+
+@by_each_method
+def test_periods_refined_for_the_likeliest_future_serve_a_plan_for_all(method):
+    """With a fifth more demand, the calm day needs 120 MW of gas."""
+    futures = {"usual": {"weight": 0.7}, "high": {"weight": 0.3, "demand_factor": 1.2}}
+    periods = {"count": 1, "hours": 2, "refine": True}
+    result = study(
+        one_calm_day(), periods=periods, method=method, uncertainty={"scenarios": futures}
+    )
+    rounds = result["refinement"]
+    assert [*rounds["scenarios"]] == [1] * (len(rounds) - 1) + [2]
+    assert rounds["unserved_mwh"].iloc[0] > 0
+    assert planned(result, "gas", "new_mw") == near([120])
 
 
 def test_validation_in_batches_keeps_the_cap_and_the_levels(monkeypatch):

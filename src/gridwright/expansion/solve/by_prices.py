@@ -218,14 +218,13 @@ class _Search:
 
     def _box(self, reach: float) -> tuple[Prices, Prices]:
         series = self.series
-        most = series.system.requirements.level_penalty, series.penalties
-        low, high = (
-            Prices(
-                *(
-                    np.clip(own + sign * reach * np.maximum(own, series.usual_price), 0, top)
-                    for own, top in zip(self.centre, most, strict=True)
-                )
+        most = Prices(np.array(series.system.requirements.level_penalty), series.penalties)
+
+        def moved(sign: int) -> Prices:
+            water, ties = (
+                np.clip(own + sign * reach * np.maximum(own, series.usual_price), 0, top)
+                for own, top in zip(self.centre, most, strict=True)
             )
-            for sign in (-1, 1)
-        )
-        return low, high
+            return Prices(water, ties)
+
+        return moved(-1), moved(1)
