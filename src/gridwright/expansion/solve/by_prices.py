@@ -143,7 +143,7 @@ class _Series:
             lacking = -path.min(axis=1, initial=0)
             path += lacking[:, None]
             placed[p], level = read._replace(level_mwh=path, level_missed_mwh=0.0), path[:, -1]
-        surplus = sum(read.achieved - self.owed for read in readings)
+        surplus = np.sum([read.achieved - self.owed for read in readings], axis=0)
         paid = mix.cost - costs.sum() + surplus.clip(max=0) @ self.penalties
         if paid > 1e-6 * abs(mix.cost):  # for water that is not there
             missed = paid / self.system.requirements.level_penalty
