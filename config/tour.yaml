@@ -7,6 +7,7 @@ cases:
 studies:
   # The shipped study, with no refining of its periods, no reserve, and fewer sampled years.
   rts_plan:
+    solver: {threads: 1}  # so that the other studies run beside it
     periods: {count: 6, hours: 24, keep_peak: true, refine: false}
     reserve_margin: null
     adequacy: {max_years: 600}

@@ -59,6 +59,7 @@ rule view_case:
         content=lambda wildcards: case_content(wildcards.case, wildcards.analysis),
         code=code_digest("case.case"),
         origin=case_origin,
+    priority: 2  # short, and the long jobs wait for it
     threads: 1
     resources:
         mem_mb=memory(600),

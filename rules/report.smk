@@ -70,7 +70,7 @@ rule draw_figures:
     params:
         job=figure_job,
         origin=case_origin,
-    threads: 1
+    threads: 2 if len(CONFIG.run) == 1 else 1  # other studies would make better use of a core
     resources:
         mem_mb=memory(800),
         runtime=minutes(10),

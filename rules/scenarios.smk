@@ -9,6 +9,7 @@ rule select_periods:
         directory(PERIODS),
     params:
         job=job("select_periods", only={"periods"}, solves=False),
+    priority: 2
     threads: 1
     resources:
         mem_mb=memory(600),
@@ -47,6 +48,7 @@ rule classify_hydrology:
         directory(HYDROLOGY),
     params:
         job=job("classify_hydrology", only={"hydrology"}, extra=from_uncertainty({"hydrology"}), solves=False),
+    priority: 2
     threads: 1
     resources:
         mem_mb=memory(600),
@@ -67,6 +69,7 @@ rule draw_fuel_prices:
         directory(FUELS),
     params:
         job=job("draw_fuel_prices", only=FUEL_SETTINGS, extra=from_uncertainty(FUEL_SETTINGS), solves=False),
+    priority: 2
     threads: 1
     resources:
         mem_mb=memory(600),

@@ -15,4 +15,4 @@ with running(snakemake) as job:
             result, job.given["currency"]
         )
 
-    save_charts(draw, job.output, FigureSettings.parse(job.given["figures"]))
+    save_charts(draw, job.output, FigureSettings.parse(job.given["figures"]), snakemake.threads)

@@ -138,6 +138,19 @@ def drawn(folder, name):
     ).read_bytes()
 
 
+def test_figures_are_the_same_from_one_process_or_two(tmp_path):
+    def draw():
+        for count in (1, 2, 3):
+            yield Chart(f"of_{count}", "Panels.", panels(count)[0])
+
+    files = []
+    for processes in (1, 2):
+        save_charts(draw, folder := tmp_path / str(processes), FigureSettings(dpi=30), processes)
+        files.append({file.name: file.read_bytes() for file in folder.iterdir()})
+    assert len(files[0]) == 7
+    assert files[0] == files[1]
+
+
 def test_with_no_font_for_a_name_the_caption_says_what_to_install(tmp_path, monkeypatch, recwarn):
     monkeypatch.setattr(font_manager, "findSystemFonts", list)
     assert "No installed font has 京 東" in drawn(tmp_path / "a", "東京")[0]

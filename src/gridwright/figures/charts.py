@@ -20,6 +20,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from gridwright.common.errors import GridwrightError
 from gridwright.common.files import whole, write_json
 from gridwright.figures import colours, fonts
+from gridwright.figures.files import write_figures
 from gridwright.figures.settings import FigureSettings
 
 WIDTH_IN = 8.0
@@ -113,7 +114,10 @@ def label(name: object, most: int = 40) -> str:
 
 
 def save_charts(
-    draw: Callable[[], Iterable[Chart]], folder: Path | str, settings: FigureSettings
+    draw: Callable[[], Iterable[Chart]],
+    folder: Path | str,
+    settings: FigureSettings,
+    processes: int = 1,
 ) -> None:
     """Call `draw` under the style, and write each chart with an index of captions."""
     for technology, value in settings.colours.items():
@@ -127,13 +131,10 @@ def save_charts(
     with mpl.rc_context(_STYLE), warnings.catch_warnings(), whole(folder) as draft:
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         draft.mkdir()
-        captions = {}
-        for chart in draw():
+        charts = list(draw())
+        for chart in charts:
             if missing := fonts.use_installed_fonts(chart.figure):
                 chart.caption += f" {fonts.advice(missing)}"
                 logging.getLogger("gridwright").warning("Warning: %s", fonts.advice(missing))
-            chart.figure.savefig(draft / f"{chart.name}.png", dpi=settings.dpi)
-            chart.figure.set_layout_engine("none")  # the layout is settled; it is the slow part
-            chart.figure.savefig(draft / f"{chart.name}.pdf", metadata={"CreationDate": None})
-            captions[chart.name] = chart.caption
-        write_json(draft / "captions.json", captions)
+        write_figures({draft / c.name: c.figure for c in charts}, settings.dpi, processes)
+        write_json(draft / "captions.json", {chart.name: chart.caption for chart in charts})
