@@ -63,7 +63,7 @@ def test_every_bus_lies_in_chile_but_the_far_end_of_the_line_to_argentina(case):
 
 def test_only_the_ratings_that_the_operator_enforces_are_limits(case):
     """Its rules for these are never, from 160 kV, and from 160 kV."""
-    names = ["Conce154->Conce066", "Capricornio110->LaNegra110", "Cardones220->NvaCardones220"]
+    names = ["Conce154->Conce066", "Capricornio110->LaNegra110", "Cardones220->CPinto220"]
     assert (case["lines"].loc[names, "capacity_mw"] < 1e4).tolist() == [False, False, True]
 
 
