@@ -51,7 +51,7 @@ studies:
     what_if:
       no_new_lines:
         scale: {lines.max_capacity_mw: 0}
-        uncertainty: {replicates: 0}
+        uncertainty: {replicates: 0, validate: 1}
 
   # What stands in 2028 under that plan, on all 251 buses, in a year of mean inflows.
   chile_grid:
