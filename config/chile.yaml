@@ -42,16 +42,16 @@ studies:
     wacc: 0.07
     emission_cap_t: [15.0e+6, 10.0e+6, 6.0e+6, 3.0e+6]
     derate: true
-    periods: {count: 8, hours: 24, refine: true, tolerance: 0.02, refinements: 1}
+    periods: {count: 6, hours: 24, refine: true, tolerance: 0.02, refinements: 1}
     link_periods: true
     link_from_hours: 12
-    uncertainty: {hydrology: {classes: 3}, fuel_draws: 5, risk_weight: 0.3, confidence: 0.9, validate: 2, replicates: 4}
+    uncertainty: {hydrology: {classes: 3}, fuel_draws: 5, risk_weight: 0.3, confidence: 0.9, validate: 2, replicates: 0}
     adequacy: {max_lolh: 3, tolerance: 0.05, max_years: 400}
     validation: {mip_gap: 0.02, time_limit_s: 60}
     what_if:
       no_new_lines:
         scale: {lines.max_capacity_mw: 0}
-        uncertainty: {replicates: 0, validate: 1}
+        uncertainty: {validate: 1}
 
   # What stands in 2028 under that plan, on all 251 buses, in a year of mean inflows.
   chile_grid:

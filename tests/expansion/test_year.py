@@ -83,6 +83,24 @@ def test_periods_refined_for_the_likeliest_future_serve_a_plan_for_all(method):
     assert planned(result, "gas", "new_mw") == near([120])
 
 
+def test_errors_that_cancel_between_stages_do_not_end_refining_for_many_futures():
+    """The day [40, 80] is picked. With 80 MW of free plant it misses 30 MWh of gas. With 60 MW it
+    counts 160 MWh for 130."""
+    units = {"lasting": plant(60, 0), "closing": plant(20, 0, last_year=0), "gas": plant(200, 100)}
+    result = study(
+        make_case(units, [40, 80] * 4 + [60, 60] * 3 + [10, 110]),
+        stages=[1, 1],
+        discount_rate=0,
+        periods={"count": 1, "hours": 2, "keep_peak": False, "refine": True, "refinements": 1},
+        uncertainty={
+            "scenarios": {"usual": {"weight": 0.7}, "high": {"demand_factor": 1.2, "weight": 0.3}}
+        },
+    )
+    rounds = result["refinement"]
+    assert rounds["estimate_error"].iloc[0] == near(0)
+    assert [*rounds["periods"]] == [1, 2]
+
+
 def test_validation_in_batches_keeps_the_cap_and_the_levels(monkeypatch):
     """Of the 500 MWh that the dam leaves, the cap allows gas 300."""
     monkeypatch.setattr(validate, "BATCH_UNIT_HOURS", 1)

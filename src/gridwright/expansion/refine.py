@@ -52,8 +52,9 @@ def refine_periods(
             plan, add_side_studies = made
             series = _whole_series(problem, run, solver, plan, rough=not last)
             more = _with_extremes(picks, _by_stretch(case, picks, problem, series))
-            if _round(problem, plan, series)["estimate_error"] > asked.tolerance:
-                more = _with_splits(more, picks, problem, series)
+            worth = _worth(problem, series, by_stage=scouting)
+            if _error(problem, plan, series, worth) > asked.tolerance:
+                more = _with_splits(more, picks, problem, series, worth)
             if more.stands_for.equals(picks.stands_for):
                 last, scouting = not scouting, False
             if last and any(
@@ -100,9 +101,29 @@ def _round(problem: Problem, plan: Result, series: list[Result]) -> dict[str, fl
         "scenarios": len(problem.futures.each),
         "picked_cost": picked,
         "whole_series_cost": cost,
-        "estimate_error": abs(cost - picked) / max(abs(cost), 1.0),
+        "estimate_error": _error(problem, plan, series, _worth(problem, series)),
         "unserved_mwh": stages["unserved_mwh"] @ [stage.years for stage in problem.stages],
     }
+
+
+def _missed(series: list[Result]) -> np.ndarray:
+    """By stage: the yearly cost that the picked periods leave out."""
+    return np.array(
+        [s.summary["operating_cost"] - s.summary["picked_operating_cost"] for s in series]
+    )
+
+
+def _worth(problem: Problem, series: list[Result], by_stage: bool = False) -> np.ndarray:
+    """How much each stage's error counts. Errors that cancel for one future may not for the
+    others, so `by_stage` gives them all one sign."""
+    worth = np.array([stage.present_worth for stage in problem.stages])
+    return np.copysign(worth, _missed(series)) if by_stage else worth
+
+
+def _error(problem: Problem, plan: Result, series: list[Result], worth: np.ndarray) -> float:
+    operating = np.array([own.summary["operating_cost"] for own in series])
+    cost = discounted(problem, plan["operating_cost"], operating)
+    return float(abs(_missed(series) @ worth) / max(abs(cost), 1.0))
 
 
 def _by_stretch(
@@ -144,10 +165,11 @@ def _with_extremes(picks: Picks, paid: list[pd.Series]) -> Picks:
     return Picks(picks.length, stands_for.sort_index(), frozenset(extreme))
 
 
-def _with_splits(picks: Picks, before: Picks, problem: Problem, series: list[Result]) -> Picks:
+def _with_splits(
+    picks: Picks, before: Picks, problem: Problem, series: list[Result], worth: np.ndarray
+) -> Picks:
     """Split the clusters whose period misjudges them most: the stretches that cost least like it
     get a period of their own, the one nearest to their mean."""
-    worth = [stage.present_worth for stage in problem.stages]
     real = sum(w * own["series"]["charged"] for w, own in zip(worth, series, strict=True))
     assumed = sum(
         w * own["picked"].set_index("period")["charged"]
