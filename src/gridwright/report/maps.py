@@ -23,6 +23,7 @@ from gridwright.results.result import Result
 MOST_STAGES = 30
 MOST_LABELS = 14
 MOST_PIES = 300
+NARROW = 2.0  # from this height for its width, a map has its labels at the side
 _LOADING = LinearSegmentedColormap.from_list("loading", ["#9db4c8", "#f0b94d", "#b2182b"])
 _NEW = "#00b050"
 
@@ -48,13 +49,14 @@ def draw_maps(result: Result, case: Case) -> Iterator[Chart]:
         axes.scatter(buses["x"], buses["y"], s=min(8, 2000 / len(buses)), color="#8a94a0", lw=0)
         standing = capacity[(capacity["stage"] == stage) & (capacity["capacity_mw"] > 1e-3)]
         added = new[new["kind"] != "line"].groupby(["zone", "technology"])["new_mw"].sum()
-        _pies(axes, areas, standing, added, radius / np.sqrt(largest))
+        _pies(axes, areas, standing, added, radius / np.sqrt(largest), tall > NARROW)
         axes.set(title=names[stage], aspect="equal")
         axes.set(xlim=(low["x"], high["x"]), ylim=(low["y"], high["y"]))
         axes.set_axis_off()
         if len(loading):
             scale = ScalarMappable(Normalize(0, 100), _LOADING)
             figure.colorbar(scale, ax=axes, shrink=0.6, aspect=25, label="Mean line loading (%)")
+            axes.set_anchor("C")  # the colour bar pulls it aside
         legend(figure)
         caption = (
             f"{names[stage]} of the {best_name(result)} plan. A circle's area is the capacity of "
@@ -108,7 +110,12 @@ def _lines(axes: Axes, case: Case, buses: pd.DataFrame, flow: pd.DataFrame, new:
 
 
 def _pies(
-    axes: Axes, areas: pd.DataFrame, standing: pd.DataFrame, added: pd.Series, scale: float
+    axes: Axes,
+    areas: pd.DataFrame,
+    standing: pd.DataFrame,
+    added: pd.Series,
+    scale: float,
+    aside: bool,
 ) -> None:
     totals = standing.groupby("zone")["capacity_mw"].sum().nlargest(MOST_PIES)
     sizes = standing.groupby(["zone", "technology"])["capacity_mw"].sum()
@@ -128,11 +135,11 @@ def _pies(
             words = f"{power(total)}, {power(new_here)} new" if new_here > 1e-3 else power(total)
             axes.annotate(
                 label(area, 24) + (f"\n{words}" if len(totals) <= MOST_LABELS else ""),
-                (centre[0], centre[1] - radius),
-                (0, -2),
+                (centre[0] - radius, centre[1]) if aside else (centre[0], centre[1] - radius),
+                (-10, 0) if aside else (0, -2),
                 textcoords="offset points",
-                ha="center",
-                va="top",
+                ha="right" if aside else "center",
+                va="center" if aside else "top",
                 fontsize=8.5,
                 zorder=4,
                 path_effects=[withStroke(linewidth=2.5, foreground="white")],
