@@ -1,4 +1,4 @@
-"""python -m benchmarks.expansion [against_one_milp] [three_periods] [against_pypsa]"""
+"""python -m benchmarks.expansion [PART ...], of those named at the end of this file."""
 
 import time
 from functools import cache, partial
@@ -99,5 +99,10 @@ def against_pypsa() -> None:
         print(f"its plan {validate('isone_high', held)[1]}")
 
 
+def chile() -> None:
+    run = plan("chile_expansion", "benders", SOLVER.model_copy(update={"time_limit_s": 180}))
+    print(f"chile_expansion: {words(run)}")
+
+
 if __name__ == "__main__":
-    run_parts(against_one_milp, three_periods, against_pypsa)
+    run_parts(against_one_milp, three_periods, against_pypsa, chile)

@@ -4,7 +4,7 @@ import time
 
 from benchmarks.measure import measure, run_parts
 from benchmarks.plans import plan, problem, rts_plan, with_draws, words
-from gridwright import Case
+from gridwright import Case, GridwrightError
 from gridwright.expansion.plan import planning
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.results.result import Result
@@ -26,11 +26,20 @@ def many_scenarios() -> None:
 
 
 def against_extensive() -> None:
-    ours, whole = (
-        measure(plan, *with_draws(2, {}, method=method), SOLVER) for method in ("benders", "milp")
-    )
-    print(f"2 scenarios, decomposed: {words(ours)}")
-    print(f"as one MILP: {words(whole)}, {whole.core_seconds / ours.core_seconds:.1f} times")
+    """On one typical day and the peak's, with twice the draws until the MILP runs out of time."""
+    solver = SOLVER.model_copy(update={"time_limit_s": 300})
+    days = {"count": 1, "hours": 24, "keep_peak": True}
+    for draws in (2, 4, 8, 16, 32):
+        ours = measure(plan, *with_draws(draws, {}, method="benders", periods=days), solver)
+        print(f"{draws} scenarios, decomposed: {words(ours)}", flush=True)
+        try:
+            whole = measure(plan, *with_draws(draws, {}, method="milp", periods=days), solver)
+        except GridwrightError as error:
+            print(f"as one MILP: {error}")
+            return
+        print(f"as one MILP: {words(whole)}, {whole.core_seconds / ours.core_seconds:.1f} times")
+        if whole.value.summary["status"] != "optimal":
+            return
 
 
 def plan_and_ranges(case: Case, settings: ExpansionSettings) -> tuple[float, float, Result]:
