@@ -38,6 +38,19 @@ def test_dear_gas_changes_the_plan():
     assert "Only in some: clean (dear_gas)." in result.summary["what_if_findings"]
 
 
+def test_variant_on_other_hours_says_so_and_is_compared_over_the_whole_series():
+    """One period has the mean of 60 MW, and misses the 20 MW of gas that the second hour needs."""
+    units = {"free": {"capacity_mw": 60}, "gas": {"capacity_mw": 100, "marginal_cost": 50}}
+    what_if = {"finer": {"periods": {"count": 2}}, "same": {"lost_load_cost": 900}}
+    periods = {"count": 1, "hours": 1, "keep_peak": False}
+    result = run(make_case(units, [40, 80]), "expansion", periods=periods, what_if=what_if)
+    (finding,) = (own for own in result.summary["what_if_findings"] if "hours" in own)
+    assert "'finer'" in finding and "'same'" not in finding
+    costs, cost = wide(result["what_if"]), 20 * 50 * YEAR / 2
+    assert [*costs.loc["Validated cost ($)"]] == approx([0, cost, 0])
+    assert [*costs.loc["Cost over the whole series ($)"]] == approx([cost] * 3)
+
+
 def test_regret_holds_what_the_base_plan_builds_and_closes(tmp_path):
     closable = GAS | {"can_retire": True, "fixed_cost_per_kw": 10}
     fuels = {"fuel": ["gas"], "price": [60]}

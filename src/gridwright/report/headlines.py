@@ -75,6 +75,9 @@ def _expansion(result: Result, currency: str) -> Headline:
         "Unserved (MWh)": best["unserved_mwh"],
         "New capacity (MW)": most["new_mw"].sum(),
     }
+    if whole:
+        of = "Likeliest scenario" if "cvar" in best else "Cost"
+        measures[f"{of} over the whole series ({MONEY})"] = whole.get("cost")
     if best.get("emissions_t"):
         measures["Last stage's emissions (t a year)"] = best["emissions_t"][-1]
     shared = most["name"].duplicated(keep=False)

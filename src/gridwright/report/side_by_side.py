@@ -35,7 +35,11 @@ def with_variants(
     currency, built = result.provenance["settings"].get("currency", "$"), _built(heads)
     words = {
         "what_if": summaries,
-        "what_if_findings": [*_agreement(built, heads[base]), *_regret(regrets, currency)],
+        "what_if_findings": [
+            *_agreement(built, heads[base]),
+            *_regret(regrets, currency),
+            *_other_hours(result, {name: variants[name] for name in priced}),
+        ],
         "warnings": [*result.summary["warnings"], *_new_warnings(result.summary, summaries)],
     }
     tables = {"what_if": _measures(heads, currency), "what_if_built": built}
@@ -112,6 +116,18 @@ def _regret(regrets: Mapping[str, Mapping[str, Any]], currency: str) -> Iterator
             )
     if unpriced := [name for name in regrets if name not in known]:
         yield f"The base plan cannot be priced in {listed(map(repr, unpriced))}."
+
+
+def _other_hours(base: Result, plans: Mapping[str, Result]) -> Iterator[str]:
+    """Each plan picks and refines its own periods, and their error can outweigh the what-if."""
+    picked = ["time", "weight"]
+    if other := [
+        n for n, own in plans.items() if not own["hours"][picked].equals(base["hours"][picked])
+    ]:
+        yield (
+            f"The modelled hours of {listed(map(repr, other))} are not the base's, so validated "
+            "costs and what is built also differ for that reason."
+        )
 
 
 def _new_warnings(base: Mapping[str, Any], variants: Mapping[str, Any]) -> Iterator[str]:
