@@ -69,6 +69,7 @@ def solved():
         ("plan", "name == 'gas' and stage == 2", "new_mw", 45, "candidates are built whole"),
         ("plan", "name == 'wind' and stage == 2", "new_mw", 0, "what is built stays"),
         ("stages", "stage == 1", "operating_cost", 1e6, "operating cost"),
+        ("stages", "stage == 1", "penalty_cost", 10, "penalty cost"),
         ("stages", "stage == 2", "investment_cost", 1e6, "investment cost"),
         ("period_demand", "hour == 0", "demand_mw", 1, "periods follow the case"),
     ],
@@ -77,6 +78,12 @@ def test_audit_catches_a_doctored_result(solved, table, where, column, value, ch
     case, result = copy.deepcopy(solved)
     result[table].loc[result[table].eval(where), column] = value
     assert check in audit(case, ExpansionSettings.parse(SETTINGS), result).failures
+
+
+def test_audit_passes_over_a_solvers_dust_of_lost_load(solved):
+    case, result = copy.deepcopy(solved)
+    result["zones"]["unserved_mw"] += 1e-11
+    assert audit(case, ExpansionSettings.parse(SETTINGS), result).failures == []
 
 
 def test_audit_catches_a_doctored_summary(solved):
