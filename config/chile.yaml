@@ -42,7 +42,7 @@ studies:
     wacc: 0.07
     emission_cap_t: [15.0e+6, 10.0e+6, 6.0e+6, 3.0e+6]
     derate: true
-    periods: {count: 6, hours: 24, refine: true, tolerance: 0.02, refinements: 1}
+    periods: {count: 5, hours: 24, refine: true, tolerance: 0.02, refinements: 1}
     link_periods: true
     link_from_hours: 12
     uncertainty: {hydrology: {classes: 3}, fuel_draws: 5, risk_weight: 0.3, confidence: 0.9, validate: 2, replicates: 0}

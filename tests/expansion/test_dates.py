@@ -2,6 +2,7 @@
 
 import pytest
 
+from gridwright import load_case, planned_case, write_case
 from tests.expansion.studies import (
     M,
     by_each_method,
@@ -144,6 +145,15 @@ def test_falling_costs_and_a_limit_on_building(method):
     case = make_case({"gas": plant(100, 40), "new": new}, FLAT, costs=costs)
     found = cost(case, stages=[5, 5], start_year=2030, method=method)
     assert found == near((5 * 35.04 + 5 * (10 + 17.52)) * M)
+
+
+def test_planned_case_gives_capital_costs_only_to_plant_with_a_life(tmp_path):
+    new = {"status": "expandable", "technology": "gas", "lifetime_years": 10}
+    costs = [{"technology": "gas", "year": 0, "capital_cost_per_kw": 1000}]
+    case = make_case({"old": plant(50, 10, technology="gas"), "new": new}, FLAT, costs=costs)
+    write_case(planned_case(case, study(case)), tmp_path / "then")
+    capital = load_case(tmp_path / "then")["generators"]["capital_cost_per_kw"]
+    assert capital.dropna().to_dict() == {"new": 1000}
 
 
 def test_an_assets_own_cost_comes_before_its_technologys():

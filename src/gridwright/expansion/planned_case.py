@@ -133,6 +133,8 @@ def _aged(
 ) -> pd.DataFrame:
     """Age and fixed cost are the means over what stands. Investment costs are that year's."""
     stage, table = stages[-1], built_in(built, name, stages[-1].year)
+    for column in table.filter(like="capital_cost"):  # a technology's needs a life to go with it
+        table[column] = table[column].where(table["lifetime_years"].notna(), built[name][column])
     now = plan[plan["stage"] == stage.number].set_index("name").reindex(table.index)
     new, size = now["new_mw"].fillna(0.0), table["capacity_mw"]
     born = birth_year(case[name]).reindex(table.index)
