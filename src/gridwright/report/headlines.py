@@ -79,7 +79,8 @@ def _expansion(result: Result, currency: str) -> Headline:
         of = "Likeliest scenario" if "cvar" in best else "Cost"
         measures[f"{of} over the whole series ({MONEY})"] = whole.get("cost")
     if best.get("emissions_t"):
-        measures["Last stage's emissions (t a year)"] = best["emissions_t"][-1]
+        mean = "mean " * ("cvar" in best)
+        measures[f"Last stage's {mean}emissions (t a year)"] = best["emissions_t"][-1]
     shared = most["name"].duplicated(keep=False)
     labels = most["name"].mask(shared, most["kind"] + ":" + most["name"])
     built = dict(zip(labels, most["new_mw"], strict=True))
