@@ -95,6 +95,11 @@ class Highs(Solver):
                 "allow_restart",
             ):
                 highs.setOptionValue(f"mip_{search}", not self.just_branch)
+        if self.repriced:
+            # Primal simplex would spend a third of its time on the dual's exact edge weights, and
+            # on perturbing bounds for the few steps that it takes.
+            highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+            highs.setOptionValue("primal_simplex_bound_perturbation_multiplier", 0.0)
         if start is not None and is_mip:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         if progress.name and is_mip:

@@ -86,6 +86,7 @@ class Solver(ABC):
         self.program, self.settings = program, settings
         self.just_branch = False  # a hint: the search tree is small, so heuristics would not pay
         self.interior = False  # a hint: this LP is solved once, and a barrier method suits it
+        self.repriced = False  # a hint: most solves follow a change of costs alone
         self._blocks = [program.matrix]
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
         self.cost, self.integer = program.cost.copy(), program.integer.copy()

@@ -55,6 +55,7 @@ class ClassProgram:
         m.objective = pyo.Objective(expr=m.total["other_cost"])
         self.program, self.unit = compile_model(m), system.money_unit
         self.solver = open_solver(self.program, settings)
+        self.solver.repriced = True
         self.pinned = self.program.columns([*m.steps.values(), m.quota])
         # Rows: each total, then each fuel's use.
         self.sums = np.array(
