@@ -3,6 +3,7 @@
 import pytest
 from pytest import approx
 
+from gridwright.report.headlines import headline_of
 from tests.expansion.studies import expandable, near, study
 from tests.helpers import YEAR, make_case, run
 
@@ -24,6 +25,12 @@ def test_hours_of_shortfall_are_reported_and_change_nothing():
     (hours,), (error,) = plan["adequacy"]["lolh"], plan["adequacy"]["lolh_error"]
     assert hours == approx(0.1 * YEAR, abs=4 * error)
     assert error < 0.05 * hours
+
+
+def test_headline_says_how_long_no_shortfall_was_seen():
+    case = make_case({"old": FLAKY | {"capacity_mw": 900, "unit_size_mw": 100}}, [100] * 24)
+    result = run(case, "expansion", adequacy={"max_years": 200})
+    assert "no shortfall was seen in 200 sampled years" in headline_of(result).risk
 
 
 @pytest.mark.parametrize(

@@ -111,8 +111,12 @@ def _plan_risk(result: Result, best: dict[str, Any], currency: str) -> str:
     elif not result.summary.get("what_if"):
         risks.append("Only one future of demand and prices was studied.")
     if sampled := best.get("adequacy"):
-        hours = round(max(sampled["lolh"]), 2)
-        risks.append(f"With outages, supply falls short in up to {hours:g} h a year.")
+        if hours := max(sampled["lolh"]):
+            shown = float(f"{hours:.3g}")
+            risks.append(f"With outages, supply falls short in up to {shown:g} h a year.")
+        else:
+            years = min(sampled["years"])
+            risks.append(f"With outages, no shortfall was seen in {years:,.0f} sampled years.")
         if "met" in sampled:
             verdict = "meets" if sampled["met"] else "misses"
             risks.append(f"That {verdict} the standard of {sampled['max_lolh']:g} h.")

@@ -129,6 +129,8 @@ def _tables(result: Result) -> Iterator[tuple[str, str, list[str], pd.DataFrame,
             rows = rows[rows[changes].max(axis=1) > 1e-3]
         if "stage" in rows:
             rows = rows[["stage", *rows.columns.drop("stage")]]
+            if "zone" in rows:
+                rows = rows.sort_values(["stage", "zone"], kind="stable")
         described = [_heading(rows[column], currency) for column in rows]
         yield title, note, [h for h, _ in described], rows, [f for _, f in described]
     for title, name, first in (
