@@ -72,6 +72,8 @@ def _settle(
         tried = solver.solve_pinned(pinned, chosen.values[pinned].round())
         best = better(best, tried)
         close = relative_gap(best.objective, found.objective) <= solver.settings.mip_gap / 2
+        if to_go == 1 and not search.is_open(found):  # a better price may yet close the whole gap
+            close = not search.is_open(best)
         if close or not (found.found and tried.found):
             break
         asked = tried.duals[row]
