@@ -9,7 +9,7 @@ import pandas as pd
 from gridwright.adequacy.credited import credited
 from gridwright.adequacy.settings import AdequacySettings
 from gridwright.case.case import Case
-from gridwright.common.words import count, energy, listed, power
+from gridwright.common.words import count, energy, listed, power, rounded
 from gridwright.results.result import Result
 
 HEADINGS = {
@@ -37,26 +37,22 @@ def describe(case: Case, settings: AdequacySettings, result: Result) -> Result:
     return Result(words | summary | words, result.tables | {"overview": overview})
 
 
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-
-
 def _shortfalls(result: Result) -> Iterator[str]:
     summary = result.summary
     precision = (
         "Nothing in the case is random, so there is no sampling error."
         if summary["status"] == "exact"
-        else f"The standard errors are {_number(summary['lolh_error'])} h and "
+        else f"The standard errors are {rounded(summary['lolh_error'])} h and "
         f"{energy(summary['eue_mwh_error'])}, from {count(summary['years'], 'sampled year')}."
     )
     yield (
-        f"Supply falls short for {_number(summary['lolh'])} hours a year, on "
-        f"{_number(summary['lold'])} days, and {energy(summary['eue_mwh'])} goes unserved. "
+        f"Supply falls short for {rounded(summary['lolh'])} hours a year, on "
+        f"{rounded(summary['lold'])} days, and {energy(summary['eue_mwh'])} goes unserved. "
         f"{precision}"
     )
     yield (
-        f"There are {_number(summary['events'])} events a year. On average one lasts "
-        f"{_number(summary['lolh'] / summary['events'])} h and leaves "
+        f"There are {rounded(summary['events'])} events a year. On average one lasts "
+        f"{rounded(summary['lolh'] / summary['events'])} h and leaves "
         f"{energy(summary['eue_mwh'] / summary['events'])} unserved."
     )
     times = result["by_month_and_hour"]
@@ -75,7 +71,7 @@ def _shortfalls(result: Result) -> Iterator[str]:
         yield (
             f"Of the zones, {worst} bears most in this sample: "
             f"{zones[worst]['eue_mwh'] / summary['eue_mwh']:.0%} of the unserved energy, over "
-            f"{_number(zones[worst]['lolh'])} hours a year."
+            f"{rounded(zones[worst]['lolh'])} hours a year."
         )
 
 
@@ -88,9 +84,9 @@ def _no_shortfall(summary: dict[str, Any]) -> Iterator[str]:
         return
     yield (
         f"No shortfall was seen in {count(summary['years'], 'sampled year')}. With 95% confidence, "
-        f"at most {_number(100 * summary['short_year_share_upper_bound'])}% of years have one. "
+        f"at most {rounded(100 * summary['short_year_share_upper_bound'])}% of years have one. "
         "Even if those were short throughout, the upper bound is "
-        f"{_number(summary['lolh_upper_bound'])} hours and "
+        f"{rounded(summary['lolh_upper_bound'])} hours and "
         f"{energy(summary['eue_mwh_upper_bound'])} a year."
     )
 

@@ -19,17 +19,17 @@ def money_unit(largest: float, currency: str) -> tuple[float, str]:
 
 
 def power(mw: float) -> str:
-    return f"{mw / 1e3:,.1f} GW" if abs(mw) >= 1e4 else f"{_rounded(mw)} MW"
+    return f"{mw / 1e3:,.1f} GW" if abs(mw) >= 1e4 else f"{rounded(mw)} MW"
 
 
 def energy(mwh: float) -> str:
     for size, unit in ((1e6, "TWh"), (1e3, "GWh")):
         if abs(mwh) >= 10 * size:
             return f"{mwh / size:,.1f} {unit}"
-    return f"{_rounded(mwh)} MWh"
+    return f"{rounded(mwh)} MWh"
 
 
-def _rounded(value: float) -> str:
+def rounded(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from gridwright.common.words import count, energy, listed, money, power, tonnes
+from gridwright.common.words import count, energy, listed, money, power, rounded, tonnes
 from gridwright.report.plans import best_name, of_best, stage_names
 from gridwright.results.result import Result
 
@@ -112,8 +112,7 @@ def _plan_risk(result: Result, best: dict[str, Any], currency: str) -> str:
         risks.append("Only one future of demand and prices was studied.")
     if sampled := best.get("adequacy"):
         if hours := max(sampled["lolh"]):
-            shown = float(f"{hours:.3g}")
-            risks.append(f"With outages, supply falls short in up to {shown:g} h a year.")
+            risks.append(f"With outages, supply falls short in up to {rounded(hours)} h a year.")
         else:
             years = min(sampled["years"])
             risks.append(f"With outages, no shortfall was seen in {years:,.0f} sampled years.")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from gridwright.common.words import energy, listed, money
+from gridwright.common.words import energy, listed, money, rounded
 from gridwright.expansion.findings.naming import best_formulation, rows_of, stage_names
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.results.result import Result
@@ -12,9 +12,8 @@ from gridwright.results.result import Result
 def _hours(stage: Any) -> str:
     if stage.lolh == 0:
         return "0 (none was seen)"
-    digits = ",.0f" if stage.lolh >= 100 else ".3g"
     error = ",.0f" if stage.lolh_error >= 10 else ".2g"
-    return f"{stage.lolh:{digits}} ± {stage.lolh_error:{error}}"
+    return f"{rounded(stage.lolh)} ± {stage.lolh_error:{error}}"
 
 
 def adequacy_findings(settings: ExpansionSettings, result: Result) -> Iterator[str]:
