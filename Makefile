@@ -1,7 +1,7 @@
 # make        install into .venv, then run the default studies to results/report.html
 #             ARGS=--show-log shows Snakemake's own log
 # make tour   the same for a short study of each analysis
-# make test   install, then lint, type-check and test; ARGS=--all adds the slowest cases
+# make test   install, then lint, type-check and run the quick tests; ARGS=--all runs every test
 
 PYTHON ?= python3
 CORES ?= all

@@ -4,11 +4,12 @@ import time
 from functools import cache, partial
 
 from benchmarks.measure import Measured, measure, processes, run_parts, shipped
+from benchmarks.plans import make_plan
 from gridwright import GridwrightError
-from gridwright.expansion.plan import make_plan
-from gridwright.expansion.problem import problem_of
-from gridwright.expansion.runs import Run, validated
-from gridwright.expansion.validate import validate_stage
+from gridwright.expansion.evaluation.run import Run
+from gridwright.expansion.evaluation.validation import validate_stage
+from gridwright.expansion.planning.loop import Planning
+from gridwright.expansion.problem.problem import problem_of
 from gridwright.results.result import Result
 from gridwright.scenarios.periods import select_periods
 from gridwright.solve.settings import SolverSettings
@@ -41,9 +42,10 @@ def validate(name: str, found: Result) -> tuple[float, str]:
     problem, settings = problem_of(*inputs(name)), inputs(name)[2]
     began = time.perf_counter()
     with processes(2) as pool:
-        work = partial(validate_stage, problem, settings.validation, SOLVER, found)
+        work = partial(validate_stage, problem, SOLVER, found)
         results = list(pool.map(work, reversed(settings.stage_numbers)))[::-1]
-    seconds, cost = time.perf_counter() - began, validated(problem, Run(found, results)).objective
+    seconds = time.perf_counter() - began
+    cost = Run(problem, found, results).validated_costs().objective
     gaps = ", ".join(f"{result.summary['gap']:.2%}" for result in results)
     return seconds, f"validated in {seconds:.0f} s to gaps of {gaps}: {cost / 1e6:,.0f} M$"
 
@@ -65,8 +67,8 @@ def ours(name: str) -> tuple[Measured, float]:
 
 def against_one_milp() -> None:
     parts = ours("isone_high")[0]
-    whole = plan("isone_high", "milp", SOLVER.model_copy(update={"time_limit_s": MILP_LIMIT_S}))
-    print(f"as one MILP: {words(whole)}; ratio {whole.seconds / parts.seconds:.1f}")
+    milp = plan("isone_high", "milp", SOLVER.model_copy(update={"time_limit_s": MILP_LIMIT_S}))
+    print(f"as one MILP: {words(milp)}; ratio {milp.seconds / parts.seconds:.1f}")
 
 
 def three_periods() -> None:
@@ -95,7 +97,8 @@ def against_pypsa() -> None:
     )
     if rival.value.tables:
         problem = problem_of(*inputs("isone_high"))
-        held = make_plan(problem, SOLVER, "convex", held=completed(rival.value["plan"]))
+        with Planning(SOLVER) as planning:
+            held = planning.plan(problem.aiming(held=completed(rival.value["plan"]))).plan
         print(f"its plan {validate('isone_high', held)[1]}")
 
 

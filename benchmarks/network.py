@@ -4,10 +4,10 @@ import math
 import time
 
 from benchmarks.measure import measure, run_parts, shipped
+from benchmarks.plans import make_plan
 from gridwright import GridwrightError
-from gridwright.expansion.model import network
-from gridwright.expansion.plan import make_plan
-from gridwright.expansion.problem import problem_of
+from gridwright.expansion.problem.problem import problem_of
+from gridwright.operation.components import network
 from gridwright.scenarios.periods import select_periods
 from gridwright.scenarios.settings import Period
 from gridwright.solve.settings import SolverSettings

@@ -1,10 +1,12 @@
 """What the benchmarks of expansion plans share."""
 
+from dataclasses import replace
+
 from benchmarks.measure import Measured, shipped
 from gridwright import Case
-from gridwright.expansion.plan import make_plan
-from gridwright.expansion.problem import Problem, problem_of
-from gridwright.expansion.settings import ExpansionSettings
+from gridwright.expansion.planning.loop import Planning
+from gridwright.expansion.problem.problem import Problem, problem_of
+from gridwright.expansion.settings import ExpansionSettings, Formulation
 from gridwright.results.result import Result
 from gridwright.scenarios.periods import select_periods
 from gridwright.solve.settings import SolverSettings
@@ -33,6 +35,12 @@ def with_draws(
 
 def problem(case: Case, settings: ExpansionSettings) -> Problem:
     return problem_of(case, select_periods(case, settings.periods), settings)
+
+
+def make_plan(posed: Problem, solver: SolverSettings, formulation: Formulation) -> Result:
+    """The plan alone, with none of the side studies that follow it."""
+    with Planning(solver) as planning:
+        return planning.plan(replace(posed, formulation=formulation)).plan
 
 
 def plan(case: Case, settings: ExpansionSettings, solver: SolverSettings) -> Result:

@@ -1,4 +1,4 @@
-"""The nearest models that PyPSA can state. They need `pip install pypsa`."""
+"""The nearest models that PyPSA can state."""
 
 import logging
 import time
@@ -9,8 +9,8 @@ import pypsa
 
 from gridwright.case.case import Case
 from gridwright.case.costs import annual_cost_per_mw, full_load_costs
-from gridwright.expansion.settings import ExpansionSettings
-from gridwright.expansion.stages import stages_of
+from gridwright.expansion.problem.tree import stages_of
+from gridwright.expansion.settings import ExpansionSettings, in_stage
 from gridwright.results.result import Result
 
 logging.disable(logging.WARNING)
@@ -155,14 +155,13 @@ def pypsa_plan(
                 m.add_constraints(built <= tables[kind].at[name, "capacity_mw"])
         margin = settings.reserve_margin or 0
         for stage in stages:
-            total, active = (
-                demand.loc[stage.first_year].sum(axis=1),
-                units[units["build_year"] <= stage.first_year],
-            )
+            total = demand.loc[stage.first_year].sum(axis=1)
+            active = units[units["build_year"] <= stage.first_year]
             green = m["Generator-p"].sel(
                 period=stage.first_year, name=active.index[active["carrier"] == "green"]
             )
-            firm, share = active[active["carrier"] == "firm"], stage.renewable_share
+            firm = active[active["carrier"] == "firm"]
+            share = in_stage(settings.renewable_share, stage.number, 0.0)
             other = m["Generator-p"].sel(period=stage.first_year, name=firm.index)
             m.add_constraints((1 - share) * green.sum() - share * other.sum() >= 0)
             new = m["Generator-p_nom"].loc[firm.index[firm["p_nom_extendable"]]].sum()

@@ -7,7 +7,7 @@ from functools import partial
 from benchmarks.measure import fetched, measure, processes, run_parts, shipped
 from gridwright.case.case import Case
 from gridwright.case.settings import CaseSettings
-from gridwright.operation.power_flow import Network
+from gridwright.operation.network.power_flow import Network
 from gridwright.solve.settings import SolverSettings
 from gridwright.valuation.audit import audit
 from gridwright.valuation.collect import collect
@@ -55,10 +55,8 @@ def against_pypsa() -> None:
 def sixteen_projects() -> None:
     case, study = shipped("pegase_valuation")
     for commitment in ("relaxed", "shared"):
-        settings, began = (
-            study.settings.model_copy(update={"commitment": commitment}),
-            time.perf_counter(),
-        )
+        settings = study.settings.model_copy(update={"commitment": commitment})
+        began = time.perf_counter()
         with processes(2) as pool:
             jobs = pool.map(
                 partial(value_projects, case, settings, study.solver, job=1), settings.scenarios

@@ -4,10 +4,9 @@ import time
 from unittest.mock import patch
 
 from benchmarks.measure import measure, run_parts
-from benchmarks.plans import problem, with_draws
-from gridwright.expansion.plan import make_plan
+from benchmarks.plans import make_plan, problem, with_draws
+from gridwright.expansion.methods.operators import costs
 from gridwright.expansion.settings import ExpansionSettings
-from gridwright.expansion.solve import operating_costs
 from gridwright.solve.settings import SolverSettings
 from gridwright.solve.workers import open_workers
 
@@ -17,16 +16,16 @@ def planned(case, settings: ExpansionSettings, solver: SolverSettings) -> dict:
     posed, seen = problem(case, settings), {}
 
     def watched(*arguments):
-        seen["guess_s"] = time.process_time() - began
+        seen["warm_start_s"] = time.process_time() - began
         workers = open_workers(*arguments)
         seen.update(rounds=workers.rounds, recipe_bytes=len(workers.recipe))
         return workers
 
     began = time.process_time()
-    with patch.object(operating_costs, "open_workers", watched):
+    with patch.object(costs, "open_workers", watched):
         summary = make_plan(posed, solver, "convex").summary
     master_s = time.process_time() - began
-    path_s = master_s + sum(own.slowest_s for own in seen["rounds"])
+    path_s = master_s + sum(r.slowest_s for r in seen["rounds"])
     return summary | seen | {"master_s": master_s, "path_s": path_s}
 
 
@@ -37,7 +36,7 @@ def in_words(run: dict) -> str:
         f"gap {run['gap']:.2%}\n"
         f"  core time of the master and each round's slowest worker: {run['path_s']:.1f} s\n"
         f"  master {run['master_s']:.1f} s ({run['master_s'] / run['path_s']:.0%}), "
-        f"of which {run['guess_s']:.1f} s for its first guess\n"
+        f"of which {run['warm_start_s']:.1f} s for its warm start\n"
         f"  building {building.slowest_s:.1f} s, from {run['recipe_bytes'] / 1e3:,.0f} kB\n"
         f"  {len(rounds)} rounds: {sum(r.work_s for r in rounds):.1f} s of work, "
         f"{sum(r.slowest_s for r in rounds):.1f} s on the slowest worker\n"

@@ -13,9 +13,9 @@ import pandas as pd
 from benchmarks.measure import Measured, measure, run_parts, shipped
 from benchmarks.plans import plan, problem, rts_plan, words
 from gridwright import Case, load_case
-from gridwright.expansion.refine import refine_periods
+from gridwright.expansion.evaluation.validation import validate_stage
 from gridwright.expansion.settings import ExpansionSettings
-from gridwright.expansion.validate import validate_stage
+from gridwright.expansion.studies.plan import refine_periods
 from gridwright.results.result import Result, unpacked
 from gridwright.solve.settings import SolverSettings
 
@@ -33,10 +33,12 @@ def with_years(case: Case, count: int) -> Case:
     """Made-up weather years: each moves the profiles one more day against demand."""
     tables = {}
     for name, shift in zip(SERIES, (0, 24), strict=True):
-        own = case[name]
-        values = np.vstack([np.roll(own.to_numpy(), shift * n, axis=0) for n in range(count)])
-        times = pd.date_range(own.index[0], periods=len(values), freq="h", name=own.index.name)
-        tables[name] = pd.DataFrame(values, times, own.columns)
+        series = case[name]
+        values = np.vstack([np.roll(series.to_numpy(), shift * n, axis=0) for n in range(count)])
+        times = pd.date_range(
+            series.index[0], periods=len(values), freq="h", name=series.index.name
+        )
+        tables[name] = pd.DataFrame(values, times, series.columns)
     return replace(case, tables=case.tables | tables)
 
 
@@ -82,7 +84,7 @@ def refined() -> None:
 
 
 def validate(case: Case, settings: ExpansionSettings, found: Result) -> dict:
-    return validate_stage(problem(case, settings), settings.validation, ONE_CORE, found, 3).summary
+    return validate_stage(problem(case, settings), ONE_CORE, found, 3).summary
 
 
 def long_validation() -> None:

@@ -27,7 +27,7 @@ studies:
     periods: {count: 12, hours: 24}
     link_periods: true
     link_from_hours: 12
-    validation: {mip_gap: 0.02, time_limit_s: 120}
+    validation: {mip_gap: 0.02, max_nodes: 0}
 
   # The caps, the risk weight, the standard of adequacy and the two rates are assumed.
   chile_2026:
@@ -47,7 +47,7 @@ studies:
     link_from_hours: 12
     uncertainty: {hydrology: {classes: 3}, fuel_draws: 5, risk_weight: 0.3, confidence: 0.9, validate: 2, replicates: 0}
     adequacy: {max_lolh: 3, tolerance: 0.05, max_years: 400}
-    validation: {mip_gap: 0.02, time_limit_s: 60}
+    validation: {mip_gap: 0.02, max_nodes: 0}
     what_if:
       no_new_lines:
         scale: {lines.max_capacity_mw: 0}
@@ -63,4 +63,4 @@ studies:
     derate: true
     periods: {count: 6, hours: 24}
     whole_series: false
-    validation: {mip_gap: 0.02, time_limit_s: 120}
+    validation: {mip_gap: 0.02, max_nodes: 0}

@@ -28,8 +28,8 @@ studies:
     reserve_margin: 0.15
     periods: {count: 3, hours: 24, keep_peak: true}
     lost_load_cost: 20000
-    # Its units are large for its size, so whole commitments cost up to 2% more than relaxed ones.
-    validation: {mip_gap: 0.025, time_limit_s: 60}
+    # Its units are large for its size, so integer commitment costs up to 2% more than relaxed.
+    validation: {mip_gap: 0.025, max_nodes: 0}
 
   # Not in the default run. Growth, caps and the reserve are assumed, as is the whole overlay.
   rts_plan:
@@ -45,7 +45,7 @@ studies:
     lost_load_cost: 10000
     periods: {count: 6, hours: 24, keep_peak: true, refine: true, tolerance: 0.02}
     adequacy: {max_lolh: 3, tolerance: 0.05, max_years: 2000}
-    validation: {mip_gap: 0.02, time_limit_s: 60}
+    validation: {mip_gap: 0.02, max_nodes: 0}
 
   # Flores (2015), Tables 5 to 9.
   chile_portfolio:

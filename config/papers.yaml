@@ -38,25 +38,25 @@ studies:
     lost_load_cost: 5000
     reserve_shortfall_cost: 2000
     whole_series: false  # as in the paper; the series is separate samples of April, not a year
-    binary_time_limit_s: 30  # the paper allowed four hours
-    validation: {mip_gap: 0.005, time_limit_s: 120}
+    binary_max_nodes: 0  # so it keeps its convex start; the paper searched for four hours
+    validation: {mip_gap: 0.005, max_nodes: 0}
 
   isone_high:
     <<: *isone
     renewable_share: &high [0.1, 0.2, 0.3, 0.4]
-    stress_test: {formulation: convex, hours: 96, jobs: 6, mip_gap: 0.05, time_limit_s: 20}
+    stress_test: {formulation: convex, hours: 96, jobs: 6, mip_gap: 0.05, max_nodes: 0}
 
   isone_high_3:
     <<: *isone
     renewable_share: *high
     periods: [{start: 0, hours: 96}, {start: 96, hours: 96}, {start: 192, hours: 96}]
-    validation: {mip_gap: 0.005, time_limit_s: 200}
+    validation: {mip_gap: 0.005, max_nodes: 0}
 
   chile_expansion:
     <<: *isone
     case: chile
     renewable_share: *high
-    solver: {mip_gap: 0.005}  # its rounds are slow, and the last whole candidates take many
+    solver: {mip_gap: 0.005}  # its rounds are slow, and the last integer decisions take many
     demand_growth:
       {SING1: 0.0451, SING2: 0.0451, SIC1: 0.0372, SIC2: 0.0372, SIC3: 0.0372, SIC4: 0.0372, SIC5: 0.0372}
 
@@ -93,7 +93,6 @@ studies:
     overload_factor: 1.2
     commitment: shared
     lost_load_cost: 1000
-    solver: {time_limit_s: 60}
 
   # The scale example of Mejía Giraldo et al. (2012). All of these settings are assumed.
   eleven_regions:
@@ -121,14 +120,14 @@ studies:
     reserve_margin: 0.15
     periods: {count: 3, hours: 24, keep_peak: true}
     lost_load_cost: 20000
-    validation: {mip_gap: 0.025, time_limit_s: 60}
-    stress_test: {hours: 24, jobs: 8, mip_gap: 0.1, time_limit_s: 10}
+    validation: {mip_gap: 0.025, max_nodes: 0}
+    stress_test: {hours: 24, jobs: 8, mip_gap: 0.1, max_nodes: 0}
 
   # As rts_expansion, on all 73 buses and secure against any one outage. The overload is assumed.
   rts_grid:
     analysis: expansion
     case: rts_lines
-    solver: {mip_gap: 0.01, time_limit_s: 1200}
+    solver: {mip_gap: 0.01}
     network: dc
     security: n-1
     overload_factor: 1.2
@@ -140,4 +139,4 @@ studies:
     periods: {count: 3, hours: 24, keep_peak: true}
     whole_series: false
     lost_load_cost: 20000
-    validation: {mip_gap: 0.025, time_limit_s: 120}
+    validation: {mip_gap: 0.025, max_nodes: 0}

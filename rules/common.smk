@@ -12,9 +12,9 @@ from gridwright.case.schema import view_of
 from gridwright.case.tables import VIEWS
 from gridwright.cli.events import LISTENER, tell
 from gridwright.common.errors import GridwrightError
-from gridwright.common.files import PACKAGE, WORKFLOW, digest, slug
+from gridwright.common.files import PACKAGE, WORKFLOW, digest, require_writable, slug
 from gridwright.common.fingerprints import code_digest
-from gridwright.config.file import merged, read_config
+from gridwright.config.file import from_command_line, merged, read_config
 from gridwright.config.fingerprints import content_digest, source_digest
 from gridwright.config.parse import FOLDER_NAME, parse_config, runs_shipped_studies
 from gridwright.config.what_if import MARK
@@ -46,7 +46,7 @@ def given_config():
     files, given = workflow.overwrite_configfiles or nearby[:1], {}
     for file in files:
         given = merged(given, read_config(file))
-    given = merged(given, workflow.config_settings.config)
+    given = merged(given, from_command_line(workflow.config_settings.config))
     if files and not given:
         raise GridwrightError(
             f"{files[0]} is empty. Give it cases and studies, as `gridwright init` shows, or "
@@ -73,7 +73,25 @@ def load_config():
     return checked, note
 
 
+def check_results_can_be_written():
+    """Snakemake would raise as it plans, before any hook. Other studies' results may be locked."""
+    studies = [study for name in CONFIG.run for study in (name, *CONFIG.studies[name].variants.values())]
+    folders = [RESULTS / part / name for part in ("work", "studies", "logs/studies") for name in studies]
+    folders += [RESULTS / part / CONFIG.studies[name].case for part in ("cases", "views") for name in studies]
+    try:
+        require_writable(Path(".snakemake/locks"))
+        if not DRY_RUN:
+            for path in (PAGE, *folders):
+                require_writable(path)
+            for path in (path for folder in {*folders} for path in folder.rglob("*")):
+                require_writable(path)
+    except GridwrightError as error:
+        raise WorkflowError(str(error)) from None
+
+
 CONFIG, CONFIG_NOTE = load_config()
+if workflow.is_main_process and not IS_MODULE:
+    check_results_can_be_written()
 # Scripts learn from `config` where to solve, since a change to their `params` would rerun them.
 config = config | {"solve_on": {name: study.solver.model_dump(include={*PLACES}) for name, study in CONFIG.studies.items()}}
 
@@ -137,9 +155,7 @@ def study_content(study):
 
 
 def code_of(script, *modules):
-    own = SCRIPTS / f"{script}.py"
-    helpers = re.findall(r"^from (\w*job) import", own.read_text(encoding="utf-8"), re.MULTILINE)
-    return code_digest(own, *(SCRIPTS / f"{name}.py" for name in helpers), *modules)
+    return code_digest(SCRIPTS / f"{script}.py", *modules)
 
 
 def job(script, *, only=None, without=(), extra=None, solves=True):
@@ -176,7 +192,7 @@ def study_fingerprint(name):
 def published_fingerprint(name):
     """The same, with what is added to the result when it is published."""
     study = CONFIG.studies[name]
-    variants = {variant: published_fingerprint(own) for variant, own in study.variants.items()}
+    variants = {variant: published_fingerprint(alias) for variant, alias in study.variants.items()}
     return digest(study_fingerprint(name), variants, case_content(study.case, f"notes on {study.analysis}"))[:16]
 
 

@@ -4,7 +4,8 @@ REFINED = "results/work/{study}/refined"
 SERIES = "results/work/{study}/series/{formulation}-{stage}"
 REPAIR = "results/work/{study}/repair"
 STRESS = "results/work/{study}/stress/{batch}"
-NOT_FOR_SOLVING = {"currency", "formulations", "stress_test", "binary_time_limit_s"}
+BINARY_LIMITS = {"binary_time_limit_s", "binary_max_nodes"}
+NOT_FOR_SOLVING = {"currency", "formulations", "stress_test", *BINARY_LIMITS}
 NOT_FOR_OPERATING = {*NOT_FOR_SOLVING, "method", "adequacy", "alternatives"}
 
 
@@ -18,7 +19,7 @@ def periods_of(wildcards):
     return (REFINED if settings_of(wildcards).refines else PERIODS).format(study=wildcards.study)
 
 
-def futures_inputs(wildcards):
+def uncertain_inputs(wildcards):
     """From the same rules as portfolio's, where the study asks for them."""
     asked = settings_of(wildcards).uncertainty
     used = {"hydrology": (HYDROLOGY, asked and asked.hydrology), "fuels": (FUELS, asked and asked.fuel_draws)}
@@ -41,8 +42,7 @@ def convex_start(wildcards):
 
 
 def binary_limit(wildcards):
-    limit = settings_of(wildcards).binary_time_limit_s
-    return {"binary_time_limit_s": limit} if wildcards.formulation == "binary" else {}
+    return settings_of(wildcards).model_dump(include=BINARY_LIMITS) if wildcards.formulation == "binary" else {}
 
 
 def planning_size(wildcards):
@@ -58,12 +58,12 @@ def planning_cores(wildcards):
 
 rule refine_periods:
     input:
-        unpack(futures_inputs),
+        unpack(uncertain_inputs),
         case=case_folder,
     output:
         directory(REFINED),
     params:
-        job=job("refine_periods", without={"currency", "stress_test", "binary_time_limit_s"}),
+        job=job("refine_periods", without={"currency", "stress_test", *BINARY_LIMITS}),
     priority: 1  # as all other jobs of the study wait for it
     threads: planning_cores
     resources:
@@ -79,14 +79,14 @@ rule refine_periods:
 
 rule plan_expansion:
     input:
-        unpack(futures_inputs),
+        unpack(uncertain_inputs),
         case=case_folder,
         periods=periods_of,
         start=convex_start,
     output:
         directory(PLAN),
     params:
-        job=job("plan_expansion", without={*NOT_FOR_SOLVING, "validation"}, extra=binary_limit),
+        job=job("plan_expansion", without={*NOT_FOR_SOLVING, "validation", "whole_series_method"}, extra=binary_limit),
     priority: 1
     threads: lambda w: 1 if w.formulation == "binary" else min(planning_cores(w), math.ceil(planning_size(w)))
     resources:
@@ -102,14 +102,14 @@ rule plan_expansion:
 
 rule validate_stage:
     input:
-        unpack(futures_inputs),
+        unpack(uncertain_inputs),
         case=case_folder,
         periods=periods_of,
         plan=PLAN,
     output:
         directory(VALIDATION),
     params:
-        job=job("validate_stage", without=NOT_FOR_OPERATING),
+        job=job("validate_stage", without={*NOT_FOR_OPERATING, "whole_series_method"}),
     threads: 1
     resources:
         mem_mb=memory(800, 1.5, modelled_days),
@@ -124,7 +124,7 @@ rule validate_stage:
 
 rule run_whole_series:
     input:
-        unpack(futures_inputs),
+        unpack(uncertain_inputs),
         case=case_folder,
         periods=periods_of,
         plan=PLAN,
@@ -146,7 +146,7 @@ rule run_whole_series:
 
 rule repair_plan:
     input:
-        unpack(futures_inputs),
+        unpack(uncertain_inputs),
         case=case_folder,
         periods=periods_of,
         plan=PLAN.replace("{formulation}", "convex"),
@@ -179,7 +179,7 @@ def steering(wildcards):
 
 rule stress_plan:
     input:
-        unpack(futures_inputs),
+        unpack(uncertain_inputs),
         case=case_folder,
         periods=periods_of,
         plan=lambda w: PLAN.format(study=w.study, formulation=settings_of(w).stressed[0]),
@@ -187,7 +187,7 @@ rule stress_plan:
     output:
         directory(STRESS),
     params:
-        job=job("stress_plan", without={"currency", "validation", "binary_time_limit_s"}),
+        job=job("stress_plan", without={"currency", "validation", *BINARY_LIMITS}),
     threads: 1
     resources:
         mem_mb=memory(800, 1.5, lambda w: settings_of(w).stress_test.hours / 24),
@@ -214,7 +214,7 @@ def expansion_parts(wildcards):
 rule collect_expansion:
     input:
         unpack(expansion_parts),
-        unpack(futures_inputs),
+        unpack(uncertain_inputs),
         case=case_folder,
         periods=periods_of,
     output:

@@ -1,8 +1,10 @@
-"""What happens as a run starts and fails. No old report may pass as new."""
+"""What happens as a run starts and ends. No old report may pass as new."""
 
 from collections import Counter
 
 from gridwright.cli.events import JobWatcher, subject_of
+from gridwright.common.files import read_json
+from gridwright.report.stale import is_current
 
 if workflow.is_main_process and not DRY_RUN and not IS_MODULE and LISTENER in os.environ:
     tell(
@@ -22,12 +24,32 @@ onstart:
         tell("start", jobs=Counter(subject_of(job.wildcards_dict) for job in workflow.dag.needrun_jobs()))
 
 
+onsuccess:
+    failed = [
+        f"{part} of {name}"
+        for name in CONFIG.run
+        if WATCHER and is_current(RESULTS / "studies" / name, published_fingerprint(name))
+        for part in read_json(RESULTS / "studies" / name / "summary.json").get("failed_parts", ())
+    ]
+    if failed:
+        if PAGE.is_file():
+            have_made_again(PAGE)  # or the next run would have nothing to do, and pass
+        message = f"The results are published, but these parts failed: {', '.join(failed)}."
+        tell("failed_parts", message=message)
+        raise WorkflowError(message)
+
+
 onerror:
     if WATCHER:
         from gridwright.report.page import write_report
 
         failures, reported = WATCHER[0].failures(), False
         current = {name: published_fingerprint(name) for name in CONFIG.run}
+        for name in CONFIG.run:
+            try:
+                publish_despite_variants(name, WATCHER[0])
+            except Exception as error:  # the report then names the study as unfinished
+                logger.error(f"The study {name} could not be published: {error}")
         try:
             write_report(RESULTS, report_contents(), PAGE, current, failures)
             have_made_again(PAGE)

@@ -21,9 +21,9 @@ def exercise_frontier(wildcards):
 def exercise_settings(wildcards):
     """An exercise sees its own block, and the one policy that it starts from."""
     settings = settings_of(wildcards)
-    whole, policy = settings.model_dump(mode="json"), settings.exercises[wildcards.exercise]
-    own = {key: whole[key] for key in whole if key == wildcards.exercise}
-    return own | {"policies": {"none": {}} if policy is None else {policy: whole["policies"][policy]}}
+    given, policy = settings.model_dump(mode="json"), settings.exercises[wildcards.exercise]
+    block = {key: given[key] for key in given if key == wildcards.exercise}
+    return block | {"policies": {"none": {}} if policy is None else {policy: given["policies"][policy]}}
 
 
 rule trace_frontier:

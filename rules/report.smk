@@ -1,3 +1,5 @@
+from gridwright.figures.settings import figures_module
+
 REPORT = "results/report.html"
 SUMMARY = "results/studies/{study}/summary.json"
 COMPARISON = "results/studies/{study}/paper_comparison.md"
@@ -49,7 +51,7 @@ def figure_job(wildcards):
         "currency": study.settings.currency,
         "figures": CONFIG.figures.model_dump(),
         "places": study.analysis == "expansion" and case_content(study.case, "places"),
-        "code": code_of("draw_figures", f"{study.analysis}.figures"),
+        "code": code_of("draw_figures", figures_module(study.analysis)),
     }
     return json.dumps(parts)
 

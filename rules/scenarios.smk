@@ -33,9 +33,9 @@ def from_uncertainty(names):
     def settings(wildcards):
         if study_of(wildcards).analysis != "expansion":
             return {}
-        own = settings_of(wildcards)
-        given = own.uncertainty.model_dump(mode="json", include=names)
-        return given | ({"years": own.standing_years} if "fuel_draws" in names else {})
+        study = settings_of(wildcards)
+        given = study.uncertainty.model_dump(mode="json", include=names)
+        return given | ({"years": study.standing_years} if "fuel_draws" in names else {})
 
     return settings
 

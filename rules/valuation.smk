@@ -9,8 +9,12 @@ def one_scenario(wildcards):
     """Its weight plays no part in its dispatch, and projects do not depend on a siting scan."""
     settings = settings_of(wildcards)
     name = named(settings.scenarios, wildcards.scenario)
-    own = {"scenarios": {name: settings.scenarios[name].model_dump(mode="json", exclude={"weight"})}}
-    return own | ({"siting": None} if wildcards.scan == "projects" else {"project_jobs": 1})
+    scenario = {"scenarios": {name: settings.scenarios[name].model_dump(mode="json", exclude={"weight"})}}
+    return scenario | ({"siting": None} if wildcards.scan == "projects" else {"project_jobs": 1})
+
+
+def scale_of(wildcards):
+    return CONFIG.cases[study_of(wildcards).case].changes.scale
 
 
 def valuation_parts(wildcards):
@@ -29,6 +33,7 @@ rule value_projects:
         directory(VALUED),
     params:
         job=job("value_projects", without={"currency", "wacc"}, extra=one_scenario),
+        scale=scale_of,
     threads: 1
     resources:
         mem_mb=memory(800, 0.2),
@@ -50,6 +55,7 @@ rule collect_valuation:
     params:
         job=job("collect_valuation"),
         fingerprint=fingerprint,
+        scale=scale_of,
     wildcard_constraints:
         study=studies_of("valuation"),
     threads: 1

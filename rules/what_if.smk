@@ -17,6 +17,36 @@ def base_of(wildcards):
     return SimpleNamespace(study=wildcards.study.partition(MARK)[0])
 
 
+def publish_despite_variants(name, watcher):
+    """After a run in which a variant failed: publish its study, with that part marked as failed.
+
+    Snakemake runs no job whose input failed, so its `onerror` hook calls this.
+    """
+    study, work = CONFIG.studies[name], RESULTS / "work"
+    reasons = {alias: watcher.reason_for(alias, CONFIG.studies[alias].case) for alias in study.variants.values()}
+    left = {job.wildcards_dict.get("study") for job in workflow.dag.needrun_jobs()}
+    source, folder = work / name / "result", RESULTS / "studies" / name
+    if not any(reasons[alias] for alias in left & {*reasons}) or not is_current(source, study_fingerprint(name)):
+        return
+    # These load pandas, which a run with no failure can spare.
+    from gridwright.config.read import read_case
+    from gridwright.report.finish import finished, write_study
+    from gridwright.results.parts import failure
+    from gridwright.results.result import Result
+
+    variants, priced = {}, {}
+    for variant, alias in study.variants.items():
+        failed = failure(reasons[alias] or "The run ended before it was finished.")
+        published = is_current(RESULTS / "studies" / alias, published_fingerprint(alias))
+        variants[variant] = Result.load(RESULTS / "studies" / alias) if published else failed
+        if published and study.analysis == "expansion":
+            priced[variant] = failed if alias in left else Result.load(work / alias / "regret")
+    case = read_case(CONFIG.cases[study.case], RESULTS)
+    result = finished(Result.load(source), case, variants, priced, compared=True)
+    write_study(result, case, source, folder, published_fingerprint(name))
+    have_made_again(folder / "summary.json")
+
+
 rule price_base_plan:
     """What the plan of a variant's study costs in that variant."""
     input:

@@ -1,6 +1,6 @@
+from job import running
 from gridwright.scenarios.hydrology import hydrology_classes
 from gridwright.scenarios.settings import Hydrology
-from job import running
 
 with running(snakemake) as job:
     hydrology_classes(job.case, Hydrology.parse(job.settings["hydrology"])).save(job.output)

@@ -1,7 +1,7 @@
+from job import running
 from gridwright.adequacy.audit import audit
 from gridwright.adequacy.collect import collect
 from gridwright.adequacy.settings import AdequacySettings
-from job import running
 
 with running(snakemake) as job:
     settings = AdequacySettings.parse(job.settings)

@@ -1,7 +1,7 @@
+from job import running
 from gridwright.pathway.audit import audit
 from gridwright.pathway.collect import collect
 from gridwright.pathway.settings import PathwaySettings
-from job import running
 
 with running(snakemake) as job:
     settings = PathwaySettings.parse(job.settings)

@@ -1,8 +1,8 @@
+from job import running
 from gridwright.portfolio.audit import audit
 from gridwright.portfolio.collect import collect
 from gridwright.portfolio.problem import Problem
 from gridwright.portfolio.settings import PortfolioSettings
-from job import running
 
 with running(snakemake) as job:
     settings = PortfolioSettings.parse(job.settings)

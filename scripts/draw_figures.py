@@ -1,9 +1,9 @@
 from importlib import import_module
 
-from gridwright.figures.charts import save_charts
-from gridwright.figures.settings import FigureSettings
-from gridwright.report.maps import draw_maps
 from job import running
+from gridwright.figures.charts import save_charts
+from gridwright.figures.settings import FigureSettings, figures_module
+from gridwright.report.maps import draw_maps
 
 with running(snakemake) as job:
     analysis, (result,) = job.given["analysis"], job.finished("result")
@@ -11,8 +11,7 @@ with running(snakemake) as job:
     def draw():
         if analysis == "expansion":
             yield from draw_maps(result, job.read_case())
-        yield from import_module(f"gridwright.{analysis}.figures").draw(
-            result, job.given["currency"]
-        )
+        figures = import_module(f"gridwright.{figures_module(analysis)}")
+        yield from figures.draw(result, job.given["currency"])
 
     save_charts(draw, job.output, FigureSettings.parse(job.given["figures"]), snakemake.threads)

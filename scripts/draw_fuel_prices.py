@@ -1,8 +1,8 @@
-from gridwright.expansion.futures import draw_paths
-from gridwright.expansion.uncertainty_settings import Uncertainty
+from job import running
+from gridwright.expansion.problem.scenarios import draw_paths
+from gridwright.expansion.settings_sections import Uncertainty
 from gridwright.portfolio.problem import draw_fuels
 from gridwright.portfolio.settings import PortfolioSettings
-from job import running
 
 with running(snakemake) as job:
     if years := job.settings.pop("years", None):

@@ -1,5 +1,7 @@
 """What the scripts share: unpack the `snakemake` object, keep the log, and fail in plain words."""
 
+import errno
+import gc
 import json
 import logging
 import os
@@ -11,13 +13,16 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+# Most of a short job is its imports, which make no garbage. Scripts import this module first.
+gc.disable()
+
 from gridwright.case.case import Case
 from gridwright.common.errors import FAILED, FULL_DISK, GridwrightError, full_disk
 from gridwright.common.files import digest
 from gridwright.results.audit import Audit
 from gridwright.results.publish import provenance_of, publish
 from gridwright.results.result import Result
-from gridwright.solve.cuts import Journal
+from gridwright.solve.decomposition.cuts import Journal
 from gridwright.solve.settings import SolverSettings
 
 
@@ -86,6 +91,8 @@ class Job:
 @contextmanager
 def running(snakemake: Any) -> Iterator[Job]:
     """Progress goes to the job's log and to the terminal. The process ends with the block."""
+    gc.freeze()
+    gc.enable()
     log = logging.getLogger("gridwright")
     log.setLevel(logging.INFO)
     log.propagate = False
@@ -105,6 +112,9 @@ def running(snakemake: Any) -> Iterator[Job]:
             log.error("%s%s", FAILED, FULL_DISK)
         elif isinstance(error, GridwrightError):
             log.error("%s%s", FAILED, error)
+        elif isinstance(error, OSError) and error.errno in (errno.EACCES, errno.EROFS):
+            what = error.filename or "A file"
+            log.error("%s%s: %s. Check its permissions.", FAILED, what, os.strerror(error.errno))
         elif isinstance(error, MemoryError):
             log.error("%sIt ran out of memory. Give it more, or make the study smaller.", FAILED)
         else:

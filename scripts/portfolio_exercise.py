@@ -1,8 +1,10 @@
+from job import running
 from gridwright.portfolio.exercises import EXERCISES
 from gridwright.portfolio.problem import Problem
 from gridwright.portfolio.settings import PortfolioSettings
-from job import running
+from gridwright.results.parts import attempt
 
 with running(snakemake) as job:
     problem = Problem(job.case, PortfolioSettings.parse(job.settings), job.solver, *job.scenarios())
-    EXERCISES[snakemake.wildcards.exercise](problem, *job.results("frontier")).save(job.output)
+    exercise = EXERCISES[snakemake.wildcards.exercise]
+    attempt(exercise, problem, *job.results("frontier")).save(job.output)

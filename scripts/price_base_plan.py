@@ -1,6 +1,6 @@
-from gridwright.case.case import Case
-from gridwright.expansion.regret import price_base_plan
 from job import running
+from gridwright.case.case import Case
+from gridwright.expansion.studies.regret import price_base_plan
 
 with running(snakemake) as job:
     (base,), (variant,) = job.finished("base"), job.finished("result")

@@ -1,9 +1,9 @@
-from expansion_job import futures
-from gridwright.expansion.refine import refine_periods
-from gridwright.expansion.settings import ExpansionSettings
 from job import running
+from expansion_job import uncertain
+from gridwright.expansion.settings import ExpansionSettings
+from gridwright.expansion.studies.plan import refine_periods
 
 with running(snakemake) as job:
-    refine_periods(job.case, ExpansionSettings.parse(job.settings), job.solver, *futures(job)).save(
-        job.output
-    )
+    refine_periods(
+        job.case, ExpansionSettings.parse(job.settings), job.solver, *uncertain(job)
+    ).save(job.output)

@@ -1,9 +1,8 @@
-from expansion_job import unpack
-from gridwright.expansion.repair import repair
-from gridwright.expansion.runs import Run
 from job import running
+from expansion_job import unpack
+from gridwright.expansion.evaluation.run import Run
+from gridwright.expansion.planning.repair import repair
 
 with running(snakemake) as job:
-    settings, problem, _ = unpack(job)
-    convex = Run(job.result("plan"), job.results("validations"))
-    repair(problem, settings, job.solver, convex).save(job.output)
+    convex = Run(unpack(job)[0], job.result("plan"), job.results("validations"))
+    repair(convex, job.solver).save(job.output)

@@ -1,7 +1,7 @@
 import json
 
-from gridwright.report.page import write_report
 from job import running
+from gridwright.report.page import write_report
 
 with running(snakemake) as job:
     write_report(job.output.parent, json.loads(snakemake.params.studies), job.output)

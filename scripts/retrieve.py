@@ -1,8 +1,8 @@
 from pathlib import Path
 
+from job import running
 from gridwright.case.public.retrieve import retrieve
 from gridwright.case.public.sources import PUBLIC_FILES
-from job import running
 
 with running(snakemake) as job:
     mirror = snakemake.params.mirror and Path(snakemake.params.mirror).expanduser()

@@ -1,11 +1,9 @@
-from expansion_job import unpack
-from gridwright.expansion.whole_series import run_whole_series
 from job import running
+from expansion_job import unpack
+from gridwright.expansion.evaluation.full_year import run_full_year
 
 with running(snakemake) as job:
-    (settings, problem, refined), stage = unpack(job), int(snakemake.wildcards.stage)
+    (problem, refined), stage = unpack(job), int(snakemake.wildcards.stage)
     series = refined.get(f"{snakemake.wildcards.formulation} series {stage}")
-    series = series or run_whole_series(
-        problem, settings.series_run, job.solver, job.result("plan"), stage
-    )
+    series = series or run_full_year(problem, job.solver, job.result("plan"), stage)
     series.save(job.output)

@@ -1,7 +1,7 @@
+from job import running
 from gridwright.adequacy.settings import AdequacySettings
 from gridwright.reliability.sampling import sample_share
 from gridwright.reliability.system import System
-from job import running
 
 with running(snakemake) as job:
     settings, number = AdequacySettings.parse(job.settings), int(snakemake.wildcards.batch)

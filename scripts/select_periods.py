@@ -1,8 +1,8 @@
 from pydantic import TypeAdapter
 
+from job import running
 from gridwright.scenarios.periods import select_periods
 from gridwright.scenarios.settings import PlanPeriods
-from job import running
 
 with running(snakemake) as job:
     periods = TypeAdapter(PlanPeriods | None).validate_python(job.settings["periods"])

@@ -1,6 +1,6 @@
+from job import running
 from gridwright.pathway.settings import PathwaySettings
 from gridwright.pathway.solve import solve_policy
-from job import running
 
 with running(snakemake) as job:
     settings = PathwaySettings.parse(job.settings)

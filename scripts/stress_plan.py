@@ -1,10 +1,7 @@
-from expansion_job import unpack
-from gridwright.expansion.stress import stress_plan
 from job import running
+from expansion_job import unpack
+from gridwright.expansion.studies.stress_test import stress_plan
 
 with running(snakemake) as job:
-    (settings, problem, _), batch = unpack(job), int(snakemake.wildcards.batch)
-    plan, series, stage = job.result("plan"), job.result("series"), settings.stressed[1]
-    stress_plan(problem, settings.stress_test, job.solver, plan, series, stage, batch).save(
-        job.output
-    )
+    plan, full_year, batch = job.result("plan"), job.result("series"), snakemake.wildcards.batch
+    stress_plan(unpack(job)[0], job.solver, plan, full_year, int(batch)).save(job.output)

@@ -1,7 +1,7 @@
+from job import running
 from gridwright.portfolio.frontier import trace_frontier
 from gridwright.portfolio.problem import Problem
 from gridwright.portfolio.settings import PortfolioSettings
-from job import running
 
 with running(snakemake) as job:
     settings, scenarios = PortfolioSettings.parse(job.settings), job.scenarios()

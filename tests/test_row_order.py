@@ -53,6 +53,7 @@ def tied_tables(rng):
 
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("analysis", STUDIES)
+@pytest.mark.slow
 def test_order_of_rows_changes_nothing(analysis, seed):
     rng = np.random.default_rng(seed)
     tables = {name: pd.DataFrame(rows) for name, rows in tied_tables(rng).items()}

@@ -1,5 +1,7 @@
 """Variants of a study, against arithmetic and against cases edited by hand."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ import gridwright
 from gridwright import GridwrightError
 from gridwright.case.reading.folder import read_tables
 from gridwright.case.vary import overlaid, scaled
+from gridwright.report.ranking import ranked
 from gridwright.report.side_by_side import wide
 from tests.helpers import YEAR, make_case, run, write_tables
 
@@ -22,6 +25,7 @@ def gas_or_clean(**tables):
     return make_case({"gas": GAS, "clean": CLEAN}, [100] * 2, fuels=fuels, **tables)
 
 
+@pytest.mark.slow
 def test_dear_gas_changes_the_plan():
     what_if = {"dear_gas": DEAR_GAS, "longer": {"stages": [2]}}
     result = run(gas_or_clean(), "expansion", discount_rate=0, wacc=0, what_if=what_if)
@@ -38,6 +42,7 @@ def test_dear_gas_changes_the_plan():
     assert "Only in some: clean (dear_gas)." in result.summary["what_if_findings"]
 
 
+@pytest.mark.slow
 def test_variant_on_other_hours_says_so_and_is_compared_over_the_whole_series():
     """One period has the mean of 60 MW, and misses the 20 MW of gas that the second hour needs."""
     units = {"free": {"capacity_mw": 60}, "gas": {"capacity_mw": 100, "marginal_cost": 50}}
@@ -51,6 +56,7 @@ def test_variant_on_other_hours_says_so_and_is_compared_over_the_whole_series():
     assert [*costs.loc["Cost over the whole series ($)"]] == approx([cost] * 3)
 
 
+@pytest.mark.slow
 def test_regret_holds_what_the_base_plan_builds_and_closes(tmp_path):
     closable = GAS | {"can_retire": True, "fixed_cost_per_kw": 10}
     fuels = {"fuel": ["gas"], "price": [60]}
@@ -89,6 +95,7 @@ def test_regret_holds_what_the_base_plan_builds_and_closes(tmp_path):
     ("seed", "periods"),
     [(0, None), (1, {"count": "all", "hours": 4}), (2, {"count": 2, "hours": 4, "refine": True})],
 )
+@pytest.mark.slow
 def test_variant_that_changes_nothing_has_no_regret(seed, periods):
     random = np.random.default_rng(seed)
     unit = {"capacity_mw": 40, "marginal_cost": 50, "startup_cost": 300, "ramp_mw_per_h": 15}
@@ -189,3 +196,18 @@ def test_scale_that_cannot_do_what_it_says_is_refused(scale, message):
     case = gas_or_clean(storage=[{"storage": "s", "bus": "a", "capacity_mw": 1, "hours": 1}])
     with pytest.raises(GridwrightError, match=message):
         run(case, "expansion", what_if={"odd": {"scale": scale}})
+
+
+def test_time_limit_is_the_first_warning_and_then_comes_a_failed_variant():
+    what_if = {
+        "odd": {"hydrology": {"source": "history"}},
+        "late": {"solver": {"time_limit_s": 1e-9}},
+    }
+    settings = {"fuel_draws": 2, "replicates": 0, "frontier_points": 1, "lost_load_cost": 40}
+    case = scaled(gas_or_clean(), {"demand": 2})  # shedding is cheaper than building
+    summary = run(case, "portfolio", what_if=what_if, **settings).summary
+    assert list(summary["what_if"]) == ["late"]
+    assert "inflow_history" in summary["failed_parts"]["what_if.odd"]
+    for warnings in (summary["warnings"], [group.first for group in ranked(summary, [])]):
+        kinds = [re.search("time limit|what_if.odd|$", warning)[0] for warning in warnings]
+        assert [*dict.fromkeys(kinds)] == ["time limit", "what_if.odd", ""]

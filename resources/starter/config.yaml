@@ -7,7 +7,7 @@ run: [plan]
 solver:
   name: highs          # or cplex
   mip_gap: 0.0015      # stop when no plan can be more than 0.15% cheaper
-  time_limit_s: 600    # or then, with the best plan so far
+  time_limit_s: 600    # a safety net: it gives the best plan so far, with a warning
 
 cases:
   island: {path: case} # a folder of tables, or one workbook

@@ -17,11 +17,13 @@ from gridwright.case.schema import view_of
 from gridwright.case.settings import CaseSettings
 from gridwright.config.parse import parse_settings
 from gridwright.config.read import changed
+from gridwright.config.scaled_scenarios import with_scaled_availability
 from gridwright.config.what_if import variants_of
-from gridwright.expansion.planned_case import case_of_stage
-from gridwright.expansion.regret import price_base_plan
-from gridwright.report.side_by_side import with_variants
-from gridwright.results.publish import provenance_of, with_audit, with_notes
+from gridwright.expansion.results.planned_case import case_of_stage
+from gridwright.expansion.studies.regret import price_base_plan
+from gridwright.report.finish import finished
+from gridwright.results.parts import attempt, sorted_out
+from gridwright.results.publish import provenance_of, with_audit
 from gridwright.results.result import Result
 from gridwright.solve.settings import SolverSettings
 
@@ -53,21 +55,26 @@ def run_study(
     what_if: Mapping[str, Mapping[str, Any]] | None = None,
     **settings: Any,
 ) -> Result:
-    """Run one analysis, with the settings of a study in the config, and audit its result."""
+    """Run one analysis, with the settings of a study in the config, and audit its result.
+
+    An optional part that fails, such as a variant, is named in the summary's `failed_parts`.
+    """
     entry = {**settings, "solver": solver or {}}
     base = _Run.checked(case, analysis, entry, analysis)
     variants = {}  # all are checked before any is solved
-    for name, (own, changes) in variants_of(entry, what_if, "what_if").items():
-        variants[name] = _Run.checked(changed(case, changes), analysis, own, f"what_if.{name}")
+    for name, (varied, changes) in variants_of(entry, what_if, "what_if").items():
+        run = _Run.checked(changed(case, changes), analysis, varied, f"what_if.{name}")
+        if analysis == "valuation":
+            run.settings = with_scaled_availability(run.settings, run.case, changes.scale)
+        variants[name] = run
     with threadpool_limits(1):  # on small matrices, BLAS's threads only get in the solver's way
-        result = base.result()
-        others = {name: variant.result() for name, variant in variants.items()}
-        regrets = {
-            name: price_base_plan(base.view, result, own.view, others[name], own.solver)
-            for name, own in variants.items()
-            if analysis == "expansion"
-        }
-    return with_variants(result, others, regrets)
+        result = base.audited()
+        others = {name: attempt(run.as_variant) for name, run in variants.items()}
+        priced = {}
+        for name, other in sorted_out(others)[0].items() if analysis == "expansion" else ():
+            run = variants[name]
+            priced[name] = attempt(price_base_plan, base.view, result, run.view, other, run.solver)
+    return finished(result, case, others, priced, compared=bool(variants))
 
 
 @dataclass
@@ -87,17 +94,19 @@ class _Run:
     def view(self) -> Case:
         return self.case.view(view_of(self.analysis, self.settings))
 
-    def result(self) -> Result:
+    def audited(self) -> Result:
         view, settings = self.view, self.settings
-        study, audit = (
-            import_module(f"gridwright.{self.analysis}.{p}") for p in ("study", "audit")
-        )
+        study = import_module(f"gridwright.{self.analysis}.study")
+        audit = import_module(f"gridwright.{self.analysis}.audit")
         result = study.run(view, settings, self.solver)
         result = with_audit(result, audit.audit(view, settings, result))
         result.summary["warnings"] += self.case.warnings
         summary = {"analysis": self.analysis, **result.summary}
         made_by = provenance_of(view, settings, self.solver)
-        return with_notes(Result(summary, result.tables, made_by), self.case)
+        return Result(summary, result.tables, made_by)
+
+    def as_variant(self) -> Result:
+        return finished(self.audited(), self.case, {}, {}, compared=True)
 
 
 def load_result(folder: str | Path) -> Result:

@@ -30,6 +30,7 @@ def failures(case, result, **settings):
     return audit(case.view("adequacy"), AdequacySettings(**settings), result).failures
 
 
+@pytest.mark.slow
 def test_the_audit_sees_a_change_to_any_number_of_the_summary():
     case = two_zones()
     result = run(case, "adequacy", **SETTINGS)
@@ -71,6 +72,7 @@ def test_a_small_sample_of_rare_events_passes_its_audit(seed):
     assert summary["audit"]["convolved_lolh"] == pytest.approx(8760 * (3 * 0.98 + 0.02) * 0.02**2)
 
 
+@pytest.mark.slow
 def test_figures(tmp_path):
     def drawn(result):
         save_charts(lambda: figures.draw(result, "$"), tmp_path / "figures", FigureSettings(dpi=30))

@@ -161,6 +161,7 @@ def test_batches_stay_few():
     assert [span.start for span in spans] + [100_000_000] == [0] + [span.stop for span in spans]
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_exact_figure():
     case = make_case({"g1": UNIT, "g2": UNIT}, [150] * 168)
     runs = [assess(case, Sampling(seed=seed, tolerance=0.05)).summary for seed in range(60)]

@@ -44,6 +44,7 @@ def test_configurations_and_contracts_are_one_plant(row, plant):
     assert plant_of(row) == plant
 
 
+@pytest.mark.slow
 def test_capacity_is_near_the_published(case):
     late, then = (standing(case["generators"], year) for year in (2025, 2026))
     assert late.sum() == approx(39104, rel=0.1)
@@ -52,6 +53,7 @@ def test_capacity_is_near_the_published(case):
     assert standing(case["storage"], 2025).sum() == approx(1700, rel=0.1)
 
 
+@pytest.mark.slow
 def test_every_bus_lies_in_chile_but_the_far_end_of_the_line_to_argentina(case):
     buses = case["buses"]
     assert (len(buses), len(case.zones), case.warnings) == (251, 16, [])
@@ -61,12 +63,14 @@ def test_every_bus_lies_in_chile_but_the_far_end_of_the_line_to_argentina(case):
     assert (link["capacity_mw"], link["first_year"]) == (3000, 2029)
 
 
+@pytest.mark.slow
 def test_only_the_ratings_that_the_operator_enforces_are_limits(case):
     """Its rules for these are never, from 160 kV, and from 160 kV."""
     names = ["Conce154->Conce066", "Capricornio110->LaNegra110", "Cardones220->CPinto220"]
     assert (case["lines"].loc[names, "capacity_mw"] < 1e4).tolist() == [False, False, True]
 
 
+@pytest.mark.slow
 def test_the_year_has_its_seasons_and_the_history_its_droughts(case):
     sun = case["availability"]["solar Central"].groupby(lambda time: time.month).mean()
     assert (len(case["demand"]), sun.idxmin()) == (8760, 6)
@@ -75,6 +79,7 @@ def test_the_year_has_its_seasons_and_the_history_its_droughts(case):
     assert {"1968", "1998", "2021"} <= {*driest.split()}
 
 
+@pytest.mark.slow
 def test_kept_tables_give_the_same_case_with_no_files(case, kept, tmp_path):
     again = load_case(SHIPPED, tmp_path, kept)
     assert (again.digests(), again.assumptions) == (case.digests(), case.assumptions)

@@ -194,6 +194,7 @@ def every_table(tmp_path_factory):
         inflow_history="year,month,wind\n2000,1,0.5\n",
         costs="technology,year,capital_cost_per_kw\nwind,2030,1250.5\nwind,2040,1100\n",
         demand_forecast="year,south\n2030,12345.5\n2040,15000\n",
+        periods="start,hours,weight\n0,24,2.5\n",
     )
     folder = tmp_path_factory.mktemp("clean") / "case"
     write_case(load_case("shipped:starter/case", overlay=extra), folder)
@@ -249,6 +250,7 @@ def test_every_table_survives_any_way_of_saving(every_table, tmp_path, seed):
         pd.testing.assert_frame_equal(saved[name], clean[name], check_like=True)
 
 
+@pytest.mark.slow
 def test_damage_never_gives_a_traceback(every_table, tmp_path):
     rng, refused = np.random.default_rng(0), 0
     files = sorted(every_table.glob("*.csv"))

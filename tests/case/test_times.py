@@ -113,7 +113,7 @@ class TestDaylightSaving:
         ([0, 1, "Total"], None, "row 4, column 'time': 'Total' is not an hour number"),
         ([0, "", 2], None, "row 3, column 'time': the time is blank"),
         ([0, 1], [5, ""], "row 3, column 'a': it is blank"),
-        (TIMES[TIMES.day != 29], None, "jumps from 2024-02-28 23:00 to 2024-03-01 00:00"),
+        (TIMES.delete(range(24, 47)), None, "jumps from 2024-02-28 23:00 to 2024-02-29 23:00"),
         (["2023-02-29 00:00"], None, "is not a date"),
         (["01/02/2024 00:00", "01/02/2024 01:00"], None, "could have the day or the month first"),
         (pd.date_range("2024", periods=3, freq="30min"), None, "ends within an hour"),

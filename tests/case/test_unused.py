@@ -77,6 +77,7 @@ def test_every_rule_names_what_exists():
 
 
 @pytest.mark.parametrize("analysis", ["expansion", "portfolio", "pathway", "valuation"])
+@pytest.mark.slow
 def test_blanking_what_is_listed_changes_nothing(analysis):
     thermal = {"min_output_mw": 20, "startup_cost": 900, "min_up_h": 2, "ramp_mw_per_h": 25}
     more = {"forced_outage_rate": 0.2, "capacity_credit": 0.5, "inertia_s": 4, "lcoe": 20}
@@ -107,6 +108,7 @@ def test_blanking_what_is_listed_changes_nothing(analysis):
     assert headline_of(second).measures == approx(headline_of(first).measures, nan_ok=True)
 
 
+@pytest.mark.slow
 def test_lost_load_below_a_running_cost_is_warned_of():
     fuels = {"fuel": ["oil"], "price": [10]}
     case = make_case(

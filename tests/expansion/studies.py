@@ -1,9 +1,11 @@
 """Short ways to state small expansion studies. Nothing is discounted unless a test says so."""
 
+from dataclasses import replace
+
 import pytest
 
-from gridwright.expansion.plan import make_plan
-from gridwright.expansion.problem import problem_of
+from gridwright.expansion.planning.loop import Planning
+from gridwright.expansion.problem.problem import problem_of
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.scenarios.periods import select_periods
 from gridwright.solve.settings import SolverSettings
@@ -44,7 +46,8 @@ def plan_of(case, formulation="convex", gap=GAP, **given):
     view = case if settings.uncertainty else case.view("expansion")
     problem = problem_of(view, select_periods(view, settings.periods), settings)
     solver = SolverSettings(mip_gap=gap, threads=1, time_limit_s=60)
-    return make_plan(problem, solver, formulation).summary
+    with Planning(solver) as planning:
+        return planning.plan(replace(problem, formulation=formulation)).plan.summary
 
 
 def convex(result):

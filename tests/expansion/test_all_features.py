@@ -47,6 +47,7 @@ def test_decomposition_equals_one_milp_with_negative_costs_and_tiny_shortages(se
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_decomposition_by_period_equals_one_model_of_all_hours(seed):
     periods = {"count": 2 if seed == 3 else "all", "hours": 3}
     more = {"emission_budget_t": 2e6, "renewable_basis": "generation"} if seed % 2 else {}
@@ -60,6 +61,7 @@ def test_under_dispatch_every_hour_in_periods_equals_one_long_period(seed):
     assert cut["objective"] == approx(plan_of(case, "dispatch", **settings)["objective"], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_every_number_of_the_summary_is_audited():
     settings = SETTINGS | {
         "stages": [5],
@@ -79,6 +81,7 @@ def test_every_number_of_the_summary_is_audited():
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_exported_stage_costs_what_the_stage_did(seed, tmp_path):
     case = full_case(seed, 4)
     result = study(case, **SETTINGS, stage_demand=("first", "last")[seed])
@@ -107,6 +110,7 @@ def test_exported_case_has_the_closures_ages_and_costs_of_its_year():
     assert table.at["new", "annual_cost_per_kw"] == 70
 
 
+@pytest.mark.slow
 def test_exported_store_cannot_gain_a_charger():
     """Its charger was not worth enlarging for the dear first year alone."""
     new = store(status="expandable", hours=1, annual_cost_per_kw=1, charge_cost_per_kw=100)

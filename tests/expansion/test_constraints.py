@@ -112,6 +112,7 @@ def test_buses_of_a_zone_are_merged():
     assert cost(make_case({"cheap": CHEAP}, buses=buses)) == approx(700)
 
 
+@pytest.mark.slow
 def test_system_reserve_brings_a_unit_online():
     case = make_case({"cheap": CHEAP, "dear": DEAR | {"no_load_cost": 55}}, [90])
     assert cost(case, reserve_margin=0.1) == approx(900)

@@ -201,6 +201,7 @@ def test_one_of_two_like_units_closes():
     assert convex(result)["validated_cost"] == near(3 * 8 * M)
 
 
+@pytest.mark.slow
 def test_stage_in_which_everything_has_closed_sheds_its_load():
     case = make_case(
         {"g": plant(100, 0, last_year=0)},

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from gridwright import load_result
-from gridwright.expansion.figures import draw
+from gridwright.expansion.results.figures import draw
 from tests.expansion.studies import expandable, near, plant, store, study
 from tests.helpers import YEAR, make_case
 

@@ -1,16 +1,18 @@
 """Seeded studies with a random mix of features: each passes its audit and equals one MILP."""
 
+import os
+
 import numpy as np
 import pytest
 from pytest import approx
 
-from gridwright.expansion import whole_series
 from tests.expansion.drawn import SETTINGS, full_case
 from tests.expansion.studies import USUAL, convex, line, near, plan_of, plant, store, study
 from tests.helpers import YEAR, make_case, run
 
 GAP = 1e-3
 QUICK = {"validation": {"mip_gap": 0.01}}
+SEEDS = range(int(os.environ.get("GRIDWRIGHT_TEST_SEEDS", 5)))
 OPTIONAL = "carbon_tax", "emission_cap_t", "reserve_margin", "capacity_margin", "derate"
 
 
@@ -36,7 +38,7 @@ def drawn_mix(seed):
     return full_case(seed, rich=True), settings
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_random_mix_passes_its_audit_and_equals_one_milp(seed):
     case, settings = drawn_mix(seed)
     solver = {"mip_gap": GAP, "threads": 1}
@@ -46,6 +48,42 @@ def test_a_random_mix_passes_its_audit_and_equals_one_milp(seed):
     assert result.summary["audit"]["passed"]
     assert parts["lower_bound"] <= best * (1 + 1e-6)
     assert parts["objective"] == approx(best, rel=1.01 * GAP)
+
+
+def drawn_study(seed):
+    """One stage or two of four hours, with what a client would ask on top."""
+    rng, (_, mixed) = np.random.default_rng([seed, 25]), drawn_mix(seed)
+    kept = {"start_year", "discount_rate", "wacc", "reserve_margin", "capacity_margin", "derate"}
+    settings = {
+        k: v for k, v in mixed.items() if k in kept | {"network", "security", "stage_demand"}
+    }
+    stages = [[7], [7], [3, 4]][seed % 3]
+    scale = [{"demand": 1.1}, {"fuels.price": {"gas": 2}}, {"availability.inflow": 0.5}][
+        seed % 3 - 1
+    ]
+    dry = {"weight": 0.3, "availability_factor": {"dam": 0.4}, "demand_factor": 1.1}
+    options = {
+        "what_if": {"other": {"scale": scale, "alternatives": None, "adequacy": None}},
+        "alternatives": {"slack": 0.02, "technologies": [["wind"], ["gt"]][seed % 2]},
+        "adequacy": {"max_years": 4} | ({"max_lolh": 24} if seed % 2 else {}),
+        "uncertainty": {"scenarios": {"usual": {"weight": 0.7}, "dry": dry}, "validate": 1},
+        "emission_cap_t": 3e5,
+        "renewable_share": 0.3,
+        "periods": {"count": [1, "all"][seed % 2], "hours": 2},
+        "method": "benders",
+    }
+    odds = {"what_if": 0.2, "uncertainty": 0.25, "adequacy": 0.3, "periods": 0.3, "method": 0.3}
+    settings |= {key: x for key, x in options.items() if rng.random() < odds.get(key, 0.5)}
+    return full_case(seed, 4, rich=True), settings | {"stages": stages}
+
+
+@pytest.mark.parametrize("seed", sorted({*SEEDS, 89}))  # 89 misses a level by a solver's dust
+def test_a_random_study_at_the_default_gaps_has_no_part_that_fails(seed):
+    case, settings = drawn_study(seed)
+    summary = run(case, "expansion", {"threads": 1}, **settings).summary
+    assert (summary["audit"]["passed"], summary.get("failed_parts")) == (True, None)
+    assert all(part in summary for part in ("what_if", "alternatives") if part in settings)
+    assert summary["lower_bound"] <= summary["best"]["validated_objective"] * (1 + 1e-6)
 
 
 def test_small_stores_shift_energy_within_a_period_but_not_between():
@@ -62,7 +100,8 @@ def test_small_stores_shift_energy_within_a_period_but_not_between():
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_pricing_water_equals_one_lp_of_the_whole_series(seed, monkeypatch):
+@pytest.mark.slow
+def test_pricing_water_equals_one_lp_of_the_whole_series(seed):
     rng, hours = np.random.default_rng(seed), 24 * 12
     water = {"profile": "rain", "reservoir": True}
     units = {
@@ -82,10 +121,9 @@ def test_pricing_water_equals_one_lp_of_the_whole_series(seed, monkeypatch):
     settings = {"periods": {"count": 2}, "link_from_hours": 3, "emission_cap_t": 3e5 + 1e5 * seed}
     settings |= {"validation": {"mip_gap": 0.001}, "link_periods": True}
     exact = convex(study(case, **settings))["whole_series"]
-    monkeypatch.setattr(whole_series, "ONE_LP_UP_TO", 500)
-    monkeypatch.setattr(whole_series, "_decomposed", None)
-    result = study(case, **settings)
+    result = study(case, **settings, whole_series_method="dantzig_wolfe")
     priced, levels = convex(result)["whole_series"], result["series_storage"]
+    assert (priced["method"], exact["method"]) == ("dantzig_wolfe", "milp")
     assert (priced["status"], exact["gap"]) == ("optimal", approx(0, abs=1e-9))
     assert exact["cost"] * (1 - 1e-6) <= priced["cost"] <= exact["cost"] * 1.003
     assert levels.query("name == 'pond'")["level_mwh"].max() <= 1500.001

@@ -7,8 +7,8 @@ from pytest import approx
 
 from gridwright import GridwrightError
 from gridwright.expansion.audit import audit
-from gridwright.expansion.model import network
 from gridwright.expansion.settings import ExpansionSettings
+from gridwright.operation.components import network
 from tests.corrupting import assert_every_number_is_audited
 from tests.expansion.networks import LOST_LOAD, best_by_enumeration, garver, line, random_network
 from tests.helpers import YEAR, make_case, run
@@ -110,6 +110,7 @@ def test_a_built_line_has_its_reason_and_the_transport_plan_its_price(method):
     assert relief.to_numpy().tolist() == [["new", "ab", approx(40)]]
 
 
+@pytest.mark.slow
 def test_every_number_is_audited_in_every_future():
     case = triangle(line("ab", 60, 0.1, 1e6, "new"))
     futures = {"low": {"weight": 0.5}, "high": {"weight": 0.5, "demand_factor": 1.5}}
@@ -120,6 +121,7 @@ def test_every_number_is_audited_in_every_future():
     assert_every_number_is_audited(result, partial(audit, case, ExpansionSettings(**settings)))
 
 
+@pytest.mark.slow
 def test_an_expandable_line_gains_rating_and_keeps_its_reactance():
     grows = line("ab", 60, 0.1, status="expandable", annual_cost_per_kw=1)
     result = plan(triangle(direct=grows))
@@ -128,6 +130,7 @@ def test_an_expandable_line_gains_rating_and_keeps_its_reactance():
 
 
 @pytest.mark.parametrize("method", ["milp", "benders"])
+@pytest.mark.slow
 def test_a_line_that_has_closed_limits_nothing(method):
     case = triangle(direct=line("ab", 60, 0.1, last_year=0))
     result = plan(case, stages=[1, 1], discount_rate=0, method=method)
@@ -146,6 +149,7 @@ def test_a_link_with_no_room_to_grow_draws_no_such_warning():
     assert not said(result, "warnings", "would be built as a DC link")
 
 
+@pytest.mark.slow
 def test_a_candidate_with_a_reactance_of_zero_takes_all_the_flow():
     result = plan(triangle(line("ab", 120, 0.0, 1e6, "new")))
     assert cost(result) == approx(YEAR * (120 * 10 + 30 * 50) + 1e6, rel=1e-5)
@@ -171,6 +175,7 @@ def test_growth_and_reserve_stay_by_zone():
     assert result["stages"]["reserve_shortfall_mwh"].tolist() == approx([0, 10 * YEAR])
 
 
+@pytest.mark.slow
 def test_every_formulation_the_whole_series_and_the_stress_test_keep_the_limits(monkeypatch):
     monkeypatch.setattr(network, "WRITTEN_UP_TO", 0)
     units = UNITS | {"dear": UNITS["dear"] | {"startup_cost": 1e-3}}

@@ -13,7 +13,7 @@ from tests.helpers import YEAR, run, write_tables
 from tests.workflow.project import Project
 from tests.workflow.slurm import one_node_slurm
 
-dask_workers = pytest.importorskip("gridwright.solve.dask_workers")
+dask_workers = pytest.importorskip("gridwright.solve.workers.dask_workers")
 
 TABLES = {
     "buses": "bus\na\n",
@@ -47,6 +47,7 @@ def plan(case, **solver):
     return summary["formulations"]["convex"]["objective"]
 
 
+@pytest.mark.slow
 def test_worker_killed_during_a_solve_changes_nothing(case, monkeypatch, caplog):
     send, sent = dask_workers.DaskWorkers._send, []
 
@@ -67,6 +68,7 @@ def test_worker_killed_during_a_solve_changes_nothing(case, monkeypatch, caplog)
     assert caplog.text.count("was lost") == 1
 
 
+@pytest.mark.slow
 def test_workflow_job_uses_workers_and_dropping_them_reruns_nothing(tmp_path):
     study = {"analysis": "expansion", "case": "main", **PLAN}
     project = Project(tmp_path, {"plan": study}, TABLES)
@@ -80,6 +82,7 @@ def test_workflow_job_uses_workers_and_dropping_them_reruns_nothing(tmp_path):
     assert "Nothing to be done" in project.run("--dry-run", target)
 
 
+@pytest.mark.slow
 def test_study_through_slurm(case, tmp_path, monkeypatch, caplog):
     (folder := tmp_path / "a planner's folder").mkdir()
     monkeypatch.chdir(folder)

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from gridwright.expansion import repair
 from tests.expansion.studies import (
     M,
     by_each_method,
@@ -104,6 +103,7 @@ def test_plant_is_built_in_whole_units_with_their_minimum(method):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_cluster_costs_what_its_units_do_one_by_one(seed):
     rng = np.random.default_rng(seed)
     unit = {
@@ -161,15 +161,16 @@ def test_tiny_shortage_pays_for_a_large_line(method):
     assert cost(case, method=method) == near(M + 100.08 * 50 * YEAR)
 
 
-@pytest.mark.parametrize("small", [repair.SMALL, 0], ids=["whole commitments", "swaps"])
-def test_plan_with_a_unit_too_big_to_run_is_repaired(small, monkeypatch):
-    monkeypatch.setattr(repair, "SMALL", small)
+@pytest.mark.parametrize("small", [True, False], ids=["integer unit commitment", "swaps"])
+def test_plan_with_a_unit_too_big_to_run_is_repaired(small):
+    """Idle plant makes the problem too large to be planned with integer commitment."""
+    idle = {f"idle {n}": plant(1, 9000 + n) for n in range(0 if small else 100)}
     units = {
         "oil": plant(100, 200),
         "small": candidate(100, 45, 100, min_output_mw=20),
         **dict.fromkeys(("big 1", "big 2"), candidate(150, 30, 90, min_output_mw=75)),
     }
-    result = study(make_case(units, [60, 100]))
+    result = study(make_case(units | idle, [60, 100] * (1 if small else 25)))
     best = result.summary["best"]
     assert convex(result)["validated_cost"] == near(79.2 * M)
     assert (best["formulation"], best["built"]) == ("repaired", {"small": 1})

@@ -29,6 +29,7 @@ def test_cap_is_met_by_half_coal_and_half_gas(method):
 
 
 @by_each_method
+@pytest.mark.slow
 def test_budget_is_spent_early(method):
     settings = {"stages": [1, 1], "discount_rate": 0.25, "method": method}
     case = make_case(FOSSIL, FLAT)

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 from scipy.optimize import linprog
 
+from tests.expansion.studies import plan_of
 from tests.helpers import YEAR, make_case, run
 
 LOST_LOAD = 300
@@ -123,6 +124,7 @@ def random_system(seed, storage=()):
 
 SETTINGS = {
     "stages": [3, 5],
+    "discount_rate": 0.05,
     "demand_growth": {"a": 0.1, "b": 0.02},
     "renewable_share": [0.1, 0.35],
     "reserve_margin": 0.1,
@@ -131,6 +133,7 @@ SETTINGS = {
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_decomposition_equals_the_single_milp(seed):
     battery = {
         "storage": "s",
@@ -142,9 +145,7 @@ def test_decomposition_equals_the_single_milp(seed):
     case = random_system(seed, [battery] * (seed % 2))
     settings = SETTINGS | {"reserve_scope": ("system", "zone")[seed % 3 == 0]}
     whole, parts = (
-        run(case, "expansion", solver={"mip_gap": gap}, method=method, **settings).summary[
-            "formulations"
-        ]["convex"]
+        plan_of(case, gap=gap, method=method, **settings)
         for method, gap in (("milp", 0), ("benders", 1e-4))
     )
     assert parts["method"] == "benders"
@@ -155,17 +156,17 @@ def test_decomposition_equals_the_single_milp(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_free_battery_never_raises_the_cost(seed):
     battery = {"storage": "s", "bus": "b", "capacity_mw": 20, "hours": 3, "charge_efficiency": 0.8}
     without, with_battery = (
-        run(random_system(seed, storage), "expansion", **SETTINGS).summary["formulations"][
-            "convex"
-        ]["objective"]
+        plan_of(random_system(seed, storage), gap=1e-4, **SETTINGS)["objective"]
         for storage in ([], [battery])
     )
     assert with_battery < without
 
 
+@pytest.mark.slow
 def test_time_limit_returns_a_plan_with_its_gap():
     solver = {"mip_gap": 0, "time_limit_s": 1e-6}
     result = run(

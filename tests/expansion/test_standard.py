@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from gridwright.report.headlines import headline_of
-from tests.expansion.studies import expandable, near, study
+from tests.expansion.studies import convex, expandable, line, near, planned, plant, study
 from tests.helpers import YEAR, make_case, run
 
 FLAKY = {"capacity_mw": 100, "forced_outage_rate": 0.1, "repair_h": 2, "marginal_cost": 10}
@@ -46,6 +46,7 @@ def test_standard_is_met_by_the_cheapest_spares(method, most, spares, cost):
     assert plan["adequacy"]["lolh"] == approx([YEAR * 0.1 ** (spares + 1)], rel=0.15)
 
 
+@pytest.mark.slow
 def test_only_the_stage_that_needs_it_is_made_firmer():
     """Demand of 60 MW needs one of two units, and 120 MW both: 1% and 19% of the hours."""
     units = {"old": FLAKY | {"capacity_mw": 200, "unit_size_mw": 100}}
@@ -74,3 +75,56 @@ def test_the_first_guess_for_many_futures_lacks_no_firm_capacity():
     given = {"capacity_margin": 0.1, "emission_cap_t": 1e6, "uncertainty": {"scenarios": futures}}
     bounds = study(case, method="benders", **given)["bounds"]
     assert bounds["upper_bound"].iloc[0] == near(110 * 10e3 + 80 * 50 * YEAR)
+
+
+STANDARD = {"max_lolh": 3, "max_years": 2000}
+HALVES = plant(100, 50, forced_outage_rate=0.1, unit_size_mw=50)  # both are out for 88 h a year
+
+
+def behind_a_line(spare_in_a, tie):
+    units = {"gas a": plant(100 + spare_in_a, 50), "gas b": HALVES | {"bus": "b"}}
+    units |= {"peaker a": expandable(100, 40), "peaker b": expandable(100, 60, bus="b")}
+    return make_case(units, {"a": [100] * 24, "b": [100] * 24}, lines=[line(**tie)])
+
+
+def new_mw(result):
+    rows = result["plan"][result["plan"]["new_mw"] > 0.01]
+    return dict(zip(rows["name"], rows["new_mw"], strict=True))
+
+
+GROWING_TIE = {"capacity_mw": 10, "status": "expandable", "annual_cost_per_kw": 5}
+
+
+@pytest.mark.parametrize(
+    ("method", "spare_in_a", "tie", "built"),
+    [
+        ("milp", 200, {"capacity_mw": 10}, {"peaker b": 90}),
+        ("benders", 200, {"capacity_mw": 10}, {"peaker b": 90}),
+        ("milp", 0, {"capacity_mw": 500}, {"peaker a": 100}),
+        ("milp", 200, GROWING_TIE, {"ab": 90}),
+        ("milp", 20, GROWING_TIE, {"ab": 90, "peaker a": 80}),
+    ],
+)
+def test_capacity_is_added_where_it_reaches_the_shortfall(method, spare_in_a, tie, built):
+    result = study(behind_a_line(spare_in_a, tie), adequacy=STANDARD, method=method)
+    assert new_mw(result) == approx(built, rel=0.01)
+    assert convex(result)["adequacy"]["met"]
+
+
+@pytest.mark.parametrize("others", [{}, {"peaker": expandable(100, 60)}])
+def test_what_does_not_help_is_dropped(others):
+    """Solar is said to be firm, and is the cheapest way to seem so, but the load is at night."""
+    solar = expandable(0, 1, profile="sun", capacity_credit=0.5)
+    units = {"gas": HALVES, "solar": solar, **others}
+    case = make_case(units, [0, 100] * 12, availability={"sun": [1, 0] * 12})
+    result = study(case, adequacy=STANDARD)
+    assert new_mw(result) == approx(dict.fromkeys(others, 100), rel=0.01)
+    assert convex(result)["adequacy"]["met"] == bool(others)
+
+
+@pytest.mark.slow
+def test_a_stage_that_cannot_be_helped_does_not_hold_back_the_next():
+    case = make_case({"gas": HALVES, "peaker": expandable(100, 60, first_year=1)}, [100] * 24)
+    result = study(case, adequacy=STANDARD, stages=[1, 1])
+    assert planned(result, "peaker", "new_mw") == approx([0, 100], abs=1)
+    assert convex(result)["adequacy"]["cost"] == approx(6e6, rel=0.01)

@@ -1,4 +1,4 @@
-"""One plan for many futures: cases worked by hand, and methods that must agree."""
+"""One plan for many scenarios: cases worked by hand, and methods that must agree."""
 
 import copy
 
@@ -154,6 +154,7 @@ def test_fresh_draws_keep_the_mean_of_a_cost_that_is_linear_in_price(method):
     assert plan["fresh_cvar"] == approx(plan["cvar"], rel=0.03)
 
 
+@pytest.mark.slow
 def test_one_scenario_equals_the_plain_study():
     case, settings = (
         hydro_thermal(1, battery=True),
@@ -168,6 +169,7 @@ def test_one_scenario_equals_the_plain_study():
     assert "hydrology_classes" in {entry["table"] for entry in plain.summary["unused"]}
 
 
+@pytest.mark.slow
 def test_one_stage_at_one_bus_equals_the_cheapest_portfolio():
     case = hydro_thermal(1, dam=True, battery=True)
     shared = {"fuel_draws": 2, "replicates": 0, "hydrology": {}, "confidence": 0.8}
@@ -194,6 +196,7 @@ def solved():
         ("fuel_paths", "stage == 1", "factor", "costs by scenario"),
     ],
 )
+@pytest.mark.slow
 def test_audit_catches_a_doctored_scenario(solved, table, where, column, check):
     case, settings, result = copy.deepcopy(solved)
     result[table].loc[result[table].eval(where), column] *= 0.9
@@ -233,6 +236,7 @@ def test_load_shed_in_a_scenario_that_is_not_validated_is_a_warning():
     assert "sheds load in 1 of 2 scenarios, with a chance of 10%: up to 87.6 GWh a year" in warning
 
 
+@pytest.mark.slow
 def test_draws_that_cannot_differ_are_a_warning():
     result = run(hydro_thermal(0), "expansion", uncertainty={"fuel_draws": 2, "replicates": 0})
     assert any("same prices" in warning for warning in result.summary["warnings"])

@@ -1,8 +1,12 @@
 """Periods in the order of the series: levels, refinement, batches and the stress test."""
 
+import numpy as np
 import pytest
 
-from gridwright.expansion import validate, whole_series
+from gridwright.expansion.model.master import Master
+from gridwright.expansion.problem.problem import problem_of
+from gridwright.expansion.settings import ExpansionSettings
+from gridwright.scenarios.periods import select_periods
 from tests.expansion.studies import (
     M,
     by_each_method,
@@ -45,15 +49,28 @@ def test_store_stays_within_its_size_between_the_picked_days(method):
     assert [plan["validated_cost"], plan["whole_series"]["cost"]] == near([10.95 * M] * 2)
 
 
+def test_levels_that_a_solver_leaves_a_little_off_keep_their_size_and_meet():
+    """An interior point is feasible only to a tolerance, which is much of a small dam."""
+    case, settings = seasons(), ExpansionSettings.parse({"periods": {"count": "all", "hours": 4}})
+    problem = problem_of(case, select_periods(case, settings.periods), settings)
+    master = Master(problem.system(), problem.years, problem.goal, 1.0)
+    columns, step = master.levels[0], master.coupling.level_step
+    values = np.zeros(len(master.program.cost))
+    values[columns.ends[:, 0, 0]] = np.array([-0.02, 200.01, 300.02, 100]) / step
+    values[columns.ends[:, 0, 1]] = np.array([200, 300.02, 99.99, -0.01]) / step
+    ends = master.coupling.levels(columns, master.values_at(values[master.decision])).ends[:, 0]
+    assert ends[:, 0].tolist() == pytest.approx([0, 200, 300, 99.99])
+    assert ends[:, 1].tolist() == pytest.approx([200, 300, 99.99, 0])
+
+
 def one_calm_day():
     units = {"wind": expandable(0, 100, profile="w"), "gas": expandable(100, 60)}
     return make_case(units, [100] * 60, availability={"w": [0.5] * 44 + [0] * 2 + [0.5] * 14})
 
 
-@pytest.mark.parametrize("one_lp", [whole_series.ONE_LP_UP_TO, 0], ids=["one LP", "by period"])
-def test_whole_series_shows_what_the_picked_day_hides(one_lp, monkeypatch):
-    monkeypatch.setattr(whole_series, "ONE_LP_UP_TO", one_lp)
-    result = study(one_calm_day(), periods=[{"start": 0, "hours": 2}])
+@pytest.mark.parametrize("method", ["milp", "benders"])
+def test_whole_series_shows_what_the_picked_day_hides(method):
+    result = study(one_calm_day(), periods=[{"start": 0, "hours": 2}], whole_series_method=method)
     series, shed = convex(result)["whole_series"], 100 * YEAR / 30
     assert convex(result)["validated_cost"] == near(20 * M)
     assert [series["unserved_mwh"], series["cost"]] == near([shed, 20 * M + 5000 * shed])
@@ -70,6 +87,7 @@ def test_refinement_adds_the_calm_day(method):
 
 
 @by_each_method
+@pytest.mark.slow
 def test_periods_refined_for_the_likeliest_future_serve_a_plan_for_all(method):
     """With a fifth more demand, the calm day needs 120 MW of gas."""
     futures = {"usual": {"weight": 0.7}, "high": {"weight": 0.3, "demand_factor": 1.2}}
@@ -83,6 +101,7 @@ def test_periods_refined_for_the_likeliest_future_serve_a_plan_for_all(method):
     assert planned(result, "gas", "new_mw") == near([120])
 
 
+@pytest.mark.slow
 def test_errors_that_cancel_between_stages_do_not_end_refining_for_many_futures():
     """The day [40, 80] is picked. With 80 MW of free plant it misses 30 MWh of gas. With 60 MW it
     counts 160 MWh for 130."""
@@ -101,22 +120,25 @@ def test_errors_that_cancel_between_stages_do_not_end_refining_for_many_futures(
     assert [*rounds["periods"]] == [1, 2]
 
 
-def test_validation_in_batches_keeps_the_cap_and_the_levels(monkeypatch):
+BATCHES = {"validation": {"mip_gap": 0, "batch_unit_hours": 1}}
+
+
+def test_validation_in_batches_keeps_the_cap_and_the_levels():
     """Of the 500 MWh that the dam leaves, the cap allows gas 300."""
-    monkeypatch.setattr(validate, "BATCH_UNIT_HOURS", 1)
     cap = 150 * YEAR / 16
     case = seasons(clean=plant(100, 80))
-    plan = convex(study(case, periods={"count": "all", "hours": 4}, emission_cap_t=cap))
+    plan = convex(study(case, periods={"count": "all", "hours": 4}, emission_cap_t=cap, **BATCHES))
     assert plan["validated_cost"] == near((300 * 50 + 200 * 80) * YEAR / 16)
     assert plan["emissions_t"] == near([cap])
 
 
-def test_a_batch_makes_up_what_an_earlier_one_could_not_use(monkeypatch):
+def test_a_batch_makes_up_what_an_earlier_one_could_not_use():
     """The cap allows 100 MWh of coal. In the first period its unit is too big to run."""
-    monkeypatch.setattr(validate, "BATCH_UNIT_HOURS", 1)
     units = {"coal": plant(100, 20, min_output_mw=50, co2_t_per_mwh=1), "clean": plant(100, 80)}
     periods, cap = {"count": "all", "hours": 1}, 100 * YEAR / 2
-    plan = convex(study(make_case(units, [40, 100]), periods=periods, emission_cap_t=cap))
+    plan = convex(
+        study(make_case(units, [40, 100]), periods=periods, emission_cap_t=cap, **BATCHES)
+    )
     assert plan["validated_cost"] == near((100 * 20 + 40 * 80) * YEAR / 2)
 
 
@@ -150,6 +172,7 @@ def test_minimum_times_reach_into_later_stress_windows(minimum, demand, hourly, 
     assert list(halves) == near(hourly)
 
 
+@pytest.mark.slow
 def test_stress_windows_save_water_for_the_dry_season():
     result = study(seasons(), stress_test={"hours": 4, "look_ahead_h": 0, "jobs": 2})
     assert result.summary["stress_test"]["operating_cost"]["mean"] == near(500 * 50 * YEAR / 16)

@@ -137,6 +137,7 @@ def test_audit_catches_power_sent_both_ways():
     assert "power balance" not in failures
 
 
+@pytest.mark.slow
 def test_every_number_is_audited():
     settings = {"years": 1, "salvage": True, "policies": {"base": {}, "tax": {"carbon_tax": 900}}}
     solar = NEW | {"profile": "sun", "capital_cost_per_kw": 9000, "fixed_cost_per_kw": 3}
@@ -146,6 +147,7 @@ def test_every_number_is_audited():
     assert_every_number_is_audited(result, partial(audit, case, PathwaySettings.parse(settings)))
 
 
+@pytest.mark.slow
 def test_shipped_study_keeps_its_cap_within_15_percent_hour_by_hour():
     config = parse_config(read_config(WORKFLOW / "config" / "config.yaml"))
     study = config.studies["rts_pathway"]

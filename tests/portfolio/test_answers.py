@@ -119,6 +119,7 @@ def test_decomposition_equals_one_milp_with_negative_costs_and_tiny_shortages(se
     assert parts["expected_cost"] == approx(whole["expected_cost"], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_every_number_is_audited():
     units = {
         "coal": {"capacity_mw": 90, "fuel": "coal", "co2_t_per_mwh": 1},

@@ -138,6 +138,7 @@ def drawn(folder, name):
     ).read_bytes()
 
 
+@pytest.mark.slow
 def test_figures_are_the_same_from_one_process_or_two(tmp_path):
     def draw():
         for count in (1, 2, 3):

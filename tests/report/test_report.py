@@ -18,6 +18,7 @@ HTML, MATHS, FORMULA, PATH = (
     "../../../up",
 )
 SCRIPT = "</script><a href='//x'>%{y}</a>"
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")

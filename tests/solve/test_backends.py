@@ -13,7 +13,7 @@ from pytest import approx
 
 from gridwright import GridwrightError, load_case
 from gridwright.solve.backends import open_solver
-from gridwright.solve.program import compile_model
+from gridwright.solve.lp.program import compile_model
 from gridwright.solve.settings import SolverSettings
 from tests.expansion.test_properties import SETTINGS, random_system
 from tests.helpers import run
@@ -107,6 +107,7 @@ def test_stopping_at_a_gap_gives_a_true_bound(name):
 
 
 @pytest.mark.parametrize("name", [if_installed("cbc"), if_installed("glpk")])
+@pytest.mark.slow
 def test_too_little_time_is_not_infeasibility(name):
     solution = open_solver(commitment(200, 48), SolverSettings(name=name, mip_gap=0)).solve(
         time_limit_s=1
@@ -115,6 +116,7 @@ def test_too_little_time_is_not_infeasibility(name):
     assert not solution.found or solution.gap > 0
 
 
+@pytest.mark.slow
 def test_highs_solves_after_another_library_has_used_two_threads():
     script = """
 import gridwright, highspy
@@ -141,7 +143,7 @@ def test_free_cplex_names_its_size_limit():
     [("cplex", "not installed"), ("glpk", "not installed"), ("higgs", "not known")],
 )
 def test_missing_solver_gives_a_plain_message(name, message, monkeypatch):
-    monkeypatch.delitem(sys.modules, "gridwright.solve.cplex", raising=False)
+    monkeypatch.delitem(sys.modules, "gridwright.solve.backends.cplex", raising=False)
     monkeypatch.setitem(sys.modules, "cplex", None)
     monkeypatch.setattr(type(pyo.SolverFactory("glpk")), "available", lambda *_, **__: False)
     with pytest.raises(GridwrightError, match=message):
@@ -183,6 +185,7 @@ STUDIES = {
 
 
 @pytest.mark.parametrize("analysis", STUDIES)
+@pytest.mark.slow
 def test_cplex_and_highs_agree(analysis):
     highs, cplex = (
         STUDIES[analysis]({"name": name, "mip_gap": 1e-7}) for name in ("highs", "cplex")
@@ -197,3 +200,46 @@ def test_solves_from_several_threads_do_not_disturb_each_other(name):
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(lambda solver: solver.solve().objective, solvers)) == approx([17] * 8)
     assert sys.stdout is output
+
+
+@pytest.mark.parametrize("name", ["highs", "cplex", if_installed("cbc")])
+def test_limit_of_nodes_gives_the_same_answer_each_time(name):
+    answers = []
+    for nodes in (50, 50, 0):
+        solver = open_solver(hard_knapsacks(50), SolverSettings(name=name, threads=1))
+        solver.max_nodes = nodes
+        answers.append(solver.solve())
+    assert [(x.status, x.found) for x in answers] == [("work_limit", n < 2) for n in range(3)]
+    assert list(answers[0].values) == list(answers[1].values)
+
+
+@pytest.mark.parametrize("name", ["highs", "cplex"])
+@pytest.mark.parametrize(("least", "status"), [(0.5, "unbounded"), (5, "infeasible")])
+def test_unbounded_is_told_from_infeasible(name, least, status):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(domain=pyo.Integers), pyo.Var(range(2), domain=pyo.Binary)
+    m.need = pyo.Constraint(expr=m.y[0] + m.y[1] >= least)
+    m.objective = pyo.Objective(expr=m.y[0] - m.x)
+    assert open_solver(compile_model(m), SolverSettings(name=name)).solve().status == status
+
+
+def test_row_that_highs_refuses_is_an_error():
+    solver, (x, _), _ = small("highs")
+    with pytest.raises(GridwrightError, match=r"this one has 1e\+16"):
+        solver.add_rows(1e16 * np.eye(3)[[x]], -np.inf, 1)
+
+
+def test_tiny_coefficient_counts_or_is_an_error():
+    """x ≤ 2.5 − tiny × y, with y held so that the product is 1."""
+
+    def solved(tiny):
+        solver, (x, y), need = small("highs")
+        solver.set_row_bounds(need, -np.inf, np.inf)
+        solver.set_costs([x, y], [-1, 0])
+        solver.set_bounds(y, 1 / tiny, 1 / tiny)
+        solver.add_rows(np.eye(3)[[x]] + tiny * np.eye(3)[[y]], -np.inf, 2.5)
+        return solver.solve().values[x]
+
+    assert solved(1e-10) == approx(1.5)
+    with pytest.raises(GridwrightError, match="drops coefficients below"):
+        solved(1e-13)

@@ -4,8 +4,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from gridwright.solve.backends import open_solver
-from gridwright.solve.centre import centre_of
-from gridwright.solve.program import compile_model
+from gridwright.solve.decomposition.centre import centre_of
+from gridwright.solve.lp.program import compile_model
 from gridwright.solve.settings import SolverSettings
 
 

@@ -6,10 +6,10 @@ import pytest
 from pytest import approx
 
 from gridwright.solve.backends import open_solver
-from gridwright.solve.benders import Benders
-from gridwright.solve.cuts import Cuts, Evaluation, Journal
-from gridwright.solve.parametric import Sweep
-from gridwright.solve.program import compile_model
+from gridwright.solve.decomposition.benders import Benders
+from gridwright.solve.decomposition.cuts import Cuts, Evaluation, Journal
+from gridwright.solve.decomposition.parametric import Sweep
+from gridwright.solve.lp.program import compile_model
 from gridwright.solve.settings import SolverSettings
 
 

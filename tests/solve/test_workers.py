@@ -27,6 +27,7 @@ def listening(process):
     return {own.laddr for own in process.net_connections() if own.status == "LISTEN"}
 
 
+@pytest.mark.slow
 def test_keys_stay_warm_on_their_worker_until_it_is_lost(caplog):
     with toys(workers=3) as workers:
         numbers, homes, _ = zip(*workers.map("times", [(k, k) for k in range(6)]), strict=True)
@@ -74,7 +75,7 @@ def test_local_workers_are_private_and_leave_nothing_behind():
 
 
 def test_own_scheduler_is_used_and_left_running():
-    from gridwright.solve.dask_node import PrivateScheduler, PrivateWorker
+    from gridwright.solve.workers.dask_node import PrivateScheduler, PrivateWorker
 
     local = {"host": "127.0.0.1", "port": 0}
     cluster = distributed.SpecCluster(

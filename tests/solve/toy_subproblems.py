@@ -2,9 +2,15 @@
 
 import os
 import signal
+import time
 from collections import Counter
 
 from gridwright.common.errors import CaseError, Fault
+
+
+def pause(dask_worker):
+    """Dask's own monitor then finds the worker short of memory."""
+    dask_worker.memory_manager.memory_pause_fraction = 1e-9
 
 
 class Toy:
@@ -16,6 +22,13 @@ class Toy:
             os.kill(os.getpid(), signal.SIGKILL)
         self.calls[key] += 1
         return self.factor * number, os.getpid(), self.calls[key]
+
+    def pause_midway(self, key, seconds):
+        from distributed import get_worker
+
+        pause(get_worker())
+        time.sleep(seconds)
+        return "ended"
 
     def refuse(self, key):
         raise CaseError([Fault("lines.csv", key, "loss", "it is 2", "Give a share.")])

@@ -169,6 +169,7 @@ def test_lines_have_a_rating_each_way(line, circuits, imported):
     assert summary["base_cost"] == approx((80 - imported) * YEAR)
 
 
+@pytest.mark.slow
 def test_every_number_is_audited():
     projects = {"p": PROJECT | {"annual_cost_per_kw": 90}, "given": PROJECT | {"lcoe": 35}}
     case = two_circuits(projects, gas_mw=36)

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse.csgraph import connected_components
 
-from gridwright.operation import power_flow
+from gridwright.operation.network import power_flow
 from tests.helpers import make_case, run
 
 BLOCKS = {"high": {"hours": 3000, "demand_factor": 1}, "low": {"hours": 5760, "demand_factor": 0.6}}

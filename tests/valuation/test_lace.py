@@ -115,6 +115,7 @@ def test_project_that_ends_the_congestion_is_credited_with_it():
     assert result["congestion_relieved"]["value_per_mw_after"].sum() == 0
 
 
+@pytest.mark.slow
 def test_open_gap_is_carried_into_the_error():
     lumpy = {
         f"u{n}": {

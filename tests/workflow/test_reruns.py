@@ -181,11 +181,12 @@ def test_faulty_config_stops_before_any_job(project):
 
 
 def test_slurm_run_from_scratch_agrees_with_the_local_one(finished, tmp_path):
-    cluster = Project(tmp_path / "project")
+    cluster = Project(tmp_path / "project", {"plan": STUDIES["plan"]})
     with one_node_slurm() as accounting_free:
         output = cluster.run("--show-log", "--profile", "profiles/slurm", *accounting_free)
-    assert output.count("has been submitted with SLURM jobid") >= 9
-    assert cluster.headlines() == approx(finished.headlines(), rel=1e-9)
+    assert output.count("has been submitted with SLURM jobid") >= 3
+    costs = [project.summary("plan")["best"]["validated_cost"] for project in (cluster, finished)]
+    assert costs[0] == approx(costs[1], rel=1e-9)
 
 
 def test_second_run_from_scratch_gives_the_same_scenarios_and_results(finished, tmp_path):

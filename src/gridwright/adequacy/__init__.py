@@ -1,1 +1,1 @@
-"""How often supply falls short, and how much one plant helps."""
+"""Resource adequacy: loss of load (LOLH, LOLE, EUE), and the capacity credit (ELCC) of a plant."""

@@ -1,4 +1,4 @@
-"""Capacity credit: the load that an asset lets the system carry, at the same unserved energy."""
+"""Capacity credit as ELCC: the extra load that an asset allows, at the same unserved energy."""
 
 import logging
 from typing import Any
@@ -31,10 +31,8 @@ def capacity_credit(case: Case, settings: Sampling, name: str, years: int) -> Re
         load: float | None = 0.0
         while load is not None:
             trials[load] = _unserved(present, years, load)
-            log.info(
-                "%s with %.6g MW more: %.6g MWh a year", name, load, trials[load].sum() / years
-            )
             totals = {mw: groups.sum() for mw, groups in trials.items()}
+            log.info("%s with %.6g MW more: %.6g MWh a year", name, load, totals[load] / years)
             load = _next_load(totals, reference.sum(), asset.capacity_mw)
         elcc, error = _crossing(trials, reference)
         figures = {"elcc_mw": elcc, "elcc_mw_error": error, "elcc_share": elcc / asset.capacity_mw}

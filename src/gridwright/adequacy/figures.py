@@ -29,19 +29,14 @@ def draw(result: Result, currency: str) -> Iterator[Chart]:
 
 def _convergence(running: pd.DataFrame) -> Chart:
     figure, axes = panels(2, height_in=2.8)
-    titles = {"lolh": "Hours short a year", "eue_mwh": "Unserved energy (MWh a year)"}
+    titles = {"lolh": "LOLH (hours short a year)", "eue_mwh": "Unserved energy, EUE (MWh a year)"}
     for panel, (name, title) in zip(axes, titles.items(), strict=True):
         years, mean = running["years"], running[name]
         reach = STANDARD_ERRORS * running[f"{name}_error"]
         band = (years, (mean - reach).clip(lower=0), mean + reach)
         shade = panel.fill_between if len(running) > 1 else panel.vlines
-        shade(
-            *band,
-            color=series_colour(0),
-            alpha=0.25,
-            linewidth=0 if len(running) > 1 else 8,
-            label="95% interval",
-        )
+        width = 0 if len(running) > 1 else 8
+        shade(*band, color=series_colour(0), alpha=0.25, linewidth=width, label="95% interval")
         panel.plot(years, mean, marker="." if len(running) < 30 else "", label="estimate")
         panel.set(title=title, xlabel="Years sampled", xlim=(0, 1.05 * years.max()))
         panel.locator_params(axis="x", nbins=4)
@@ -52,23 +47,20 @@ def _convergence(running: pd.DataFrame) -> Chart:
 
 def _events(events: pd.DataFrame) -> Chart:
     figure, axes = panels(2, height_in=2.8, sharey=True)
-    for panel, (size, unit, words) in zip(
-        axes,
-        (("length", "h", "Length (h)"), ("depth", "mw", "Largest shortfall (MW)")),
-        strict=True,
-    ):
+    sizes = (("length", "h", "Length (h)"), ("depth", "mw", "Largest shortfall (MW)"))
+    for panel, (size, unit, words) in zip(axes, sizes, strict=True):
         classes = events.groupby([f"{size}_over_{unit}", f"{size}_up_to_{unit}"])["events"].sum()
         panel.bar(range(len(classes)), classes, 0.7)
-        category_ticks(panel, [_span(a, b, whole=size == "length") for a, b in classes.index])
+        category_ticks(panel, [_span(a, b, integer=size == "length") for a, b in classes.index])
         panel.set_xlabel(words)
     axes[0].set_ylabel("Events a year")
     return Chart("events", "Runs of short hours, by how long and how deep they are.", figure)
 
 
-def _span(over: float, up_to: float, whole: bool) -> str:
+def _span(over: float, up_to: float, integer: bool) -> str:
     if np.isinf(up_to):
         return f"over {over:,.0f}"
-    first = over + whole
+    first = over + integer
     return f"{up_to:,.0f}" if first == up_to else f"{first:,.0f}–{up_to:,.0f}"
 
 
@@ -91,5 +83,5 @@ def _credits(credits: pd.DataFrame) -> Chart:
     axes.bar(range(len(credits)), 100 * credits["elcc_share"], 0.6, yerr=reach, capsize=3)
     category_ticks(axes, list(credits.index))
     axes.set(ylabel="Credit (% of capacity)", xlim=(-1, len(credits)))
-    caption = "The load that each asset lets the system carry, with its 95% interval."
+    caption = "Effective load-carrying capability (ELCC), with its 95% interval."
     return Chart("credits", caption, figure)

@@ -46,8 +46,8 @@ def _shortfalls(result: Result) -> Iterator[str]:
         f"{energy(summary['eue_mwh_error'])}, from {count(summary['years'], 'sampled year')}."
     )
     yield (
-        f"Supply falls short for {rounded(summary['lolh'])} hours a year, on "
-        f"{rounded(summary['lold'])} days, and {energy(summary['eue_mwh'])} goes unserved. "
+        f"Supply falls short for {rounded(summary['lolh'])} hours a year (LOLH), on "
+        f"{rounded(summary['lold'])} days (LOLE), and {energy(summary['eue_mwh'])} goes unserved. "
         f"{precision}"
     )
     yield (
@@ -56,9 +56,8 @@ def _shortfalls(result: Result) -> Iterator[str]:
         f"{energy(summary['eue_mwh'] / summary['events'])} unserved."
     )
     times = result["by_month_and_hour"]
-    month, hour = (
-        times.groupby(key)["eue_mwh"].sum() / summary["eue_mwh"] for key in ("month", "hour")
-    )
+    month = times.groupby("month")["eue_mwh"].sum() / summary["eue_mwh"]
+    hour = times.groupby("hour")["eue_mwh"].sum() / summary["eue_mwh"]
     if month.max() > 2 / 12:
         yield f"{calendar.month_name[month.idxmax()]} has {month.max():.0%} of the unserved energy."
     if len(peak := hour.index[hour > 2 / 24]):
@@ -96,7 +95,7 @@ def _credits(summary: dict[str, Any]) -> Iterator[str]:
         if credit["elcc_mw"] is not None:
             yield (
                 f"{name} lets the system carry {power(credit['elcc_mw'])} more load at the same "
-                f"unserved energy: {credit['elcc_share']:.0%} of its "
+                f"unserved energy (its ELCC): {credit['elcc_share']:.0%} of its "
                 f"{power(credit['capacity_mw'])}, with a standard error of "
                 f"{power(round(credit['elcc_mw_error'], 3))}."
             )

@@ -10,7 +10,7 @@ from gridwright.reliability.settings import Sampling
 
 class AdequacySettings(Sampling, StudySettings):
     credits: Annotated[list[str], Field(max_length=1000)] = []  # noqa: RUF012
-    """Up to 1,000 generators or storage, whose capacity credit is wanted."""
+    """Up to 1,000 generators or storage, whose capacity credit (ELCC) is wanted."""
     jobs: Annotated[int, Field(ge=1, le=1000)] = 1
     """How many parallel jobs share the sampling, up to 1,000. The answer does not depend on it."""
 

@@ -6,6 +6,7 @@ from gridwright.adequacy.credits import capacity_credit
 from gridwright.adequacy.settings import AdequacySettings
 from gridwright.case.case import Case
 from gridwright.reliability.assess import assess
+from gridwright.results.parts import attempt
 from gridwright.results.result import Result
 from gridwright.solve.settings import SolverSettings
 
@@ -15,5 +16,7 @@ def run(case: Case, settings: AdequacySettings, solver: SolverSettings) -> Resul
         credited(case, name)
     sampled = assess(case, settings)
     years = sampled.summary["years"]
-    credits = {name: capacity_credit(case, settings, name, years) for name in settings.credits}
+    credits = {
+        name: attempt(capacity_credit, case, settings, name, years) for name in settings.credits
+    }
     return collect(case, settings, sampled, credits)

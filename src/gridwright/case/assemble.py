@@ -1,73 +1,65 @@
 """From raw layers to one checked case: type, overlay, fill in defaults, check."""
 
 from collections.abc import Sequence
+from difflib import get_close_matches
 
 import pandas as pd
 
 from gridwright.case.case import Case, Origin
-from gridwright.case.checks import check_case
+from gridwright.case.checks import Unread, check_case
 from gridwright.case.complete import fill_blanks, with_every_column
-from gridwright.case.raw import Source
-from gridwright.case.reading.names import plain_key
+from gridwright.case.plausibility import implausible_values
+from gridwright.case.raw import RawTable, Source
+from gridwright.case.reading.names import NO_NAMES, CaseNames, plain_key
 from gridwright.case.reading.parse import parse_table
 from gridwright.case.schema import Table
-from gridwright.case.slips import likely_slips
 from gridwright.case.tables import SERIES, TABLES
 from gridwright.common.errors import CaseError, Fault, suggest
 
 Placed = tuple[pd.DataFrame, list[Origin]]
+# The columns that define a wide table's headings, by the first word of its name.
+_NAMED_IN = {"demand": (("buses", "bus"), ("buses", "zone")), "fuel": (("fuels", "fuel"),)}
+_PROFILES = (("generators", "profile"), ("technologies", "profile"))
 
 
 def assemble(layers: Sequence[Source]) -> Case:
     faults = [fault for layer in layers for fault in layer.faults]
+    unread = Unread({(name, None) for layer in layers for name in layer.unread})
     given: dict[str, Placed] = {}
-    for raw in (raw for layer in layers for raw in layer.tables):
-        if raw.name not in TABLES:
+    raws = [raw for layer in layers for raw in layer.tables]
+    # Wide tables come last, since their headings are names that the others define.
+    for raw in sorted(raws, key=lambda raw: raw.name in TABLES and bool(TABLES[raw.name].values)):
+        if raw.name in TABLES:
+            faults += _add_table(raw, given, unread)
+        else:
             faults.append(Fault(raw.file, None, None, "unknown table", suggest(raw.name, TABLES)))
-            continue
-        table = TABLES[raw.name]
-        frame = parse_table(raw, table, faults)
-        missing = [name for name in table.key if name not in frame]
-        faults += [
-            Fault(raw.file, raw.header_row, name, "this column is missing", "Add it.")
-            for name in missing
-        ]
-        if not missing and (len(frame) or raw.name not in given):
-            if "time" in frame:
-                frame = _on_one_clock(frame, given, raw.file, faults)
-            placed = _without_repeats(table, frame, raw.file, faults)
-            below = given.get(raw.name)
-            given[raw.name] = placed if below is None else _overlay(table, below, placed)
 
     tables = {
         n: with_every_column(t, given[n][0] if n in given else None) for n, t in TABLES.items()
     }
     blank = tables["generators"].isna()
     _fill_defaults(tables)
-    _match_headings(tables)
+    _match_headings(tables, given)
+    stated = [warning for layer in layers for warning in layer.warnings]
+    # A case that is checked again has its notes already, under the names of its files.
+    notes = [
+        note
+        for raw in raws
+        for note in raw.notes
+        if raw.file != raw.name or not any(w.endswith(note[len(raw.file) :]) for w in stated)
+    ]
     case = Case(
         tables,
         {name: origins for name, (_, origins) in given.items()},
-        [warning for layer in layers for warning in layer.warnings]
-        + [note for layer in layers for raw in layer.tables for note in raw.notes],
+        stated + notes,
         [assumption for layer in layers for assumption in layer.assumptions],
         inherited=tables["generators"].where(blank),
     )
     reported = {(fault.file, fault.row, fault.column) for fault in faults}
-    # A table that gave nothing has been reported, and so has a time axis that could not be read.
-    reported |= {
-        (name, None, None) for name in TABLES if any(name in f.file.lower() for f in faults)
-    }
-    timeless = any(fault.column == "time" for fault in faults)
-    faults += [
-        fault
-        for fault in check_case(case)
-        if (fault.file, fault.row, fault.column) not in reported
-        and not (timeless and fault.column == "time")
-    ]
+    faults += [f for f in check_case(case, unread) if (f.file, f.row, f.column) not in reported]
     if faults:
         raise CaseError(faults)
-    case.warnings.extend(likely_slips(case))
+    case.warnings.extend(implausible_values(case))
     return case
 
 
@@ -77,44 +69,77 @@ def case_from_frames(**frames: pd.DataFrame | dict | list) -> Case:
     return assemble([Source.of({name: f for name, f in given.items() if len(f.columns)})])
 
 
+def _add_table(raw: RawTable, given: dict[str, Placed], unread: Unread) -> list[Fault]:
+    """Type a table, and lay it over what is `given`. What cannot be read is noted in `unread`."""
+    table, names = TABLES[raw.name], NO_NAMES
+    if table.values:
+        every = {n for kind in (*_NAMED_IN, "availability") for n in _names_for(kind, given)}
+        names = CaseNames(_names_for(raw.name, given), {*map(plain_key, every)})
+    faults: list[Fault] = []
+    frame = parse_table(raw, table, faults, names)
+    defined = [column.name for column in table.columns]
+    for heading in {plain_key(fault.column or "") for fault in faults}:
+        meant = get_close_matches(heading, defined, n=1, cutoff=1.0 if table.values else 0.6)
+        unread.columns.update((raw.name, name) for name in meant)
+    if missing := [name for name in table.key if name not in frame]:
+        unread.columns.add((raw.name, None))
+        problem = "this column is missing", "Add it."
+        return faults + [Fault(raw.file, raw.header_row, name, *problem) for name in missing]
+    unread.columns.update((raw.name, name) for name in table.key if frame[name].isna().any())
+    if "time" in table.key and not unread.has_times():
+        frame = _on_one_clock(frame, given, raw.file, faults)
+        if any(fault.column == "time" for fault in faults):
+            unread.columns.add((raw.name, "time"))
+    placed = _without_repeats(table, frame, raw.file, faults)
+    if raw.name not in given:
+        given[raw.name] = placed
+    elif "time" in table.key and unread.has_times():  # its rows cannot be matched with those below
+        unread.columns.add((raw.name, None))
+    elif len(frame):
+        given[raw.name] = _overlay(table, given[raw.name], placed)
+    return faults
+
+
 def _on_one_clock(
     frame: pd.DataFrame, given: dict[str, Placed], file: str, faults: list[Fault]
 ) -> pd.DataFrame:
     """The series with its times written as those of the series before it."""
-    earlier = next(
-        (given[name][0]["time"] for name in SERIES if name in given and len(given[name][0])), None
-    )
+    series = (given[name][0] for name in SERIES if name in given)
+    earlier = next((rows["time"] for rows in series if len(rows)), None)
     if earlier is None or earlier.dtype == frame["time"].dtype or not len(frame):
         return frame
     if all(isinstance(time.dtype, pd.DatetimeTZDtype) for time in (earlier, frame["time"])):
         return frame.assign(time=frame["time"].dt.tz_convert(earlier.dt.tz))
-    problem = (
-        f"its time starts at {frame['time'].iloc[0]}, and another series' at {earlier.iloc[0]}"
+    start = frame["time"].iloc[0]
+    problem = f"its time starts at {start}, and another series' at {earlier.iloc[0]}"
+    remedy = (
+        "Write the time the same way in every series. If only one has a time zone, give the other "
+        "a line such as '# timezone: UTC' above its headings."
     )
-    faults.append(
-        Fault(file, None, "time", problem, "Write the time the same way in every series.")
-    )
-    return frame.head(len(earlier)).assign(time=earlier.array[: len(frame)])
+    faults.append(Fault(file, None, "time", problem, remedy))
+    return frame
 
 
-def _match_headings(tables: dict[str, pd.DataFrame]) -> None:
+def _names_for(table: str, given: dict[str, Placed]) -> set[str]:
+    """The names that may head the columns of a wide table."""
+    return {
+        name
+        for source, column in _NAMED_IN.get(table.partition("_")[0], _PROFILES)
+        if source in given and column in given[source][0]
+        for name in given[source][0][column].dropna()
+    }
+
+
+def _match_headings(tables: dict[str, pd.DataFrame], given: dict[str, Placed]) -> None:
     """Let a heading of a wide table differ in case or accents from the one name that it fits."""
-    profiles, fuels = {*tables["generators"]["profile"].dropna()}, {*tables["fuels"].index.dropna()}
-    places = {*tables["buses"].index.dropna(), *tables["buses"]["zone"].dropna()}
     for name, frame in tables.items():
         if TABLES[name].values:
-            known = (
-                places
-                if name.startswith("demand")
-                else fuels
-                if name.startswith("fuel")
-                else profiles
-            )
+            known = _names_for(name, given)
             strays = frame.columns.difference([*known, *(c.name for c in TABLES[name].columns)])
-            free = pd.Series(
-                {n: plain_key(n) for n in known if len(strays) and n not in frame}, dtype="str"
-            )
-            fits = {key: n for n, key in free.drop_duplicates(keep=False).items()}
+            keys = {n: plain_key(n) for n in known if len(strays) and n not in frame}
+            fits = {
+                k: n for n, k in pd.Series(keys, dtype="str").drop_duplicates(keep=False).items()
+            }
             frame.rename(columns={s: fits.pop(plain_key(s), s) for s in strays}, inplace=True)
 
 
@@ -139,7 +164,9 @@ def _overlay(table: Table, below: Placed, above: Placed) -> Placed:
         subject = table.columns[0].name
         keep = ~both[subject].isin(new.get(subject, [])) | (both.index >= len(old))
         return both[keep].reset_index(drop=True), [origins[i] for i in both.index[keep]]
-    merged = both.assign(_at=both.index).groupby(list(table.key), sort=False, dropna=False).last()
+    in_order = "time" in table.key  # an overlay may add hours anywhere, such as a 29 February
+    rows = both.assign(_at=both.index)
+    merged = rows.groupby(list(table.key), sort=in_order, dropna=False).last()
     return merged.drop(columns="_at").reset_index(), [origins[i] for i in merged["_at"]]
 
 

@@ -14,6 +14,8 @@ from gridwright.common.errors import CaseError, Fault, GridwrightError
 from gridwright.common.files import digest, read_json, whole, write_json
 
 FORMAT_VERSION = 1
+# Columns that the hashes in older results lack. They count only once they leave these defaults.
+_ADDED = {"circuits": 1, "build_once": False}
 
 Origin = tuple[str, int | None]  # a file and a row in it
 
@@ -92,12 +94,17 @@ class Case:
 
     def digests(self) -> dict[str, str]:
         """A hash of the content of each table that has any."""
+        tables = dict(self.tables)
+        for name in tables.keys() & {"generators", "storage", "lines"}:
+            added = tables[name].filter(_ADDED)
+            blank = [column for column in added if (added[column] == _ADDED[column]).all()]
+            tables[name] = tables[name].drop(columns=blank)
         return {
             name: digest(
                 list(frame.columns),
                 hashlib.sha256(pd.util.hash_pandas_object(frame).to_numpy().tobytes()).hexdigest(),
             )
-            for name, frame in self.tables.items()
+            for name, frame in tables.items()
             if len(frame)
         }
 

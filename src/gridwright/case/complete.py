@@ -23,6 +23,9 @@ def with_every_column(table: Table, frame: pd.DataFrame | None) -> pd.DataFrame:
 def fill_blanks(table: Table, frame: pd.DataFrame) -> None:
     for column in table.columns:
         if column.default is not None:
-            frame[column.name] = frame[column.name].fillna(column.default)
+            filled = frame[column.name].fillna(column.default)
+            if column.default_unless:
+                filled = filled.where(frame[column.default_unless].isna(), frame[column.name])
+            frame[column.name] = filled
             if column.kind == "flag":
                 frame[column.name] = frame[column.name].astype(bool)

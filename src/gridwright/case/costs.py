@@ -86,8 +86,8 @@ def full_load_costs(case: Case) -> pd.DataFrame:
 def lines_with_heat(case: Case) -> pd.DataFrame:
     """Every generator's cost lines, with their money and their fuel apart."""
     generators, curves = case["generators"], case["cost_curves"]
-    own_heat_rate = curves["generator"].map(generators["heat_rate"]).astype(float)
-    curves = curves.assign(heat_rate=curves["heat_rate"].fillna(own_heat_rate))
+    plant_heat_rate = curves["generator"].map(generators["heat_rate"]).astype(float)
+    curves = curves.assign(heat_rate=curves["heat_rate"].fillna(plant_heat_rate))
     plain = generators[~generators.index.isin(curves["generator"])]
     plain = plain[["no_load_cost", "marginal_cost", "heat_rate"]].assign(no_load_heat=0.0)
     return pd.concat([plain.reset_index(), curves], ignore_index=True)

@@ -1,7 +1,9 @@
 """What was understood of a case, for its author to check."""
 
 from gridwright.case.case import Case
+from gridwright.case.periods import hour_weights
 from gridwright.case.series import hours, zone_demand
+from gridwright.common.settings import HOURS_PER_YEAR
 from gridwright.common.words import count, listed, power
 
 
@@ -12,10 +14,10 @@ def describe_case(case: Case) -> str:
     lines += ["", f"Zones: {listed(case.zones, 12)}"]
     if case.has("demand") or case.has("availability"):
         lines.append(f"Time: {count(len(time), 'hour')}, from {time[0]} to {time[-1]}")
-    total = demand.sum(axis=1)
-    lines.append(f"Demand: {power(total.max())} at the peak, {power(total.mean())} on average")
+    total, shares = demand.sum(axis=1), hour_weights(case) / HOURS_PER_YEAR
+    lines.append(f"Demand: {power(total.max())} at the peak, {power(shares @ total)} on average")
     if case.has("availability"):
-        means = [f"{name} {mean:.1%}" for name, mean in case["availability"].mean().items()]
+        means = [f"{name} {mean:.1%}" for name, mean in (shares @ case["availability"]).items()]
         lines.append(f"Mean availability: {listed(means, 8)}")
     for name in ("generators", "storage", "lines"):
         table = case[name] if "technology" in case[name] else case[name].assign(technology="lines")
@@ -23,9 +25,8 @@ def describe_case(case: Case) -> str:
             lines += ["", name.capitalize()]
         for (technology, status), rows in table.groupby(["technology", "status"], sort=False):
             most = f", up to {_size(rows['max_capacity_mw'].sum())}" * (status == "expandable")
-            lines.append(
-                f"  {technology}: {len(rows)} {status}, {_size(rows['capacity_mw'].sum())}{most}"
-            )
+            size = _size(rows["capacity_mw"].sum())
+            lines.append(f"  {technology}: {len(rows)} {status}, {size}{most}")
     if case.warnings:
         lines += ["", *(f"Warning: {warning}" for warning in case.warnings)]
     return "\n".join(lines)

@@ -22,6 +22,7 @@ def write_case(case: Case, folder: Path | str) -> None:
                 for column in TABLES[name].columns
                 if column.name in table
                 and (table[column.name].isna() | (table[column.name] == column.default)).all()
+                and not column.default_unless
             ]
             write_csv(table.drop(columns=unused).replace(np.inf, np.nan), folder / f"{name}.csv")
     sections = {"Assumptions": case.assumptions, "Warnings when it was written": case.warnings}

@@ -1,5 +1,6 @@
 """When assets stand. Years count from 0, the first of a study."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -26,17 +27,13 @@ def from_year_zero(case: Case, start_year: int | None) -> Case:
             years = table[column] if column in table else table.index.to_series()
             dated = years >= CALENDAR_FROM
             if start_year is None:
-                problem, remedy = (
-                    "has a calendar year",
-                    "Set the study's start_year, or count years from 0.",
-                )
-                faults += case.faults(name, dated, column, problem, remedy)[:3]
+                remedy = "Set the study's start_year, or count years from 0."
+                faults += case.faults(name, dated, column, "has a calendar year", remedy)[:3]
             counted = years - dated * (start_year or 0)
-            table = (
-                table.assign(**{column: counted})
-                if column in table
-                else table.set_axis(pd.Index(counted))
-            )
+            if column in table:
+                table = table.assign(**{column: counted})
+            else:
+                table = table.set_axis(pd.Index(counted))
         tables[name] = table
         if "last_year" in table:
             early = table["last_year"] < table["first_year"]
@@ -73,3 +70,21 @@ def existing_mw(table: pd.DataFrame, years: np.ndarray) -> np.ndarray:
     dated = table.assign(first_year=table["first_year"].where(table["status"] == "existing"))
     stands = may_run(dated, years) & (years[:, None] < end)
     return np.where(stands & (table["status"] != "candidate").to_numpy(), table["capacity_mw"], 0.0)
+
+
+def absent_lines(lines: pd.DataFrame, years: Sequence[int], lengths: Sequence[int]) -> pd.Series:
+    """Whether a line can stand in none of the stages, which have these years and lengths."""
+    status, allowed = lines["status"], may_run(lines, np.array(years))
+    sized = lines[["capacity_mw", "reverse_capacity_mw"]].max(axis=1) > 0
+    today = existing_mw(lines.assign(capacity_mw=1.0), np.array(years)).any(axis=0)
+    most_mw = np.outer(lengths, lines["max_build_mw_per_year"]) * (1 + 1e-9)
+    allowed &= most_mw >= lines["capacity_mw"].where(status == "candidate", 0.0).to_numpy()
+    grows = allowed.any(axis=0) & (status != "existing")
+    return ~grows & ~(today & (sized | (status == "existing")))
+
+
+def without_absent_lines(case: Case, years: Sequence[int], lengths: Sequence[int]) -> Case:
+    """They keep their rows, for plans to be compared by, but are no part of the AC network."""
+    lines = case["lines"].copy()
+    lines.loc[absent_lines(lines, years, lengths), ["reactance_pu", "reverse_capacity_mw"]] = np.nan
+    return replace(case, tables=case.tables | {"lines": lines})

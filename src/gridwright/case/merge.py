@@ -25,9 +25,8 @@ def with_zones_merged(case: Case, mergers: Mapping[str, Sequence[str]]) -> Case:
         tables["demand"] = bus_demand(case).rename_axis(columns=None)
     notes = [f"The zone {name} merges {listed(zones, 20)}." for name, zones in mergers.items()]
     origins = {name: rows for name, rows in case.origins.items() if name != "fuel_prices"}
-    return replace(
-        case, tables=case.tables | tables, origins=origins, assumptions=case.assumptions + notes
-    )
+    tables, assumptions = case.tables | tables, case.assumptions + notes
+    return replace(case, tables=tables, origins=origins, assumptions=assumptions)
 
 
 def _larger_zones(case: Case, mergers: Mapping[str, Sequence[str]]) -> dict[str, str]:
@@ -35,9 +34,9 @@ def _larger_zones(case: Case, mergers: Mapping[str, Sequence[str]]) -> dict[str,
     for name, zones in mergers.items():
         for zone in zones:
             if zone not in case.zones:
+                remedy = suggest(zone, case.zones)
                 raise GridwrightError(
-                    f"merge_zones.{name}: the case has no zone '{zone}'. "
-                    f"{suggest(zone, case.zones)}"
+                    f"merge_zones.{name}: the case has no zone '{zone}'. {remedy}"
                 )
             if zone in larger:
                 raise GridwrightError(f"merge_zones names '{zone}' twice. Remove one.")

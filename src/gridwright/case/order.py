@@ -15,9 +15,8 @@ def in_name_order(case: Case) -> Case:
     ordered["cost_curves"] = case["cost_curves"].sort_values(list(case["cost_curves"]))
     # Fuels with uncertain prices come first, since the first get the most even draws.
     fuels = case["fuels"].sort_index()
-    ordered["fuels"] = fuels.iloc[
-        np.argsort(fuels.get("volatility", 0 * fuels["price"]) == 0, kind="stable")
-    ]
+    is_certain = fuels.get("volatility", 0 * fuels["price"]) == 0
+    ordered["fuels"] = fuels.iloc[np.argsort(is_certain, kind="stable")]
     origins = {
         name: [case.origins[name][at] for at in case[name].index.get_indexer(table.index)]
         for name, table in ordered.items()

@@ -1,6 +1,7 @@
 """Costs, fuel prices and demand in the years ahead, counted from 0 (see `lives.from_year_zero`)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from gridwright.common.errors import CaseError, Fault, GridwrightError, suggest
 
 LINE = "line"  # the technology of every line
 # The ways to state one cost. An asset that uses any of them takes none from its technology.
-_COSTS = (
+COST_FORMS = (
     ("annual_cost_per_kw", "capital_cost_per_kw", "annual_cost", "capital_cost"),
     ("annual_cost_per_kwh", "capital_cost_per_kwh"),
     ("charge_cost_per_kw",),
@@ -21,15 +22,19 @@ _COSTS = (
 def built_in(case: Case, name: str, year: float | pd.Series) -> pd.DataFrame:
     """The table `name`, with the blanks in its costs filled in for that year of building."""
     table = case[name].copy()
-    years = pd.Series(year, table.index)
+    years = pd.Series(year, table.index).to_numpy()
     technology = table.get("technology", pd.Series(LINE, table.index))
-    for own, outlook in case["costs"].sort_values("year").groupby("technology"):
-        for ways in _COSTS:
-            columns = table.columns.intersection(ways)
-            blank = (technology == own) & table[columns].isna().all(axis=1)
-            for column in columns.intersection(outlook.columns):
-                if len(known := outlook.dropna(subset=column)):
-                    table.loc[blank, column] = np.interp(years[blank], known["year"], known[column])
+    costs = case["costs"][case["costs"]["technology"].isin(technology)]
+    for listed_for, outlook in costs.sort_values("year").groupby("technology"):
+        listed, when = (technology == listed_for).to_numpy(), outlook["year"].to_numpy()
+        for ways in COST_FORMS:
+            given = {way: table[way].to_numpy(dtype=float) for way in ways if way in table}
+            blank = listed & np.isnan([*given.values()]).all(axis=0)
+            for column in given.keys() & set(outlook):
+                figures = outlook[column].to_numpy(dtype=float)
+                if (known := ~np.isnan(figures)).any():
+                    filled = np.interp(years, when[known], figures[known])
+                    table[column] = np.where(blank, filled, given[column])
     return table
 
 
@@ -37,8 +42,9 @@ def fuel_prices_by_year(case: Case, units: pd.DataFrame, years: np.ndarray) -> n
     """By year and row of `units`, which has a `fuel` and a `zone`. 0 where it burns none."""
     base = units["fuel"].map(case["fuels"]["price"]).fillna(0.0).to_numpy(dtype=float)
     prices, rows = np.tile(base, (len(years), 1)), case["fuel_prices"]
-    for row in rows.assign(own=rows["zone"].notna()).sort_values(["own", "year"]).itertuples():
-        burning = (units["fuel"] == row.fuel) & ((units["zone"] == row.zone) | (not row.own))
+    rows = rows.assign(by_zone=rows["zone"].notna())
+    for row in rows.sort_values(["by_zone", "year"]).itertuples():
+        burning = (units["fuel"] == row.fuel) & ((units["zone"] == row.zone) | (not row.by_zone))
         prices[np.ix_(years >= row.year, burning)] = row.price
     return prices
 
@@ -69,7 +75,7 @@ def _outlook_faults(case: Case) -> Iterator[Fault]:
         if name not in known:
             problem = f"nothing in the case has the technology '{name}'"
             yield case.fault("costs", row, "technology", problem, suggest(name, sorted(known)))
-    for annual, capital, *_ in _COSTS[:2]:
+    for annual, capital, *_ in COST_FORMS[:2]:
         if capital not in costs:  # the analysis does not read it
             continue
         both = costs[capital].notna() & costs.groupby("technology")[annual].transform("count").gt(0)
@@ -81,13 +87,10 @@ def _price_faults(case: Case) -> Iterator[Fault]:
     prices = case["fuel_prices"]
     for row, zone in prices["zone"].dropna().items():
         if zone not in case.zones:
-            yield case.fault(
-                "fuel_prices", row, "zone", f"'{zone}' is not a zone", suggest(zone, case.zones)
-            )
-    repeated, problem = (
-        prices.duplicated(["fuel", "zone", "year"]),
-        "an earlier row has the same fuel, zone and year",
-    )
+            remedy = suggest(zone, case.zones)
+            yield case.fault("fuel_prices", row, "zone", f"'{zone}' is not a zone", remedy)
+    repeated = prices.duplicated(["fuel", "zone", "year"])
+    problem = "an earlier row has the same fuel, zone and year"
     yield from case.faults("fuel_prices", repeated, "year", problem, "Remove one.")
 
 
@@ -100,9 +103,7 @@ def _forecast_faults(case: Case, energy_mwh: pd.Series) -> Iterator[Fault]:
     forecast = case["demand_forecast"]
 
     def fault(zone: str, problem: str, remedy: str) -> Fault:
-        return Fault(
-            case.fault("demand_forecast", None, None, "", "").file, 1, zone, problem, remedy
-        )
+        return replace(case.fault("demand_forecast", None, zone, problem, remedy), row=1)
 
     for zone in forecast.columns.difference(case.zones):
         yield fault(zone, "this is not a zone", suggest(zone, case.zones))

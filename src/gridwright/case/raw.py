@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -29,12 +30,20 @@ class Source:
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    unread: set[str] = field(default_factory=set)  # tables that `faults` kept from being read
 
     @classmethod
     def of(cls, frames: dict[str, pd.DataFrame], file: str | None = None) -> "Source":
         """A source made of frames that are already in memory."""
-        tables = [
-            RawTable(name, f"{file} ({name})" if file else name, frame)
-            for name, frame in frames.items()
-        ]
-        return cls(tables)
+        return cls([RawTable(n, f"{file} ({n})" if file else n, f) for n, f in frames.items()])
+
+
+def as_text(cells: pd.Series) -> pd.Series:
+    """7.0 gives "7", as a name typed into a spreadsheet would."""
+    if isinstance(cells.dtype, pd.StringDtype):
+        return cells.astype("str")
+
+    def spelt(cell: Any) -> str:
+        return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+    return cells.astype(object).map(spelt, na_action="ignore").astype("str")

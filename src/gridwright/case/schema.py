@@ -25,6 +25,7 @@ class Column:
     choices: tuple[str, ...] = ()
     refers_to: str | None = None  # the table in whose first column the value must stand
     only: tuple[str, ...] = ()  # the analyses that read it; empty for all
+    default_unless: str | None = None  # a blank stays blank in rows that fill this column
 
     @property
     def is_ratio(self) -> bool:

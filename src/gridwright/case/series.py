@@ -3,7 +3,7 @@
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.common.errors import CaseError
+from gridwright.common.errors import CaseError, Fault
 
 
 def hours(case: Case) -> pd.Index:
@@ -45,15 +45,17 @@ def zone_demand(case: Case) -> pd.DataFrame:
 def require_profiles(case: Case) -> None:
     """Refuse profiles that only the hydrology tables define, where hourly values are needed."""
     profile = case["generators"]["profile"]
-    faults = case.faults(
-        "generators",
-        profile.notna() & ~profile.isin(case["availability"].columns),
-        "profile",
-        "has a profile with no hourly values, which this analysis needs",
-        "Add its column to the availability table.",
-    )
-    if faults:
+    missing = profile.notna() & ~profile.isin(case["availability"].columns)
+    problem = "has a profile with no hourly values, which this analysis needs"
+    remedy = "Add its column to the availability table."
+    if faults := case.faults("generators", missing, "profile", problem, remedy):
         raise CaseError(faults)
+
+
+def missing_inflows(case: Case, plant: pd.DataFrame) -> list[Fault]:
+    dry = plant["reservoir"] & plant["profile"].isna()
+    problem, remedy = "is a reservoir with no inflow", "Name its inflow's profile."
+    return case.faults("generators", dry, "profile", problem, remedy)
 
 
 def net_load(case: Case) -> pd.Series:

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, model_validator
 
 from gridwright.case.public.sources import PUBLIC_FILES, RECIPES
-from gridwright.common.errors import suggest
-from gridwright.common.files import RESOURCES
+from gridwright.common.errors import GridwrightError, suggest
+from gridwright.common.files import RESOURCES, file_digest
 from gridwright.common.settings import Settings
 
 Format = Literal["tables", "matpower", "rts-gmlc", "pypsa"]
@@ -52,8 +52,9 @@ class CaseSettings(Settings):
 
     def public_files(self) -> list[str]:
         """The pinned public files that must be retrieved before the case can be read."""
-        own = [self.path.removeprefix(PUBLIC)] if self.path and self.path.startswith(PUBLIC) else []
-        return own + list(RECIPES[self.recipe] if self.recipe else ())
+        path = self.path or ""
+        named = [path.removeprefix(PUBLIC)] if path.startswith(PUBLIC) else []
+        return named + list(RECIPES[self.recipe] if self.recipe else ())
 
     def local_files(self) -> list[Path]:
         """Every file on this machine that the case may be read from."""
@@ -64,6 +65,18 @@ class CaseSettings(Settings):
                 depth = "**/*" if self.format == "rts-gmlc" else "*"
                 files += sorted(path.glob(depth)) if path.is_dir() else [path]
         return [file for file in files if file.is_file() and not file.name.startswith((".", "~$"))]
+
+    def file_digests(self) -> dict[str, str]:
+        return {f"{file.parent.name}/{file.name}": file_digest(file) for file in self.local_files()}
+
+
+def existing(place: str, what: str, downloads: Path = Path("results/downloads")) -> Path:
+    if not (path := locate(place, downloads)).exists():
+        raise GridwrightError(
+            f"The {what} '{path}' does not exist. Relative paths start at the working folder, "
+            f"{Path.cwd()}."
+        )
+    return path
 
 
 def locate(place: str, downloads: Path = Path("results/downloads")) -> Path:

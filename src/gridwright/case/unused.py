@@ -8,6 +8,7 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.schema import UNCERTAIN, Table, is_read
+from gridwright.case.stand_ins import row_names
 from gridwright.case.tables import TABLES
 from gridwright.case.tables.idle import IDLE, Idle
 from gridwright.common.words import listed
@@ -21,14 +22,17 @@ def unused_input(case: Case, analysis: str, settings: Mapping[str, Any]) -> list
     No `columns` means whole rows, and no `rows` means all of them. A cell that holds its default
     counts as blank.
     """
+    found = unused_in_full(case, analysis, settings)
+    return [entry | {"rows": entry["rows"][:MOST_ROWS_NAMED]} for entry in found]
+
+
+def unused_in_full(case: Case, analysis: str, settings: Mapping[str, Any]) -> list[dict[str, Any]]:
     rules = [rule for rule in _rules(analysis) if _applies(rule, settings)]
-    found = [
-        entry for table in TABLES.values() for entry in _of_table(case, table, rules, settings)
-    ]
+    found = [e for table in TABLES.values() for e in _of_table(case, table, rules, settings)]
     profiles = case["availability"].columns.difference(case["generators"]["profile"].dropna())
     if len(profiles):
         found.append(_entry("availability", list(profiles), "no generator has this profile"))
-    return [entry | {"rows": entry["rows"][:MOST_ROWS_NAMED]} for entry in found]
+    return found
 
 
 def possibly_unused(case: Case, analysis: str) -> list[Any]:
@@ -70,9 +74,8 @@ def _applies(rule: Idle, settings: Mapping[str, Any]) -> bool:
         value: Any = settings
         for key in path.split("."):
             value = value.get(key) if isinstance(value, Mapping) else None
-        return (
-            value == wanted if wanted else value is not None and value is not False and value != []
-        )
+        is_set = value is not None and value is not False and value != []
+        return value == wanted if wanted else is_set
 
     return all(map(is_on, rule.when.split())) and not any(map(is_on, rule.unless.split()))
 
@@ -90,9 +93,8 @@ def _of_table(
         rows &= ~frame.index.isin(settings.get(rule.but) or [])
         if not rule.columns:
             if rows.any():
-                yield _entry(
-                    table.name, [], rule.reason, None if rows.all() else _names(frame, rows)
-                )
+                names = None if rows.all() else _names(frame, rows)
+                yield _entry(table.name, [], rule.reason, names)
             left &= ~rows
             continue
         cells = {c: unnamed[c] & rows for c in rule.columns.split() if c in unnamed}
@@ -105,27 +107,19 @@ def _of_table(
 
 def _filled(table: Table, frame: pd.DataFrame, rules: list[Idle]) -> dict[str, np.ndarray]:
     wanted = {name for rule in rules for name in rule.columns.split()}
+    columns = [column for column in table.columns if column.name in wanted & {*frame}]
     return {
-        column.name: (
-            frame[column.name].notna() & (frame[column.name] != column.default)
-        ).to_numpy()
-        for column in table.columns
-        if column.name in frame and column.name in wanted
+        c.name: (frame[c.name].notna() & (frame[c.name] != c.default)).to_numpy() for c in columns
     }
 
 
 def _names(frame: pd.DataFrame, rows: np.ndarray) -> list[str]:
-    labels = frame.index if frame.index.name else frame.iloc[:, 0]
-    return list(dict.fromkeys(map(str, labels[rows])))
+    return list(dict.fromkeys(map(str, row_names(frame)[rows])))
 
 
 def _entry(
     table: str, columns: list[str], reason: str, rows: list[str] | None = None
 ) -> dict[str, Any]:
-    return {
-        "table": table,
-        "columns": columns,
-        "rows": rows or [],
-        "row_count": len(rows or []),
-        "reason": reason,
-    }
+    rows = rows or []
+    named = {"table": table, "columns": columns, "rows": rows}
+    return named | {"row_count": len(rows), "reason": reason}

@@ -8,20 +8,14 @@ import pandas as pd
 
 from gridwright.case.assemble import assemble
 from gridwright.case.case import Case
+from gridwright.case.outlook import COST_FORMS
+from gridwright.case.plausibility import implausible_values
 from gridwright.case.raw import RawTable, Source
-from gridwright.case.slips import likely_slips
+from gridwright.case.stand_ins import INFLOWS, CellFactors, multiplied, row_names, with_stand_ins
 from gridwright.case.tables import TABLES
 from gridwright.common.errors import GridwrightError, suggest
 
 Factors = float | Mapping[str, float]
-
-# Figures that take the place of a column where they are given. Left alone, they would undo it.
-_STAND_INS = {
-    "fuels.price": ("fuel_prices.price",),
-    "generators.marginal_cost": ("cost_curves.marginal_cost",),
-    "generators.no_load_cost": ("cost_curves.no_load_cost",),
-    "generators.heat_rate": ("cost_curves.heat_rate", "cost_curves.no_load_heat"),
-}
 
 
 def overlaid(case: Case, layers: Sequence[Source]) -> Case:
@@ -37,38 +31,45 @@ def scaled(case: Case, scale: Mapping[str, Factors]) -> Case:
     """`scale` maps `table.column` to one factor, or to one by name or technology."""
     if not scale:
         return case
-    tables = {name: frame.copy() for name, frame in case.tables.items()}
+    return _checked_again(multiplied(case, with_stand_ins(case, cell_factors(case, scale))), [])
+
+
+def cell_factors(case: Case, scale: Mapping[str, Factors]) -> CellFactors:
+    """For the cells that `scale` names. Where two of its keys name a cell, both factors hold."""
+    given: CellFactors = {}
     for key, factors in scale.items():
         name, columns = _cells_of(case, key)
         _check_names(case, key, name, factors)
-        targets = [(name, column) for column in columns]
-        targets += [_split(other) for other in _STAND_INS.get(key, ()) if other not in scale]
-        filled = False
-        for table, column in targets:
-            factor, values = _by_row(case, table, factors), tables[table][column]
-            filled |= bool((factor.notna() & np.isfinite(values) & (values != 0)).any())
-            tables[table][column] = values.mask(np.isfinite(values), values * factor.fillna(1.0))
-        if not filled:
-            raise GridwrightError(
-                f"scale.{key}: these cells are blank or 0, so a factor changes nothing. Scale the "
-                "column that holds the figures."
-            )
-    return _checked_again(replace(case, tables=tables), [])
+        named = {(name, column): _by_row(case, name, factors) for column in columns}
+        _require_figures(case, key, named)
+        given |= {c: f.mul(given[c], fill_value=1.0) if c in given else f for c, f in named.items()}
+    return given
 
 
-def _split(key: str) -> tuple[str, str]:
-    table, _, column = key.partition(".")
-    return table, column
+def _require_figures(case: Case, key: str, named: CellFactors) -> None:
+    other_forms = {form for forms in COST_FORMS for form in forms} - {column for _, column in named}
+    for (table, column), factor in with_stand_ins(case, named).items():
+        values = case[table][column][factor.notna()]
+        if column not in other_forms and (np.isfinite(values) & (values != 0)).any():
+            return
+    raise GridwrightError(
+        f"scale.{key}: these cells are blank or 0, so a factor changes nothing. Scale the "
+        "column that holds the figures."
+    )
 
 
 def _cells_of(case: Case, key: str) -> tuple[str, list[str]]:
     """A wide table on its own, such as `demand`, stands for all its columns."""
-    name, column = _split(key)
+    name, _, column = key.partition(".")
+    if name == "technologies":
+        raise GridwrightError(f"scale.{key}: scale 'generators.{column}', by technology.")
+    if name == "availability" and column not in case[name] and (column or not case.has(name)):
+        holders = (t for t in INFLOWS if case.has(t) and (not column or column in case[t]))
+        name = next(holders, name)  # a profile may have no hourly shape
     tables = [table for table in TABLES if case.has(table) and table != "technologies"]
     if name not in tables:
-        raise GridwrightError(
-            f"scale.{key}: there is no '{name}' to scale. {suggest(name, tables)}"
-        )
+        remedy = suggest(name, tables)
+        raise GridwrightError(f"scale.{key}: there is no '{name}' to scale. {remedy}")
     if key == "buses.demand_mw" and case.has("demand"):
         raise GridwrightError(f"scale.{key}: it only shares out the demand table. Scale 'demand'.")
     table = TABLES[name]
@@ -85,10 +86,10 @@ def _cells_of(case: Case, key: str) -> tuple[str, list[str]]:
 def _labels(case: Case, name: str) -> list[pd.Series]:
     """What a row can be picked by: its name, and then its technology."""
     frame = case[name]
-    own = frame.index.to_series() if frame.index.name else frame.iloc[:, 0]
+    names = row_names(frame)
     if name == "cost_curves":
-        return [own, own.map(case["generators"]["technology"])]
-    return [own.astype(str), *([frame["technology"]] if "technology" in frame else [])]
+        return [names, names.map(case["generators"]["technology"])]
+    return [names.astype(str), *([frame["technology"]] if "technology" in frame else [])]
 
 
 def _check_names(case: Case, key: str, name: str, factors: Factors) -> None:
@@ -111,13 +112,13 @@ def _by_row(case: Case, name: str, factors: Factors) -> pd.Series:
 
 
 def _checked_again(case: Case, layers: Sequence[Source]) -> Case:
-    slips = set(likely_slips(case))  # they are looked for again
-    own = Source(
+    doubts = set(implausible_values(case))  # they are looked for again
+    below = Source(
         [RawTable(name, name, _as_given(case, name)) for name in case.tables if case.has(name)],
-        warnings=[warning for warning in case.warnings if warning not in slips],
+        warnings=[warning for warning in case.warnings if warning not in doubts],
         assumptions=case.assumptions,
     )
-    made = assemble([own, *layers])
+    made = assemble([below, *layers])
     origins = {
         name: [
             case.origins[name][row - 2]

@@ -71,12 +71,6 @@ def audited_fuel_price(case: Case, year: int) -> pd.Series:
     held = case["fuel_prices"].query("year <= @year").sort_values("year")
     general = held[held["zone"].isna()].groupby("fuel")["price"].last()
     local = held.groupby(["fuel", "zone"])["price"].last().to_dict()
-    own = [local.get(key) for key in zip(fuel, case.zone_of("generators"), strict=True)]
-    price = pd.Series(own, fuel.index, float).fillna(fuel.map(general).astype(float))
+    in_zone = [local.get(key) for key in zip(fuel, case.zone_of("generators"), strict=True)]
+    price = pd.Series(in_zone, fuel.index, float).fillna(fuel.map(general).astype(float))
     return price.fillna(fuel.map(case["fuels"]["price"]).astype(float)).fillna(0.0)
-
-
-def audited_survivors(table: pd.DataFrame, years: pd.Index) -> pd.DataFrame:
-    """Today's capacity that is within its life, by year."""
-    gone = {t: (table["age_years"] + t >= table["lifetime_years"]) & (t > 0) for t in years}
-    return pd.DataFrame({t: table["capacity_mw"].mask(old, 0.0) for t, old in gone.items()}).T

@@ -40,11 +40,11 @@ def audited_vintage(case: Case, name: str, year: pd.Series) -> pd.DataFrame:
             if outlook[column].notna().any()
             else ()
         ):
-            own = outlook[
+            rows = outlook[
                 outlook["technology"] == table.loc[label].get("technology", "line")
             ].dropna(subset=column)
-            if len(own):
-                filled.at[label, column] = np.interp(year[label], own["year"], own[column])
+            if len(rows):
+                filled.at[label, column] = np.interp(year[label], rows["year"], rows[column])
     return filled
 
 

@@ -21,9 +21,14 @@ class PowerFlow:
         next_to_none = 1e-6 * min(reactance[reactance != 0].abs(), default=1.0)
         self.susceptance = 100 / reactance.replace(0.0, next_to_none).to_numpy(dtype=float)
         self.shift = np.radians(lines["phase_shift_deg"].to_numpy(dtype=float))
+        self.circuits = lines["circuits"].to_numpy(dtype=float)
+
+    def in_service(self, lost: int | None) -> np.ndarray:
+        """The share of each line's circuits, after the loss of one of line `lost`."""
+        return 1 - (np.arange(self.count) == lost) / self.circuits
 
     def islands(self, lost: int | None = None) -> np.ndarray:
-        kept = np.arange(self.count) != lost
+        kept = self.in_service(lost) > 0
         joined = (np.ones(kept.sum()), (self.start[kept], self.end[kept]))
         return connected_components(sparse.coo_array(joined, (self.size,) * 2), directed=False)[1]
 
@@ -32,7 +37,7 @@ class PowerFlow:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Flows by line, and angles by bus."""
         start, end, shift = self.start, self.end, self.shift
-        b, earthed = self.susceptance * (np.arange(self.count) != lost), np.unique(island, True)[1]
+        b, earthed = self.susceptance * self.in_service(lost), np.unique(island, True)[1]
         # Earthing one bus of each island makes the matrix regular; no power flows to earth.
         places = np.r_[start, end, start, end, earthed], np.r_[start, end, end, start, earthed]
         entries = np.r_[b, b, -b, -b, np.full(len(earthed), 1e4)]
@@ -74,10 +79,10 @@ def check_power_flow(
         )
     network, rating = PowerFlow(case, lines), lines["capacity_mw"].to_numpy()
     reverse = lines["reverse_capacity_mw"].fillna(lines["capacity_mw"]).to_numpy()
-    whole, widest, splitting = network.islands(), 0.0, []
+    intact_islands, widest, splitting = network.islands(), 0.0, []
     for lost in [None, *(range(len(lines)) if after else ())]:
         island = network.islands(lost)
-        splits = island.max() > whole.max()
+        splits = island.max() > intact_islands.max()
         if lost is not None and (splits if left_out is None else lines.index[lost] in left_out):
             splitting.append(lines.index[lost])
             continue
@@ -88,10 +93,13 @@ def check_power_flow(
         if lost is None and stated is not None:
             checks.equal("flows follow the flow law", stated, flows, tolerance=10 * MW)
         name = "line limits with no outage" if lost is None else "line limits after each outage"
+        left = np.tile(network.in_service(lost), 2)
         checks.at_most(
             name,
             np.r_[flows.max(axis=1), -flows.min(axis=1)],
-            np.r_[rating, reverse] * (intact if lost is None else after),
+            np.where(left > 0, np.r_[rating, reverse], 0)
+            * left
+            * (intact if lost is None else after),
             tolerance=MW,
         )
         for n in np.flatnonzero(np.bincount(island) > 1):

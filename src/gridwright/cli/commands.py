@@ -24,10 +24,8 @@ def main(arguments: list[str] | None = None) -> int:
         print(error, file=sys.stderr)
         return 1
     except OSError as error:
-        print(
-            FULL_DISK if full_disk(error) else f"{error.filename}: {error.strerror}.",
-            file=sys.stderr,
-        )
+        reason = FULL_DISK if full_disk(error) else f"{error.filename}: {error.strerror}."
+        print(reason, file=sys.stderr)
         return 1
     return 0
 
@@ -84,11 +82,8 @@ def _init(options: argparse.Namespace) -> None:
 def _check(options: argparse.Namespace) -> None:
     from gridwright.case.describe import describe_case
 
-    print(
-        describe_case(
-            gridwright.load_case(options.source, format=options.format, overlay=options.overlay)
-        )
-    )
+    case = gridwright.load_case(options.source, format=options.format, overlay=options.overlay)
+    print(describe_case(case))
 
 
 def _import(options: argparse.Namespace) -> None:

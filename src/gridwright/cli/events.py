@@ -27,9 +27,7 @@ def tell(kind: str, **facts: Any) -> None:
 
 def subject_of(wildcards: Any) -> str:
     """The study that a job works for, or else what it prepares. Variants go with their study."""
-    if study := wildcards.get("study"):
-        return study.partition(MARK)[0]
-    return ""
+    return (wildcards.get("study") or "").partition(MARK)[0]
 
 
 class JobWatcher(logging.Handler):
@@ -65,19 +63,23 @@ class JobWatcher(logging.Handler):
             subjects.setdefault(_reason(log), {})[subject] = None
         return [(f"{', '.join(names)} failed:", why) for why, names in subjects.items()]
 
+    def reason_for(self, study: str, case: str) -> str | None:
+        """Why a job of this study failed, or else one that reads its case."""
+        failed = [self.jobs[job] for job in self.failed if job in self.jobs]
+        logs = [log for names, log in failed if names.get("study") == study]
+        logs += [log for names, log in failed if names.get("case") == case]
+        return _reason(logs[0]) if logs else None
+
 
 def _reason(log: Path | None) -> str:
     text = log.read_text(encoding="utf-8", errors="replace") if log and log.is_file() else ""
     if FAILED in text:
         return text.rpartition(FAILED)[2].strip()
-    if (
-        shutil.disk_usage(next(p for p in (log or Path.cwd()).parents if p.is_dir())).free
-        < LITTLE_SPACE
-    ):
+    folder = next(parent for parent in (log or Path.cwd()).parents if parent.is_dir())
+    if shutil.disk_usage(folder).free < LITTLE_SPACE:
         return FULL_DISK
-    return "It ended without a message, as when a job is stopped or runs out of memory or time." + (
-        f" Its log is {log}." if text else ""
-    )
+    reason = "It ended without a message, as when a job is stopped or runs out of memory or time."
+    return f"{reason} Its log is {log}." if text else reason
 
 
 def _stop_with(parent: int) -> None:

@@ -46,19 +46,16 @@ def _command(arguments: list[str]) -> list[str]:
     cores = [] if any(word.startswith(sized) for word in arguments) else ["--cores", "all"]
     snakefile = ["--snakefile", str(WORKFLOW / "Snakefile")]
     end = arguments.index("--") if "--" in arguments else len(arguments)
-    own = [*snakefile, *arguments[:end], *cores, *arguments[end:]]
-    return [sys.executable, "-m", "snakemake", *own]
+    words = [*snakefile, *arguments[:end], *cores, *arguments[end:]]
+    return [sys.executable, "-m", "snakemake", *words]
 
 
 def _shipped_profile(arguments: list[str], at: int) -> str:
     """`--profile profiles/slurm` also works away from a clone."""
     word = arguments[at]
     shipped = WORKFLOW / "profiles" / Path(word).name
-    wanted = (
-        at > 0
-        and arguments[at - 1] == "--profile"
-        and word in (shipped.name, f"profiles/{shipped.name}")
-    )
+    is_profile = at > 0 and arguments[at - 1] == "--profile"
+    wanted = is_profile and word in (shipped.name, f"profiles/{shipped.name}")
     return str(shipped) if wanted and shipped.is_dir() and not Path(word).is_dir() else word
 
 
@@ -68,12 +65,9 @@ def _run_quietly(command: list[str]) -> int:
     from gridwright.cli.terminal import Terminal
 
     lines: queue.Queue[str | None] = queue.Queue()
+    env = os.environ | {LISTENER: "1"}
     snakemake = subprocess.Popen(
-        command,
-        stderr=subprocess.PIPE,
-        env=os.environ | {LISTENER: "1"},
-        text=True,
-        errors="replace",
+        command, stderr=subprocess.PIPE, env=env, text=True, errors="replace"
     )
 
     def listen() -> None:

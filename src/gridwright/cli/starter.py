@@ -32,10 +32,8 @@ def _write_workbook(path: Path) -> None:
     with writing(path) as book:
         for name, table in TABLES.items():
             if (file := STARTER / "case" / f"{name}.csv").is_file():
-                rows, sheet = (
-                    pd.read_csv(file, keep_default_na=False, na_values=[""]),
-                    book.sheet(name),
-                )
+                rows = pd.read_csv(file, keep_default_na=False, na_values=[""])
+                sheet = book.sheet(name)
                 book.table(sheet, 0, list(rows), rows)
                 for at, heading in enumerate(rows):
                     if column := table.column(heading):

@@ -14,7 +14,7 @@ from rich.text import Text
 
 from gridwright.common.errors import FULL_DISK
 from gridwright.common.files import read_json
-from gridwright.report.ranking import ranked
+from gridwright.report.ranking import failure_warnings, first_to_show, ranked
 from gridwright.report.stale import is_current, is_marked
 
 PLAIN_EVERY_S = 45  # between a study's lines, where they cannot be redrawn
@@ -110,7 +110,7 @@ class Terminal:
                 self.say(self._line(study))
 
     def _line(self, study: str) -> str:
-        logs = [log for own, log in self.running.values() if own == study]
+        logs = [log for subject, log in self.running.values() if subject == study]
         if not study:
             return "writing the report" if logs[0].stem == "report" else "reading the cases"
         steps = ", ".join(_step(study, log) for log in logs[:3])
@@ -136,6 +136,9 @@ class Terminal:
         if "Terminating processes on user request" in heard:
             self.say("\nThe run was stopped. Run it again to carry on.", "red")
             return
+        if "failed_parts" in self.told:
+            self.say(f"\n{self.told['failed_parts']['message']}", "red")
+            return
         failures = self.told.get("failures", {}).get("failures", [])
         if not failures and not full:
             self.say("".join(self.heard[-LAST_LINES_SHOWN:]).rstrip())
@@ -159,11 +162,14 @@ class Terminal:
                 self.say(f"  {finding}")
             if compared := summary.get("what_if_findings"):
                 self.say(f"  {' '.join(compared)}")
-            if warnings:
-                first = f" 1 of {len(warnings)}" if len(warnings) > 1 else ""
-                self.say(f"  Warning{first}: {warnings[0]}", "yellow")
+            failed = failure_warnings(summary)
+            if first := first_to_show(warnings):
+                others = len(warnings) - len(failed)
+                self.say(f"  Warning{f' 1 of {others}' * (others > 1)}: {first}", "yellow")
+            for warning in failed:
+                self.say(f"  {warning}", "red")
         page = self.results / "report.html"
-        remade = self.told.get("failures", {}).get("reported")
+        remade = self.told.get("failures", {}).get("reported") or "failed_parts" in self.told
         if page.is_file() and (remade or (current == studies and not is_marked(page))):
             self.say(f"\nReport: {_near(page)}", "bold")
 

@@ -57,13 +57,12 @@ def full_disk(error: BaseException | None) -> bool:
 
 
 def first_few(faults: Sequence[Fault], count: int | None = None) -> list[Fault]:
-    """The first of one column's `count` faults, so that one slip does not bury the others."""
+    """The first of one column's `count` faults, so that one mistake does not bury the others."""
     count, shown = count or len(faults), list(faults[:MOST_FAULTS_IN_A_COLUMN])
     if count > len(shown):
         last = shown.pop()
-        shown.append(
-            replace(last, problem=f"{last.problem} (as in {count - len(shown) - 1:,} later rows)")
-        )
+        later = count - len(shown) - 1
+        shown.append(replace(last, problem=f"{last.problem} (as in {later:,} later rows)"))
     return shown
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import re
 import shutil
 from collections.abc import Iterator
@@ -64,6 +65,20 @@ def _remove(path: Path) -> None:
 def require_empty(folder: Path) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise GridwrightError(f"{folder} already exists and is not empty. Name a new folder.")
+
+
+def require_writable(path: Path) -> None:
+    """That this file or folder can be changed, or made."""
+    there = next(p for p in (path, *path.absolute().parents) if os.path.lexists(p))
+    if there.is_symlink() and not there.exists():
+        fault = f"{there} is a link to {there.readlink()}, which is not there. Restore or remove it"
+    elif there != path and not there.is_dir():
+        fault = f"{there} is a file, and must be a folder. Move it away"
+    elif not os.access(there, os.W_OK):
+        fault = f"{there} is read-only for you. Get permission to write to it"
+    else:
+        return
+    raise GridwrightError(f"The results cannot be written: {fault}, or run in another folder.")
 
 
 def write_json(path: Path, content: Any) -> None:

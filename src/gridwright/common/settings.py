@@ -60,16 +60,11 @@ class Settings(BaseModel):
             return {}
         if isinstance(given, Mapping):
             fields = {field.alias or name: field for name, field in cls.model_fields.items()}
-            unknown = [key for key in given if key not in fields]
+            unknown = [f"unknown key '{k}'. {suggest(k, fields)}" for k in given if k not in fields]
             if unknown:
-                raise ValueError(
-                    " ".join(f"unknown key '{k}'. {suggest(k, fields)}" for k in unknown)
-                )
+                raise ValueError(" ".join(unknown))
             for key, value in given.items():  # or YAML's yes and no would pass as 1 and 0
-                if isinstance(value, bool) and fields[key].annotation not in (
-                    bool,
-                    bool | None,
-                ):
+                if isinstance(value, bool) and fields[key].annotation not in (bool, bool | None):
                     raise ValueError(
                         f"{key}: this is not a yes-or-no setting; it is {value}. Give a value."
                     )

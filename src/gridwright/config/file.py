@@ -1,6 +1,7 @@
 """Read a YAML config as people save it."""
 
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -70,6 +71,21 @@ def merged(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]
         nested = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
         result[key] = merged(result[key], value) if nested else value
     return result
+
+
+def from_command_line(given: Any) -> Any:
+    """Snakemake's `--config` leaves `null` as text, and all that is inside a mapping or list.
+
+    The settings read other text themselves, but tell a count from a name by its type.
+    """
+    if isinstance(given, Mapping):
+        return {key: from_command_line(value) for key, value in given.items()}
+    if isinstance(given, list):
+        return [from_command_line(value) for value in given]
+    if given in ("null", "Null", "NULL", "~"):
+        return None
+    is_count = isinstance(given, str) and re.fullmatch(r"0|[1-9][0-9]{0,19}", given)
+    return int(given) if is_count else given
 
 
 def _check_size(text: str, path: Path | str) -> None:

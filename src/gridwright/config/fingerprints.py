@@ -14,10 +14,8 @@ from gridwright.config.cases import CaseOrigin
 def source_digest(case: CaseOrigin) -> str:
     """A hash of all that goes into reading a case: its settings, its files and the reader."""
     importer = f"case.importers.{case.format.replace('-', '_')}"
-    planned = case.planned_on and (
-        source_digest(case.planned_on),
-        code_digest("expansion.planned_case"),
-    )
+    below = case.planned_on
+    planned = below and (source_digest(below), code_digest("expansion.planned_case"))
     return digest(
         case.model_dump(),
         [(file.name, file_digest(file)) for file in case.local_files()],
@@ -38,8 +36,8 @@ def content_digest(case: CaseOrigin, source: str, part: str, memo: Path) -> str:
         return source
     if case.planned_on:  # it follows its plan, which is a job's input, and what that was made of
         below = content_digest(case.planned_on, source_digest(case.planned_on), part, memo)
-        own = case.model_copy(update={"planned_on": None})
-        return digest(below, source_digest(own), code_digest("expansion.planned_case"))[:16]
+        alone = case.model_copy(update={"planned_on": None})
+        return digest(below, source_digest(alone), code_digest("expansion.planned_case"))[:16]
     note = memo / f"{source}.json"
     known = read_json(note) if note.is_file() else {}
     if part not in known:

@@ -10,6 +10,7 @@ from gridwright.common.errors import GridwrightError, suggest
 from gridwright.common.settings import Settings, StudySettings
 from gridwright.config.cases import CaseEntry, CaseOrigin, Changes
 from gridwright.config.file import merged
+from gridwright.config.sizes import check_sizes
 from gridwright.config.what_if import MARK, variant_name, variants_of
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.figures.settings import FigureSettings
@@ -75,11 +76,9 @@ def parse_config(given: Mapping[str, Any], defaults: Mapping[str, Any] | None = 
         except GridwrightError as error:
             problems.append(str(error))
     run = list(dict.fromkeys(top.studies if top.run is None else top.run))
-    problems += [
-        f"run: '{name}' is not a study. {suggest(name, top.studies)}"
-        for name in run
-        if name not in top.studies
-    ]
+    for name in run:
+        if name not in top.studies:
+            problems.append(f"run: '{name}' is not a study. {suggest(name, top.studies)}")
     if problems:
         raise GridwrightError("\n".join(problems))
     cases = {name: _origin(name, top.cases, studies) for name in top.cases}
@@ -95,19 +94,18 @@ def runs_shipped_studies(given: Mapping[str, Any]) -> bool:
 
 def parse_settings(analysis: Any, given: Mapping[str, Any], where: str) -> Any:
     if not isinstance(analysis, str) or analysis not in ANALYSES:
-        raise GridwrightError(
-            f"{where}: unknown analysis '{analysis}'. {suggest(analysis, ANALYSES)}"
-        )
-    return ANALYSES[analysis].parse(given, where)
+        remedy = suggest(analysis, ANALYSES)
+        raise GridwrightError(f"{where}: unknown analysis '{analysis}'. {remedy}")
+    settings = ANALYSES[analysis].parse(given, where)
+    check_sizes(analysis, settings, where)
+    return settings
 
 
 def _over_defaults(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
     config = merged(defaults, given)
     # An entry that is complete replaces a shipped one of the same name, and takes nothing from it.
-    for section, telling in (
-        ("cases", {"path", "format", "from_study"}),
-        ("studies", {"analysis"}),
-    ):
+    telling_keys = {"cases": {"path", "format", "from_study"}, "studies": {"analysis"}}
+    for section, telling in telling_keys.items():
         if isinstance(entries := given.get(section), Mapping):
             complete = {
                 n: e for n, e in entries.items() if isinstance(e, Mapping) and telling & {*e}
@@ -121,18 +119,17 @@ def _over_defaults(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dic
 def _with_variants(
     name: str, entry: dict[str, Any], top: TopLevel, varied: dict[str, tuple[str, Changes]]
 ) -> dict[str, Study]:
-    where, own = f"studies.{name}", dict(entry)
-    what_if = own.pop("what_if", None)
-    studies = {name: _parse_study(where, own, top)}
-    for variant, (whole, changes) in variants_of(own, what_if, f"{where}.what_if").items():
-        study, alias = (
-            _parse_study(f"{where}.what_if.{variant}", whole, top),
-            variant_name(name, variant),
-        )
+    where, given = f"studies.{name}", dict(entry)
+    what_if = given.pop("what_if", None)
+    studies = {name: _parse_study(where, given, top)}
+    for variant, (varied_entry, changes) in variants_of(given, what_if, f"{where}.what_if").items():
+        study = _parse_study(f"{where}.what_if.{variant}", varied_entry, top)
+        alias = variant_name(name, variant)
         if changes != Changes():
             varied[alias] = study.case, changes
             study = replace(study, case=alias)
         studies[alias], studies[name].variants[variant] = study, alias
+    check_sizes(studies[name].analysis, studies[name].settings, where, len(studies) - 1)
     return studies
 
 
@@ -154,10 +151,8 @@ def _origin(
                 f"cases.{name}: it comes from '{entry.from_study}', which needs it first. Give "
                 "that study another case."
             )
-        if (entry.stage or 1) > len(plan.settings.stages):
-            raise GridwrightError(
-                f"cases.{name}.stage must be from 1 to {len(plan.settings.stages)}."
-            )
+        if (entry.stage or 1) > (last := len(plan.settings.stages)):
+            raise GridwrightError(f"cases.{name}.stage must be from 1 to {last}.")
         if entry.formulation not in (None, *plan.settings.formulations):
             raise GridwrightError(
                 f"cases.{name}.formulation: '{entry.from_study}' has no '{entry.formulation}' "
@@ -168,21 +163,20 @@ def _origin(
 
 
 def _parse_study(where: str, entry: dict[str, Any], top: TopLevel) -> Study:
-    own = dict(entry)
+    given = dict(entry)
     for key in ("analysis", "case"):
-        if key not in own:
+        if key not in given:
             raise GridwrightError(f"{where}: the key '{key}' is missing or misspelt. Add it.")
-    analysis = own.pop("analysis")
-    case = str(own.pop("case"))
-    solver = own.pop("solver", None) or {}
+    analysis = given.pop("analysis")
+    case = str(given.pop("case"))
+    solver = given.pop("solver", None) or {}
     if case not in top.cases:
         raise GridwrightError(f"{where}.case: '{case}' is not a case. {suggest(case, top.cases)}")
     if isinstance(solver, dict):  # a study's own place to solve replaces the common one
-        solver = (
-            top.solver.model_dump(exclude={*PLACES} if solver.keys() & PLACES else None) | solver
-        )
+        replaced = {*PLACES} if solver.keys() & PLACES else None
+        solver = top.solver.model_dump(exclude=replaced) | solver
     solver = SolverSettings.parse(solver, f"{where}.solver")
-    return Study(analysis, case, solver, parse_settings(analysis, own, where))
+    return Study(analysis, case, solver, parse_settings(analysis, given, where))
 
 
 def _name_problems(section: str, entries: Mapping[str, Any]) -> list[str]:

@@ -7,11 +7,9 @@ from pathlib import Path
 
 from gridwright.case.case import Case
 from gridwright.case.load import load_case
-from gridwright.case.reading.folder import read_tables
-from gridwright.case.settings import CaseSettings, locate
+from gridwright.case.reading.folder import TEXT, read_tables
+from gridwright.case.settings import CaseSettings, existing
 from gridwright.case.vary import overlaid, scaled
-from gridwright.common.errors import GridwrightError
-from gridwright.common.files import file_digest
 from gridwright.config.cases import CaseOrigin, Changes
 from gridwright.results.result import Result
 
@@ -22,26 +20,24 @@ def read_case(origin: CaseOrigin, results: Path = Path("results")) -> Case:
         case = load_case(origin, results / "downloads", results / "work" / ".recipes")
         return changed(case, origin.changes)
     # By name, so that a case that needs no plan is not read again when expansion's code changes.
-    stages = import_module("gridwright.expansion.planned_case")
+    stages = import_module("gridwright.expansion.results.planned_case")
     plan = Result.load(results / "work" / str(origin.from_study) / "result")
     below = read_case(origin.planned_on, results)
     planned = stages.case_of_stage(below, plan, origin.stage, origin.formulation)
-    return changed(_laid_over(replace(planned, inherited=None), origin.overlay), origin.changes)
+    files = origin.local_files()  # a planned case no longer knows its own
+    planned = _laid_over(replace(planned, inherited=None), origin.overlay, files)
+    return changed(planned, origin.changes, files)
 
 
-def changed(case: Case, changes: Changes) -> Case:
-    return scaled(_laid_over(case, changes.overlay), changes.scale)
+def changed(case: Case, changes: Changes, files: Sequence[Path] = ()) -> Case:
+    return scaled(_laid_over(case, changes.overlay, files), changes.scale)
 
 
-def _laid_over(case: Case, places: Sequence[str]) -> Case:
-    paths = [locate(place) for place in places]
-    for path in paths:
-        if not path.exists():
-            raise GridwrightError(
-                f"The overlay '{path}' does not exist. Relative paths start at the working "
-                f"folder, {Path.cwd()}."
-            )
-    files = CaseSettings.model_construct(overlay=places).local_files()
-    sources = {f"{file.parent.name}/{file.name}": file_digest(file) for file in files}
-    case = overlaid(case, [read_tables(path) for path in paths])
+def _laid_over(case: Case, places: Sequence[str], files: Sequence[Path]) -> Case:
+    """The overlays share one code page with each other, the case's files and any other `files`."""
+    paths = [existing(place, "overlay") for place in places]
+    read_from = {file for rows in case.origins.values() for file, _ in rows}
+    folders = {f.parent for f in (*map(Path, read_from), *files) if f.suffix.lower() in TEXT}
+    sources = CaseSettings.model_construct(overlay=places).file_digests()
+    case = overlaid(case, [read_tables(path, [*sorted(folders), *paths]) for path in paths])
     return replace(case, sources=case.sources | sources)

@@ -1,33 +1,32 @@
 """The settings of an expansion study."""
 
 import math
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from gridwright.case.requirements import Requirements
 from gridwright.common.settings import (
-    Count,
-    Few,
     Growth,
     NonNegative,
     Positive,
     Rate,
-    Settings,
     Share,
     Stages,
     StudySettings,
 )
-from gridwright.expansion.requirements import Requirements, SeriesRun
-from gridwright.expansion.uncertainty_settings import Uncertainty
-from gridwright.reliability.settings import Sampling
+from gridwright.expansion.settings_sections import (
+    Adequacy,
+    Alternatives,
+    Formulation,
+    Nodes,
+    StressTest,
+    Uncertainty,
+    Validation,
+)
 from gridwright.scenarios.settings import PlanPeriods, Stretches
 from gridwright.solve.settings import SolverSettings
-
-Formulation = Literal["convex", "binary", "dispatch"]
-Gap = Annotated[float, Field(ge=0, lt=1)]
-
-
-SERIES_STRETCH_H, SERIES_GAP = 24, 0.01
 
 
 def in_stage(setting: Any, stage: int, blank: float) -> float:
@@ -36,49 +35,9 @@ def in_stage(setting: Any, stage: int, blank: float) -> float:
     return blank if value is None else value
 
 
-class Validation(Settings):
-    mip_gap: Gap = 0.005
-    """The gap to which each stage's binary operation is solved."""
-    time_limit_s: Positive | None = None
-    """For each stage. The default is the solver's."""
-
-
-class StressTest(Settings):
-    hours: Count = 168
-    """The case's series is cut into windows this long, and they are operated in order."""
-    look_ahead_h: Annotated[int, Field(ge=0, le=8760)] = 12
-    """Each window sees this many hours of the next, and at most its own length."""
-    count: Count | None = None
-    """Take only this many windows, evenly spread. The default is all."""
-    formulation: Formulation | None = None
-    """Whose plan to test. The default is the first of `formulations`."""
-    stage: Count | None = None
-    """The stage to test. The default is the last."""
-    jobs: Few = 4
-    """How many parallel jobs share the windows."""
-    mip_gap: Gap = 0.02
-    """The gap for each window."""
-    time_limit_s: Positive = 60
-    """For each window."""
-
-
-class Adequacy(Sampling):
-    max_years: Annotated[int, Field(ge=2, le=100_000_000)] = 10_000
-    """Or until this many years, for each stage of each plan that is tried."""
-    max_lolh: Positive | None = None
-    """Raise each stage's firm capacity until it has at most this many hours of shortfall a year."""
-
-
-class Alternatives(Settings):
-    slack: Annotated[float, Field(gt=0, le=1)] = 0.02
-    """How much more than the plan an alternative may cost, as a share of it."""
-    technologies: Annotated[list[str], Field(min_length=1)] | None = None
-    """The default is every one that can be built. That of lines is `line`."""
-
-
 class ExpansionSettings(StudySettings):
     formulations: Annotated[list[Formulation], Field(min_length=1)] = ["convex"]  # noqa: RUF012
-    """`convex` (relaxed commitment), `binary` (whole commitment) and `dispatch` (none)."""
+    """`convex` (relaxed commitment), `binary` (integer unit commitment) and `dispatch` (none)."""
     stages: Stages = [1]  # noqa: RUF012
     """The years that each stage stands for."""
     start_year: Annotated[int, Field(ge=1000, le=9999)] | None = None
@@ -102,7 +61,7 @@ class ExpansionSettings(StudySettings):
     emission_budget_t: float | None = None
     """The most over all years."""
     capacity_margin: Annotated[float, Field(ge=-1, le=10)] | None = None
-    """Firm capacity to have above the highest hour of the whole series, as a share of it."""
+    """Firm capacity to have above the highest hour of the series, as a share of it."""
     derate: bool = False
     """Take each generator's `forced_outage_rate` off its available capacity."""
     reserve_margin: Share | None = None
@@ -110,21 +69,21 @@ class ExpansionSettings(StudySettings):
     reserve_scope: Literal["system", "zone"] = "system"
     """With `zone`, each zone holds its own reserve or imports it over spare line capacity."""
     network: Literal["transport", "dc"] = "transport"
-    """`transport` moves power between zones as freight; `dc` has every bus and a DC power flow."""
+    """`transport` is a transport model of the zones; `dc` has every bus and a DC power flow."""
     security: Literal["none", "n-1"] = "none"
     """With `n-1`, each dispatch also withstands the loss of any one AC circuit."""
     overload_factor: Annotated[float, Field(ge=1, le=100)] = 1.0
     """Times a line's rating, after an outage."""
     periods: PlanPeriods | None = None
     """`{count, hours}` to cluster, `{count: all, hours}` for every hour, or a list of `{start,
-    hours, weight}`. The default is the whole series as one cycle."""
+    hours, weight}`. The default is the series as one cycle."""
     link_periods: bool | None = None
     """Stored energy and water pass between periods. The default is to do so with `count: all`."""
     link_from_hours: NonNegative = 0
-    """Storage with fewer `hours` is not linked, here or over the whole series: it ends each
+    """Storage with fewer `hours` is not linked, here or over the full year: it ends each
     period as it began. That is much quicker where there are many batteries."""
     whole_series: bool = True
-    """Where periods are picked, also operate each plan over every hour of the series."""
+    """With representative periods, also operate each plan over every hour of the series."""
     lost_load_cost: Positive = 5000
     """Per MWh of demand not served."""
     reserve_shortfall_cost: Positive | None = None
@@ -136,19 +95,26 @@ class ExpansionSettings(StudySettings):
     capacity_shortfall_cost: Positive | None = None
     """Per MW and year below `capacity_margin`. The default is 2,000 h of `lost_load_cost`."""
     method: Literal["auto", "milp", "benders"] = "auto"
-    """How `convex` and `dispatch` are solved: as one MILP, by decomposition, or chosen by size."""
+    """How `convex` and `dispatch` are solved: `milp` (the extensive form), `benders`, or `auto`
+    (by size). `binary` is always one MILP."""
+    whole_series_method: Literal["auto", "milp", "benders", "dantzig_wolfe"] = "auto"
+    """How a plan is operated over the full year: `milp` (one LP), `benders`, `dantzig_wolfe` (by
+    prices on water, where only large dams link periods), or `auto`."""
+    binary_max_nodes: Nodes | None = None
+    """A limit on the branch and bound of the `binary` formulation, which gives the same plan on any
+    machine. With 0 it keeps the validated convex plan. A repair's default is 1,000."""
     binary_time_limit_s: Positive | None = None
     """A time limit for the `binary` formulation alone. The default is the solver's."""
     validation: Validation = Validation()
-    """Binary operation of each plan in each stage."""
+    """Each plan in each stage, with integer unit commitment."""
     uncertainty: Uncertainty | None = None
-    """One plan for many futures."""
+    """One plan for many scenarios."""
     adequacy: Adequacy | None = None
-    """Sample each stage's hours of shortfall, as the analysis `adequacy` does."""
+    """Sample each stage's LOLH and LOLE, as the analysis `adequacy` does."""
     alternatives: Alternatives | None = None
     """The least and the most of each technology among plans that cost nearly as little."""
     stress_test: StressTest | None = None
-    """Binary operation of one plan over the rest of the case's series."""
+    """One plan over the rest of the case's series, with integer unit commitment."""
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -184,32 +150,47 @@ class ExpansionSettings(StudySettings):
     def stage_numbers(self) -> range:
         return range(1, len(self.stages) + 1)
 
+    def by_stage(self, setting: Any, blank: float) -> list[float]:
+        return [in_stage(setting, stage, blank) for stage in self.stage_numbers]
+
     @property
     def requirements(self) -> Requirements:
-        lost, every_hour = (
-            self.lost_load_cost,
-            isinstance(self.periods, Stretches) and self.periods.count == "all",
-        )
-        reserve_penalty = self.reserve_shortfall_cost or 0.4 * lost
-        caps = [in_stage(self.emission_cap_t, stage, math.inf) for stage in self.stage_numbers]
+        lost = self.lost_load_cost
+        reserve = self.reserve_shortfall_cost or 0.4 * self.lost_load_cost
+        every_hour = isinstance(self.periods, Stretches) and self.periods.count == "all"
         return Requirements(
-            lost,
-            self.reserve_margin,
-            self.reserve_scope,
-            reserve_penalty,
-            None if self.renewable_share is None else self.renewable_basis,
-            self.renewable_shortfall_cost or 0.2 * lost,
-            self.emission_budget_t is not None or min(caps) < math.inf,
-            self.excess_emission_cost or 0.2 * lost,
-            True,
-            every_hour if self.link_periods is None else self.link_periods,
+            lost_load_cost=lost,
+            reserve_margin=self.reserve_margin,
+            reserve_scope=self.reserve_scope,
+            reserve_penalty=reserve,
             # Above all that a MWh from nowhere could save, so that it is the last resort.
-            1.1 * (lost + reserve_penalty * (self.reserve_margin is not None)),
-            self.capacity_shortfall_cost or 2000 * lost,
-            self.derate,
+            level_penalty=1.1 * (lost + reserve * (self.reserve_margin is not None)),
+            linked=every_hour if self.link_periods is None else self.link_periods,
+            derate=self.derate,
             by_bus=self.network == "dc",
             overload_factor=self.overload_factor if self.security == "n-1" else None,
         )
+
+    @property
+    def limits_emissions(self) -> bool:
+        caps = self.by_stage(self.emission_cap_t, math.inf)
+        return self.emission_budget_t is not None or min(caps) < math.inf
+
+    @property
+    def emission_penalty(self) -> float:
+        return self.excess_emission_cost or 0.2 * self.lost_load_cost
+
+    @property
+    def renewable_penalty(self) -> float:
+        return self.renewable_shortfall_cost or 0.2 * self.lost_load_cost
+
+    @property
+    def capacity_penalty(self) -> float:
+        return self.capacity_shortfall_cost or 2000 * self.lost_load_cost
+
+    def without(self, failed_parts: Iterable[str]) -> Self:
+        """As if the parts that failed had not been asked for."""
+        return self.model_copy(update=dict.fromkeys({"adequacy", "alternatives"} & {*failed_parts}))
 
     def solver_for(self, formulation: str, solver: SolverSettings) -> SolverSettings:
         limit = self.binary_time_limit_s if formulation == "binary" else None
@@ -244,13 +225,16 @@ class ExpansionSettings(StudySettings):
 
     @property
     def series_stages(self) -> range:
-        """The stages that are operated over the whole series."""
+        """The stages that are operated over the full year."""
         return self.stage_numbers if self.whole_series and self.picks_periods else range(0)
 
     @property
-    def series_run(self) -> SeriesRun:
-        own = self.periods.hours if isinstance(self.periods, Stretches) and self.refines else None
-        return SeriesRun(own or SERIES_STRETCH_H, 2 * min(self.validation.mip_gap, SERIES_GAP / 2))
+    def series_stretch_h(self) -> int:
+        return self.periods.hours if isinstance(self.periods, Stretches) and self.refines else 24
+
+    @property
+    def series_gap(self) -> float:
+        return min(2 * self.validation.mip_gap, 0.01)
 
     @property
     def refines(self) -> bool:

@@ -1,15 +1,14 @@
-"""A whole expansion study in one process. The workflow runs the same steps as separate jobs."""
+"""An expansion study in one process. The workflow runs the same steps as separate jobs."""
 
 from gridwright.case.case import Case
-from gridwright.expansion.collect import collect
-from gridwright.expansion.plan import make_plan, start_from
-from gridwright.expansion.problem import problem_of
-from gridwright.expansion.refine import refine_periods
-from gridwright.expansion.repair import repair
-from gridwright.expansion.runs import Run, validate_plan
+from gridwright.expansion.evaluation.full_year import run_full_year
+from gridwright.expansion.evaluation.run import Run
+from gridwright.expansion.planning.repair import repair
+from gridwright.expansion.problem.problem import problem_of
+from gridwright.expansion.results.collect import collect
 from gridwright.expansion.settings import ExpansionSettings
-from gridwright.expansion.stress import stress_plan
-from gridwright.expansion.whole_series import run_whole_series
+from gridwright.expansion.studies.plan import make_plan, refine_periods
+from gridwright.expansion.studies.stress_test import stress_plan
 from gridwright.results.result import Result, unpacked
 from gridwright.scenarios.periods import select_periods
 from gridwright.solve.settings import SolverSettings
@@ -17,36 +16,27 @@ from gridwright.solve.settings import SolverSettings
 
 def run(case: Case, settings: ExpansionSettings, solver: SolverSettings) -> Result:
     refined = unpacked(refine_periods(case, settings, solver)) if settings.refines else {}
-    periods = refined.get("periods") or select_periods(case, settings.periods)
-    problem = problem_of(case, periods, settings)
+    problem = problem_of(
+        case, refined.get("periods") or select_periods(case, settings.periods), settings
+    )
     runs: dict[str, Run] = {}
     for name in settings.solved_formulations:
-        start = (
-            start_from(runs["convex"].plan, runs["convex"].validations)
-            if name == "binary"
-            else None
-        )
-        plan = refined.get(f"{name} plan") or make_plan(
-            problem, settings.solver_for(name, solver), name, start=start, asked=settings
-        )
-        runs[name] = validate_plan(problem, settings.validation, solver, plan)
-        for y in settings.series_stages if name in settings.formulations else ():
-            runs[name].series.append(
-                refined.get(f"{name} series {y}")
-                or run_whole_series(problem, settings.series_run, solver, plan, y)
-            )
-    repaired = repair(problem, settings, solver, runs["convex"]) if settings.repairs else Result()
-    stresses = []
-    if test := settings.stress_test:
-        name, y = settings.stressed
-        plan, series = runs[name].plan, runs[name].series
+        convex = runs["convex"] if name == "binary" else None
+        plan = refined.get(f"{name} plan") or make_plan(problem, solver, name, convex)
+        runs[name] = Run(problem, plan).validated(solver)
+        runs[name].full_years = [
+            refined.get(f"{name} series {y}") or run_full_year(problem, solver, plan, y)
+            for y in (settings.series_stages if name in settings.formulations else ())
+        ]
+    repaired, stresses = repair(runs["convex"], solver) if settings.repairs else Result(), []
+    if settings.stress_test:
+        tested, y = runs[settings.stressed[0]], settings.stressed[1]
         steering = (
-            series[y - 1]
-            if series
-            else run_whole_series(problem, settings.series_run, solver, plan, y)
+            tested.full_years[y - 1]
+            if tested.full_years
+            else run_full_year(problem, solver, tested.plan, y)
         )
         stresses = [
-            stress_plan(problem, test, solver, plan, steering, y, job)
-            for job in settings.stress_jobs
+            stress_plan(problem, solver, tested.plan, steering, job) for job in settings.stress_jobs
         ]
-    return collect(problem, settings, runs, repaired, stresses, refined.get("rounds"))
+    return collect(problem, runs, repaired, stresses, refined.get("rounds"))

@@ -42,8 +42,8 @@ chosen: ContextVar[dict[str, str] | None] = ContextVar("colours", default=None)
 
 def colour(technology: str) -> str:
     """A colour that depends on the name alone. Kindred names get shades of one colour."""
-    if own := (chosen.get() or {}).get(technology):
-        return own
+    if users_choice := (chosen.get() or {}).get(technology):
+        return users_choice
     name = re.sub(r"[_\-]", " ", technology.casefold())
     spread = zlib.crc32(name.encode()) / 2**32
     for pattern, family in _FAMILIES.items():

@@ -20,8 +20,8 @@ def use_installed_fonts(figure: Figure) -> set[str]:
     shown = [text.get_text() for text in texts]
     for axes in figure.axes:  # ticks get their text only when they are drawn
         shown += [t.get_text() for t in (*axes.get_xticklabels(), *axes.get_yticklabels())]
-    own = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
-    missing = {c for c in "".join(shown) if c.isprintable() and not own.get_char_index(ord(c))}
+    default = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
+    missing = {c for c in "".join(shown) if c.isprintable() and not default.get_char_index(ord(c))}
     if missing:
         families, missing = _covering(missing)
         for text in figure.findobj(Text):

@@ -12,3 +12,8 @@ class FigureSettings(Settings):
     """Resolution of the PNG files."""
     colours: dict[str, str] = {}  # noqa: RUF012
     """Colours by technology, such as `{coal: "#333333"}`, in place of the built-in ones."""
+
+
+def figures_module(analysis: str) -> str:
+    """Where in the package an analysis draws its figures."""
+    return "expansion.results.figures" if analysis == "expansion" else f"{analysis}.figures"

@@ -1,31 +1,53 @@
 """What each part of the system adds to the constraints and the cost that they all share."""
 
 from collections import defaultdict
+from collections.abc import Container, Hashable, Iterable
 from typing import Any
 
 ByStep = dict[int, list[Any]]
 
+# The quantities. All are for an hour: MW, tonnes, units of fuel or money.
+SUPPLY = "supply"  # into a place's balance; what is drawn from it is negative
+DEMAND, GENERATION, EMISSIONS, COST = "demand", "generation", "emissions", "cost"
+FIRM = "firm"  # what counts towards the reserve margin
+FUEL = "fuel"  # its place is where the fuel is bought
+UNSERVED, RESERVE_SHORTFALL, LEVEL_MISSED = "unserved", "reserve shortfall", "level missed"
+
 
 class Ledger:
-    """Lists of Pyomo terms by step. A place is a zone or a bus."""
+    """Pyomo terms by quantity, asset, place and step. Merged assets go by their first name."""
 
     def __init__(self) -> None:
-        self.supply: dict[Any, ByStep] = defaultdict(_by_step)  # MW, by place
-        self.firm: dict[Any, ByStep] = defaultdict(_by_step)  # MW that count as reserve, by place
-        self.emissions: dict[Any, ByStep] = defaultdict(_by_step)  # t, by place
-        self.fuel: dict[Any, ByStep] = defaultdict(_by_step)  # units burnt, by fuel
-        self.cost, self.renewable, self.other_generation = _by_step(), _by_step(), _by_step()
+        self._accounts: dict[str, dict[Any, dict[Any, ByStep]]] = defaultdict(dict)
+        self.levels: dict[Hashable, list[Any]] = {}  # by `State.key`: MWh at the end of each step
+        # Lossy flows by step, with where they start and end. None may be part of a loop.
+        self.arcs: list[tuple[Hashable, Hashable, list[Any]]] = []
 
-    def generate(self, plant: Any, t: int, *mw: Any) -> None:
-        """`plant` has a `place`, is `renewable` or not, and emits `co2_t_per_mwh`."""
-        self.supply[plant.place][t] += mw
-        (self.renewable if plant.renewable else self.other_generation)[t] += mw
-        if plant.co2_t_per_mwh:
-            self.emissions[plant.place][t] += (plant.co2_t_per_mwh * term for term in mw)
+    def account(self, quantity: str, asset: Hashable, place: Hashable) -> ByStep:
+        """The lists to add terms to."""
+        assets = self._accounts[quantity].setdefault(place, {})
+        return assets.get(asset) or assets.setdefault(asset, defaultdict(list))
 
+    def generate(self, plant: Any, asset: Hashable, t: int, *mw: Any) -> None:
+        """`plant` has a `place`, and emits `co2_t_per_mwh`."""
+        for quantity in (SUPPLY, GENERATION):
+            self.account(quantity, asset, plant.place)[t] += mw
+        if rate := plant.co2_t_per_mwh:
+            self.account(EMISSIONS, asset, plant.place)[t] += (rate * term for term in mw)
 
-def _by_step() -> ByStep:
-    return defaultdict(list)
+    def places(self, quantity: str) -> list[Any]:
+        return list(self._accounts[quantity])
+
+    def terms(
+        self, quantity: str, places: Iterable | None = None, assets: Container | None = None
+    ) -> ByStep:
+        """Of these places and assets together; by default of all."""
+        accounts, merged = self._accounts[quantity], defaultdict[int, list](list)
+        for place in accounts if places is None else places:
+            for asset, by_step in accounts.get(place, {}).items():
+                for t, terms in by_step.items() if assets is None or asset in assets else ():
+                    merged[t] += terms
+        return merged
 
 
 def limit(rows: Any, variable: Any, most: Any) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from gridwright.operation.ledger import Ledger
+from gridwright.operation.ledger import COST, SUPPLY, Ledger
 
 
 def add_shifting(
@@ -20,11 +20,12 @@ def add_shifting(
     day. Each MWh pays the `increase_cost` or the `decrease_cost` of `rules`."""
     b.raised, b.lowered = (pyo.Var(range(len(demand)), bounds=(0, 0)) for _ in range(2))
     b.made_up = pyo.ConstraintList()
+    supply, cost = (ledger.account(quantity, "shifting", place) for quantity in (SUPPLY, COST))
     for day in days:
         b.made_up.add(sum(b.raised[t] - b.lowered[t] for t in day) == 0)
         for t in day:
             raised, lowered = b.raised[t], b.lowered[t]
             raised.setub(rules.max_increase * max(demand[t], 0))
             lowered.setub(rules.max_decrease * max(demand[t], 0))
-            ledger.supply[place][t] += (lowered, -1 * raised)
-            ledger.cost[t] += (rules.increase_cost * raised, rules.decrease_cost * lowered)
+            supply[t] += (lowered, -1 * raised)
+            cost[t] += (rules.increase_cost * raised, rules.decrease_cost * lowered)

@@ -43,4 +43,4 @@ class TimeAxis:
 
     def total(self, terms: Mapping[int, list[Any]]) -> Any:
         """The weighted sum of terms that are listed by step."""
-        return pyo.quicksum(self.weight[t] * pyo.quicksum(own) for t, own in terms.items())
+        return pyo.quicksum(self.weight[t] * pyo.quicksum(parts) for t, parts in terms.items())

@@ -13,22 +13,22 @@ from gridwright.results.result import Result, stack
 def collect(case: Case, settings: PathwaySettings, solved: dict[str, Result]) -> Result:
     first = next(iter(solved.values()))
     policies = {
-        name: own.summary | _against(first.summary, own.summary, settings.discount_rate)
-        for name, own in solved.items()
+        name: result.summary | _against(first.summary, result.summary, settings.discount_rate)
+        for name, result in solved.items()
     }
     tables = {table: stack(solved, table, "policy") for table in first.tables}
     return describe(case, settings, solved, Result({"policies": policies}, tables))
 
 
-def _against(first: dict[str, Any], own: dict[str, Any], rate: float) -> dict[str, Any]:
+def _against(first: dict[str, Any], policy: dict[str, Any], rate: float) -> dict[str, Any]:
     """A tax only moves money, so the cost per tonne is given without it.
 
     The levelised cost discounts tonnes as it does money: it is the one price per tonne that, paid
     in every year, would be worth the extra cost.
     """
-    extra = own["total_cost"] - first["total_cost"]
-    real = extra - (own["carbon_tax_paid"] - first["carbon_tax_paid"])
-    avoided = np.subtract(first["emissions_t"], own["emissions_t"])
+    extra = policy["total_cost"] - first["total_cost"]
+    real = extra - (policy["carbon_tax_paid"] - first["carbon_tax_paid"])
+    avoided = np.subtract(first["emissions_t"], policy["emissions_t"])
     levelised = float(avoided @ (1 + rate) ** -np.arange(len(avoided), dtype=float))
     plain, noise = float(avoided.sum()), 1e-6 * max(sum(first["emissions_t"]), 1.0)
     figures = {

@@ -25,9 +25,8 @@ def draw(result: Result, currency: str) -> Iterator[Chart]:
         "Additions, above zero, in the year they are paid; they run from the next. Retirements, "
         "below zero, in the first year without them.",
     )
-    yield _stacked(
-        plant["energy_mwh"] / 1e3, "generation", "Generation (GWh)", "Generation by year."
-    )
+    gwh = plant["energy_mwh"] / 1e3
+    yield _stacked(gwh, "generation", "Generation (GWh)", "Generation by year.")
     hours = result["zones"].drop_duplicates("block")["hours"].sum()
     standing = plant["capacity_mw"].where(plant["capacity_mw"] > 1e-3)
     yield _capacity_factors(100 * plant["energy_mwh"] / standing / hours)
@@ -64,22 +63,20 @@ def _capacity_factors(factors: pd.DataFrame) -> Chart:
             panel.plot(values, color=colour(str(technology)), label=label(technology))
         panel.set_ylim(0, 102)
     legend(figure)
-    return Chart(
-        "capacity_factors", "How hard each technology runs, while it has capacity.", figure
-    )
+    caption = "How hard each technology runs, while it has capacity."
+    return Chart("capacity_factors", caption, figure)
 
 
 def _emissions(result: Result, currency: str) -> Chart:
     priced = result["emissions"]["carbon_price"].notna().any()
     figure, axes = panels(2 if priced else 1, height_in=3.0)
     for number, (name, rows) in enumerate(result["emissions"].groupby("policy", sort=False)):
-        years, own = rows.groupby("year"), series_colour(number)
-        axes[0].plot(years["emissions_t"].sum() / 1e6, color=own, label=label(name))
+        years, shade = rows.groupby("year"), series_colour(number)
+        axes[0].plot(years["emissions_t"].sum() / 1e6, color=shade, label=label(name))
         if rows["cap_t"].notna().any():
-            axes[0].plot(
-                years["cap_t"].sum(min_count=1) / 1e6, "k:", linewidth=1, label="limit set by a cap"
-            )
-            axes[1].plot(years["carbon_price"].max(), color=own, marker=".")
+            cap_mt = years["cap_t"].sum(min_count=1) / 1e6
+            axes[0].plot(cap_mt, "k:", linewidth=1, label="limit set by a cap")
+            axes[1].plot(years["carbon_price"].max(), color=shade, marker=".")
     axes[0].set(ylabel="Emissions (Mt a year)", ylim=(min(0, axes[0].get_ylim()[0]), None))
     if priced:
         axes[1].set_ylabel(f"Highest implied carbon price ({currency}/t)")
@@ -87,10 +84,8 @@ def _emissions(result: Result, currency: str) -> Chart:
         panel.set_xlabel("Year")
         whole_ticks(panel)
     legend(figure)
-    price = " The implied price is what one more tonne of cap would save, on top of any tax." * int(
-        priced
-    )
-    return Chart("emissions", f"Emissions under each policy.{price}", figure)
+    price = " The implied price is what one more tonne of cap would save, on top of any tax."
+    return Chart("emissions", f"Emissions under each policy.{price if priced else ''}", figure)
 
 
 def _lines(values: pd.DataFrame, currency: str) -> Chart:
@@ -106,6 +101,5 @@ def _lines(values: pd.DataFrame, currency: str) -> Chart:
     axes.set_xlabel(f"Discounted saving from one more kW ({currency})")
     axes.grid(axis="y", visible=False)
     legend(figure)
-    return Chart(
-        "line_values", "The congested lines, by what more capacity on them is worth.", figure
-    )
+    caption = "The congested lines, by what more capacity on them is worth."
+    return Chart("line_values", caption, figure)

@@ -8,6 +8,7 @@ import pandas as pd
 from gridwright.case.case import Case
 from gridwright.common.words import energy, listed, money, money_unit, power, tonnes
 from gridwright.pathway.settings import PathwaySettings
+from gridwright.reliability.firm import credit_assumptions
 from gridwright.results.result import Result
 from gridwright.scenarios.blocks import load_blocks
 
@@ -23,17 +24,17 @@ def describe(
         findings=_findings(settings, policies, solved),
         warnings=[
             *load_blocks(case, settings.blocks).warnings(),
-            *(warning for name, own in solved.items() for warning in _warnings(name, own)),
-            *(warning for name, own in policies.items() for warning in _hidden(name, own)),
+            *(warning for name, policy in solved.items() for warning in _warnings(name, policy)),
+            *(warning for name, policy in policies.items() for warning in _hidden(name, policy)),
         ],
-        assumptions=_assumptions(case, settings),
+        assumptions=_assumptions(case, settings, next(iter(policies.values()))),
     )
 
 
 def _overview(policies: dict[str, dict[str, Any]], settings: PathwaySettings) -> pd.DataFrame:
-    size, unit = money_unit(
-        max(abs(policy["total_cost"]) for policy in policies.values()), settings.currency
-    )
+    largest, currency = max(abs(p["total_cost"]) for p in policies.values()), settings.currency
+    size, unit = money_unit(largest, currency)
+    a_tonne = f"of a tonne avoided ({currency})"
     return pd.DataFrame(
         {
             "Policy": name,
@@ -42,10 +43,8 @@ def _overview(policies: dict[str, dict[str, Any]], settings: PathwaySettings) ->
             f"Of which tax ({unit})": policy["carbon_tax_paid"] / size,
             "Final capacity (MW)": policy["capacity_mw"][-1],
             "Final emissions (Mt)": policy["emissions_t"][-1] / 1e6,
-            f"Levelised cost of a tonne avoided ({settings.currency})": policy[
-                "levelised_cost_per_t_avoided"
-            ],
-            f"Cost of a tonne avoided ({settings.currency})": policy["cost_per_t_avoided"],
+            f"Levelised cost {a_tonne}": policy["levelised_cost_per_t_avoided"],
+            f"Cost {a_tonne}": policy["cost_per_t_avoided"],
         }
         for name, policy in policies.items()
     ).apply(lambda column: column if column.name == "Policy" else column.astype(float))
@@ -64,30 +63,23 @@ def _findings(
     )
     for name, policy in list(policies.items())[1:]:
         if policy["levelised_cost_per_t_avoided"] is None:
-            yield (
-                f"'{name}' avoids no emissions, and changes the cost by "
-                f"{money(policy['extra_cost'], currency)}."
-            )
+            extra = money(policy["extra_cost"], currency)
+            yield f"'{name}' avoids no emissions, and changes the cost by {extra}."
             continue
-        prices = solved[name]["emissions"]["carbon_price"]
-        cap = (
-            f" Its caps imply a carbon price of up to {money(prices.max(), currency)}/t."
-            if prices.max() > 0.5
-            else ""
-        )
+        price, cap = solved[name]["emissions"]["carbon_price"].max(), ""
+        if price > 0.5:
+            cap = f" Its caps imply a carbon price of up to {money(price, currency)}/t."
         yield (
             f"'{name}' avoids {tonnes(policy['avoided_t'])} for "
             f"{money(policy['extra_cost_without_tax'], currency)} more, tax payments aside: "
             f"{policy['levelised_cost_per_t_avoided']:,.1f} {currency} a tonne, levelised. "
             f"{_additions(solved[name])}{cap}"
         )
-    if hourly := {
-        name: own["hourly_check"] for name, own in policies.items() if "hourly_check" in own
-    }:
+    if hourly := {name: p["hourly_check"] for name, p in policies.items() if "hourly_check" in p}:
         runs = (
-            f"{tonnes(own['emissions_t'])} under '{name}' (the blocks say "
+            f"{tonnes(check['emissions_t'])} under '{name}' (the blocks say "
             f"{tonnes(policies[name]['emissions_t'][-1])})"
-            for name, own in hourly.items()
+            for name, check in hourly.items()
         )
         yield f"Run hour by hour, the fleet of year {start + settings.years} emits {listed(runs)}."
     lines = solved[base]["line_values"]
@@ -154,7 +146,7 @@ def _warnings(name: str, result: Result) -> Iterator[str]:
         )
 
 
-def _assumptions(case: Case, settings: PathwaySettings) -> Iterator[str]:
+def _assumptions(case: Case, settings: PathwaySettings, policy: dict[str, Any]) -> Iterator[str]:
     yield (
         f"Costs are discounted at {100 * settings.discount_rate:g}% a year; tonnes are too in the "
         "levelised cost of a tonne, and nowhere else. An addition is paid whole in one year, at "
@@ -172,8 +164,8 @@ def _assumptions(case: Case, settings: PathwaySettings) -> Iterator[str]:
             "Existing storage counts as firm capacity in the reserve, at its capacity_credit. It "
             "shifts no energy, and none is built or closed early."
         )
-    idle = [
-        case[table].index[case[table]["status"] == "candidate"] for table in ("generators", "lines")
-    ]
-    if names := [*idle[0], *idle[1]]:
+    if "default_credits" in policy:
+        yield from credit_assumptions(policy["default_credits"])
+    status = pd.concat([case[table]["status"] for table in ("generators", "lines")])
+    if len(names := status.index[status == "candidate"]):
         yield f"Only expandable generators grow. These candidates are left out: {listed(names)}."

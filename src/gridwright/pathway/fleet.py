@@ -37,9 +37,8 @@ class Fleet:
 
         vintages = [built_in(case, "generators", t).loc[units.index] for t in years]
         rate = settings.discount_rate if settings.wacc is None else settings.wacc
-        self.capital_cost = share_of_year * np.array(
-            [capital_cost_per_mw(v, rate) for v in vintages]
-        )
+        capital = np.array([capital_cost_per_mw(vintage, rate) for vintage in vintages])
+        self.capital_cost = share_of_year * capital
         self.fixed_cost = per_mw * np.array([v["fixed_cost_per_kw"].fillna(0.0) for v in vintages])
         self.grows = (units["status"] == "expandable").to_numpy()
         self.may_add = self.grows & may_run(units, years + 1) & (years < years[-1])[:, None]
@@ -49,9 +48,7 @@ class Fleet:
         share = np.divide(left, life, out=(left > 0) * 1.0, where=np.isfinite(life))
         self.salvage_share = share * settings.salvage
 
-        # Storage and lines have no choices here, so their firmness and costs are by year alone.
-        stores = case["storage"].query("status != 'candidate'")
-        self.storage_firm_mw = existing_mw(stores, years) @ stores["capacity_credit"].to_numpy()
+        # Storage and lines have no choices here, so their costs are by year alone.
         others = [standing(name) for name in ("storage", "lines")]
         self.other_fixed_cost = sum(mw @ fixed for mw, fixed, _ in others)
         self.other_retirement_cost = sum(_leaving(mw) @ retiring for mw, _, retiring in others)
@@ -95,26 +92,16 @@ def _leaving(mw: np.ndarray) -> np.ndarray:
 def _check(case: Case) -> None:
     units, lines = built_in(case, "generators", 0), built_in(case, "lines", 0)
     grows, yearly = units["status"] == "expandable", units["annual_cost_per_kw"].notna()
-    faults = case.faults(
-        "generators",
-        grows & ~yearly & units["capital_cost_per_kw"].isna(),
-        "capital_cost_per_kw",
-        "can be built but has no cost",
-        "Give a capital cost with lifetime_years; 0 if it is free.",
-    )
-    faults += case.faults(
-        "generators",
-        grows & yearly & units["lifetime_years"].isna(),
-        "lifetime_years",
-        "has an annual cost, which pathway pays as one sum for the plant's life",
-        "Give a life.",
-    )
-    faults += case.faults(
-        "lines",
-        np.isinf(lines["capacity_mw"]) & (lines["fixed_cost_per_kw"] > 0),
-        "capacity_mw",
-        "has a fixed cost for each kW, but no rating",
-        "Give its rating, or a fixed_cost_per_kw of 0.",
-    )
+    unpriced = grows & ~yearly & units["capital_cost_per_kw"].isna()
+    problem = "can be built but has no cost"
+    remedy = "Give a capital cost with lifetime_years; 0 if it is free."
+    faults = case.faults("generators", unpriced, "capital_cost_per_kw", problem, remedy)
+    no_life = grows & yearly & units["lifetime_years"].isna()
+    problem = "has an annual cost, which pathway pays as one sum for the plant's life"
+    faults += case.faults("generators", no_life, "lifetime_years", problem, "Give a life.")
+    unrated = np.isinf(lines["capacity_mw"]) & (lines["fixed_cost_per_kw"] > 0)
+    problem = "has a fixed cost for each kW, but no rating"
+    remedy = "Give its rating, or a fixed_cost_per_kw of 0."
+    faults += case.faults("lines", unrated, "capacity_mw", problem, remedy)
     if faults:
         raise CaseError(faults)

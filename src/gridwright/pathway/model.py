@@ -9,14 +9,15 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from gridwright.operation.balance import add_balance, add_shedding
-from gridwright.operation.ledger import Ledger
-from gridwright.operation.one_way import add_way_switches
-from gridwright.operation.plant import add_plant, plants_of
-from gridwright.operation.policy import emissions, mean_output
-from gridwright.operation.reserve import add_capacity_margin
+from gridwright.operation.components.demand import add_balance, add_demand
+from gridwright.operation.components.reserves import add_capacity_margin
+from gridwright.operation.ledger import COST, Ledger
+from gridwright.operation.limits.annual import add_limits
+from gridwright.operation.limits.policy import emission_limit
+from gridwright.operation.network.one_way import add_way_switches
+from gridwright.operation.network.transport import add_transport
+from gridwright.operation.plant import add_plant, mean_output, plants_of
 from gridwright.operation.time import TimeAxis
-from gridwright.operation.transport import add_transport
 from gridwright.pathway.capacity import add_capacity, cost_of_choices
 from gridwright.pathway.system import System
 
@@ -42,9 +43,10 @@ def build_model(system: System, policy: str, baseline: dict[str, float] | None) 
             ledger = _add_operation(
                 b, time, system, t, capacity[t], system.settings.taxes(policy)[t]
             )
-            _add_emission_caps(b, time, ledger, caps_of(system, policy, t, baseline))
+            add_emission_caps(b, time, ledger, caps_of(system, policy, t, baseline), UNIT)
+            b.missed.setub(0)
             short = _add_reserve(b, system, t, capacity[t])
-            costs.append(float(system.discount[t]) * (time.total(ledger.cost) + short))
+            costs.append(float(system.discount[t]) * (time.total(ledger.terms(COST)) + short))
         m.objective = pyo.Objective(expr=pyo.quicksum(costs))
     return m
 
@@ -67,7 +69,7 @@ def _add_operation(
     cost = system.running_cost[t] + tax * units["co2_t_per_mwh"]
     plants = plants_of(units.assign(place=units["zone"], marginal_cost=cost, fuel=None))
     shares = zip(system.available.tolist(), capacity, strict=True)
-    add_plant(b, time, ledger, plants, [[share * mw for share in own] for own, mw in shares])
+    add_plant(b, time, ledger, plants, [[share * mw for share in series] for series, mw in shares])
     factor = units["max_capacity_factor"].tolist()
     b.capacity_factor = pyo.ConstraintList()
     for g in np.flatnonzero(system.available @ system.hours / system.hours.sum() > factor).tolist():
@@ -75,17 +77,17 @@ def _add_operation(
     add_transport(b, time, ledger, links)
     add_way_switches(b, links)
     demand = dict(zip(system.zones, system.demand[t].tolist(), strict=True))
-    add_shedding(b, time, ledger, demand, system.settings.lost_load_cost)
-    add_balance(b, time, ledger, demand, {zone: [zone] for zone in system.zones})
+    add_demand(b, ledger, demand, system.settings.lost_load_cost)
+    add_balance(b, time, ledger, {zone: [zone] for zone in system.zones})
     return ledger
 
 
 def _add_reserve(b: Any, system: System, t: int, capacity: list[Any]) -> Any:
     """(7), (8), from year 1. Gives the cost of falling short."""
-    margin, credit = system.settings.reserve_margin, system.units["capacity_credit"].tolist()
+    margin, credit = system.settings.reserve_margin, system.credit.tolist()
     firm = pyo.quicksum(share * mw for share, mw in zip(credit, capacity, strict=True))
     needed = 0.0 if margin is None or t == 0 else (1 + margin) * system.peak[t]
-    add_capacity_margin(b, firm, float(needed - system.fleet.storage_firm_mw[t]))
+    add_capacity_margin(b, firm, float(needed - system.storage_firm_mw[t]))
     return system.settings.reserve_penalty / UNIT * b.margin_shortfall
 
 
@@ -99,8 +101,10 @@ def caps_of(system: System, policy: str, t: int, baseline: dict[str, float] | No
     }
 
 
-def _add_emission_caps(b: Any, time: TimeAxis, ledger: Ledger, caps: Caps) -> None:
-    b.cap = pyo.Constraint(pyo.Any)
-    for area, (zones, tonnes) in caps.items():
-        if any(ledger.emissions[zone] for zone in zones):
-            b.cap[area] = emissions(time, ledger, zones) <= tonnes / UNIT
+def add_emission_caps(b: Any, time: TimeAxis, ledger: Ledger, caps: Caps, unit_t: float) -> Any:
+    """Gives the emissions above the caps. The model counts them in `unit_t`."""
+    limits = [
+        emission_limit([tonnes / unit_t], None, 1.0, zones) for zones, tonnes in caps.values()
+    ]
+    b.capped, use = list(caps), [limit.use(time, ledger) for limit in limits]
+    return add_limits(b, limits, use, [limit.most[0] for limit in limits])

@@ -47,6 +47,8 @@ def solve_policy(
         "solve_s": solved.solve_s,
         "variables": sum(len(program.cost) for program, _ in solved.parts),
     }
+    if settings.reserve_margin is not None:
+        summary["default_credits"] = system.credits
     if settings.hourly_check and (case.has("demand") or case.has("availability")):
         caps = caps_of(system, policy, settings.years, baseline.to_dict())
         hourly = run_hourly(system, policy, final["capacity_mw"].to_numpy(), caps, solver)

@@ -4,13 +4,13 @@ import time
 
 import numpy as np
 
-from gridwright.operation.one_way import loops_of
+from gridwright.operation.network.one_way import loops_of
 from gridwright.pathway.model import UNIT, build_model
 from gridwright.pathway.system import System
 from gridwright.solve.backends import open_solver
-from gridwright.solve.program import Program, compile_model
+from gridwright.solve.lp.program import Program, compile_model
+from gridwright.solve.lp.solver import Solution
 from gridwright.solve.settings import SolverSettings
-from gridwright.solve.solver import Solution
 
 
 class Solved:
@@ -51,7 +51,6 @@ class Solved:
 
     def cap_duals(self) -> dict[tuple[int, str], float]:
         program, solution = self.parts[1]
-        caps = {
-            (t, area): row for t, b in program.model.year.items() for area, row in b.cap.items()
-        }
-        return dict(zip(caps, solution.duals[program.rows([*caps.values()])], strict=True))
+        years = program.model.year.items()
+        caps = {(t, area): b.budget[i] for t, b in years for i, area in enumerate(b.capped)}
+        return dict(zip(caps, -solution.duals[program.rows([*caps.values()])], strict=True))

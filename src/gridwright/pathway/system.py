@@ -1,5 +1,7 @@
 """A case as the pathway model sees it: zones, load blocks, and each generator year by year."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -9,9 +11,10 @@ from gridwright.case.lives import existing_mw, from_year_zero
 from gridwright.case.order import in_name_order
 from gridwright.case.outlook import demand_factors, fuel_prices_by_year, require_sound_outlook
 from gridwright.case.series import require_profiles, zone_demand
-from gridwright.operation.transport import Link
+from gridwright.operation.network.transport import Link
 from gridwright.pathway.fleet import Fleet
 from gridwright.pathway.settings import PathwaySettings
+from gridwright.reliability.firm import default_credits
 from gridwright.scenarios.blocks import load_blocks
 
 
@@ -30,13 +33,19 @@ class System:
         self.blocks, self.hours = list(blocks.hours.index), blocks.hours.to_numpy()
         by_zone = blocks.demand.T.groupby(case["buses"]["zone"]).sum().loc[self.zones].to_numpy()
         energy = pd.Series(by_zone @ self.hours / blocks.share_of_year, self.zones)
-        self.growth = demand_factors(case, settings.demand_growth, self.years, energy).to_numpy()
+        growth = demand_factors(case, settings.demand_growth, self.years, energy)
+        self.growth = growth.to_numpy()
         self.demand = self.growth[:, :, None] * by_zone
         self.hourly_demand = zone_demand(case)[self.zones].to_numpy().T
         self.peak = (self.growth @ np.hstack([by_zone, self.hourly_demand])).max(axis=1)
 
         self.fleet = Fleet(case, settings, blocks.share_of_year)
         self.units = units = self.fleet.units
+        self.credits = default_credits(_as_modelled(case), growth)
+        self.credit = units["capacity_credit"].fillna(self.credits["generators"])
+        stores = case["storage"]
+        credit = stores["capacity_credit"].fillna(self.credits["storage"]).fillna(0.0)
+        self.storage_firm_mw = existing_mw(stores, self.years) @ credit.to_numpy()
         self.available = self.shares(blocks.availability)
         marginal, heat = full_load_costs(case).loc[units.index].to_numpy().T
         self.running_cost = marginal + heat * fuel_prices_by_year(case, units, self.years)
@@ -58,3 +67,10 @@ class System:
     def links(self, t: int) -> list[Link]:
         columns = (self.lines[name] for name in ("from_zone", "to_zone", "efficiency"))
         return list(map(Link, *columns, *(mw[t].tolist() for mw in self.ratings)))
+
+
+def _as_modelled(case: Case) -> Case:
+    """With no candidates, and with dams that run as their water comes."""
+    units, stores = (case[t].query("status != 'candidate'") for t in ("generators", "storage"))
+    tables = {"generators": units.assign(reservoir=False, reservoir_mwh=0.0), "storage": stores}
+    return replace(case, tables=case.tables | tables)

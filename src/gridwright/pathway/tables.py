@@ -53,9 +53,8 @@ def _network(system: System, solved: Solved) -> dict[str, pd.DataFrame]:
     rating = np.stack(system.ratings, axis=2)[..., None]
     full = (rating > 0) & (solved.read("sent", *lines) >= rating - 1e-6)
     full |= (system.lines["capacity_mw"].to_numpy() == 0)[:, None, None]
-    saving = (
-        -(solved.read("sent", *lines, what="reduced_costs").clip(max=0) * full).sum(axis=2) * then
-    )
+    reduced_costs = solved.read("sent", *lines, what="reduced_costs")
+    saving = -(reduced_costs.clip(max=0) * full).sum(axis=2) * then
     lossless = np.minimum(forward, backward) * (system.lines[["efficiency"]].to_numpy() == 1)
     forward, backward = forward - lossless, backward - lossless
     flows = tidy(
@@ -91,9 +90,8 @@ def _emissions(
     """By year and capped area; by zone where there is no cap."""
     cut = system.settings.policies[policy].emission_cut
     areas = cap_areas(system, policy) or {zone: [zone] for zone in system.zones}
-    by_zone = plant.pivot_table("emissions_t", "year", "zone", "sum").reindex(
-        columns=system.zones, fill_value=0.0
-    )
+    by_zone = plant.pivot_table("emissions_t", "year", "zone", "sum")
+    by_zone = by_zone.reindex(columns=system.zones, fill_value=0.0)
     duals, rows = solved.cap_duals(), []
     for area, zones in areas.items():
         for t, emitted in by_zone[zones].sum(axis=1).items():
@@ -114,11 +112,8 @@ def _years(
         return tables["capacity"][column].to_numpy().reshape(len(system.years), -1)
 
     emitted = plant("emissions_t").sum(axis=1)
-    unserved = (
-        (tables["zones"]["unserved_mw"] * tables["zones"]["hours"])
-        .groupby(tables["zones"]["year"])
-        .sum()
-    )
+    zones = tables["zones"]
+    unserved = (zones["unserved_mw"] * zones["hours"]).groupby(zones["year"]).sum()
     short = solved.read("margin_shortfall")
     return pd.DataFrame(
         {

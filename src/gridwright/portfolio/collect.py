@@ -6,14 +6,14 @@ import pandas as pd
 
 from gridwright.portfolio.findings import describe
 from gridwright.portfolio.problem import Problem
+from gridwright.results.parts import sorted_out, with_failed_parts
 from gridwright.results.result import Result, stack
 from gridwright.scenarios.periods import period_tables
 
 
 def collect(problem: Problem, frontiers: dict[str, Result], exercises: dict[str, Result]) -> Result:
-    tables = {
-        name: stack(frontiers, name, "policy") for name in next(iter(frontiers.values())).tables
-    }
+    first = next(iter(frontiers.values()))
+    tables = {name: stack(frontiers, name, "policy") for name in first.tables}
     prices = problem.fuels["prices"]
     tables |= period_tables(problem.periods)
     tables |= {f"hydrology_{name}": table for name, table in problem.hydrology.tables.items()}
@@ -23,10 +23,11 @@ def collect(problem: Problem, frontiers: dict[str, Result], exercises: dict[str,
         "policies": {name: _points(frontier) for name, frontier in frontiers.items()},
         "solve_s": sum(frontier.summary["solve_s"] for frontier in frontiers.values()),
     }
+    exercises, failed = sorted_out(exercises)
     for name, exercise in exercises.items():
         summary[name] = exercise.summary
         tables |= exercise.tables
-    return describe(problem, Result(summary, tables))
+    return with_failed_parts(describe(problem, Result(summary, tables)), failed)
 
 
 def _points(frontier: Result) -> list[dict[str, Any]]:

@@ -32,28 +32,17 @@ def response_bound(problem: Problem, frontier: Result) -> Result:
     rows = []
     for point in points.itertuples():
         by_risk, last = point.point == 1 and len(points) > 1, point.point == len(points)
-        found = (
-            optimiser.best("cvar")
-            if by_risk
-            else optimiser.best("expected", np.inf if last else point.cvar)
-        )
-        feasible, relaxed = (
-            (point.cvar, found.cvar) if by_risk else (point.expected_cost, found.expected)
-        )
+        if by_risk:
+            found = optimiser.best("cvar")
+            measure, feasible, relaxed = "cvar", point.cvar, found.cvar
+        else:
+            found = optimiser.best("expected", np.inf if last else point.cvar)
+            measure, feasible, relaxed = "expected_cost", point.expected_cost, found.expected
         bound = min(relaxed - found.gap * abs(relaxed), feasible)
-        rows.append(
-            (
-                point.point,
-                "cvar" if by_risk else "expected_cost",
-                feasible,
-                bound,
-                (feasible - bound) / max(abs(feasible), 1.0),
-                found.status,
-            )
-        )
-    table = pd.DataFrame(
-        rows, columns=["point", "measure", "feasible", "lower_bound", "gap", "status"]
-    )
+        gap = (feasible - bound) / max(abs(feasible), 1.0)
+        rows.append((point.point, measure, feasible, bound, gap, found.status))
+    columns = ["point", "measure", "feasible", "lower_bound", "gap", "status"]
+    table = pd.DataFrame(rows, columns=columns)
     return Result({"largest_gap": table["gap"].max()}, {"response_bound": table})
 
 
@@ -62,20 +51,15 @@ def surprise_tax(problem: Problem, frontier: Result) -> Result:
     settings = problem.settings
     assert settings.surprise_tax is not None
     planned = settings.policies[settings.surprised]
-    taxed = planned.model_copy(
-        update={"carbon_tax": planned.carbon_tax + settings.surprise_tax.carbon_tax}
-    )
+    tax = planned.carbon_tax + settings.surprise_tax.carbon_tax
+    taxed = planned.model_copy(update={"carbon_tax": tax})
     operation, prices = problem.operation(taxed), price_matrix(problem.fuels)
     optimiser, rows = Optimiser(operation, prices, problem.solver), []
-    for point, decision in zip(
-        frontier["frontier"].itertuples(), map(np.array, frontier.summary["decisions"]), strict=True
-    ):
+    decisions = map(np.array, frontier.summary["decisions"])
+    for point, decision in zip(frontier["frontier"].itertuples(), decisions, strict=True):
         optimiser.consider(decision)
-        surprised = measures(
-            operation.system,
-            decision,
-            operation.price(decision, prices, problem.tolerance * abs(point.expected_cost)).cost,
-        )
+        priced = operation.price(decision, prices, problem.tolerance * abs(point.expected_cost))
+        surprised = measures(operation.system, decision, priced.cost)
         foreseen = optimiser.best("expected", surprised["cvar"])
         cost = min(foreseen.expected, surprised["expected_cost"])
         rows.append(
@@ -105,10 +89,9 @@ def target_tax(problem: Problem, _: Result | None = None) -> Result:
     wanted = problem.settings.target_tax
     assert wanted is not None
     operation, prices = problem.operation(Policy()), price_matrix(problem.fuels)
-    solver = problem.solver.model_copy(
-        update={"mip_gap": min(problem.solver.mip_gap, TARGET_TAX_GAP)}
-    )
-    tried: list[dict] = []
+    gap = min(problem.solver.mip_gap, TARGET_TAX_GAP)
+    solver = problem.solver.model_copy(update={"mip_gap": gap})
+    tried: list[tuple[float, float, float, str]] = []
     decisions: list[np.ndarray] = []
 
     def reaches(tax: float) -> bool:
@@ -118,18 +101,9 @@ def target_tax(problem: Problem, _: Result | None = None) -> Result:
             optimiser.consider(decision)
         point = optimiser.best("expected")
         decisions.append(point.decision)
-        share = expected(
-            operation.system,
-            operation.price(point.decision, prices, solver.mip_gap * abs(point.expected)),
-        )["renewable_share"]
-        tried.append(
-            {
-                "carbon_tax": tax,
-                "renewable_share": share,
-                "expected_cost": point.expected,
-                "status": point.status,
-            }
-        )
+        priced = operation.price(point.decision, prices, gap * abs(point.expected))
+        share = expected(operation.system, priced)["renewable_share"]
+        tried.append((tax, share, point.expected, point.status))
         log.info("A tax of %g gives a renewable share of %.1f%%", tax, 100 * share)
         return share >= wanted.renewable_share - 1e-9
 
@@ -142,11 +116,11 @@ def target_tax(problem: Problem, _: Result | None = None) -> Result:
                 low, high = (low, middle) if reaches(middle) else (middle, high)
             summary["carbon_tax"] = high
         else:
-            summary |= {
-                "carbon_tax": None,
-                "null_reason": f"A tax of {high:g}, the highest tried, does not reach it.",
-            }
-    return Result(summary, {"target_tax": pd.DataFrame(tried).sort_values("carbon_tax")})
+            reason = f"A tax of {high:g}, the highest tried, does not reach it."
+            summary |= {"carbon_tax": None, "null_reason": reason}
+    columns = ["carbon_tax", "renewable_share", "expected_cost", "status"]
+    table = pd.DataFrame(tried, columns=columns)
+    return Result(summary, {"target_tax": table.sort_values("carbon_tax")})
 
 
 EXERCISES: dict[str, Callable[..., Result]] = {

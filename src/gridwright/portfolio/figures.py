@@ -23,9 +23,7 @@ def draw(result: Result, currency: str) -> Iterator[Chart]:
     if "surprise_tax" in result.tables:
         yield _surprise(result["surprise_tax"], size, unit)
     if len(result["hydrology_means"]):
-        yield hydrology_chart(
-            *(result[f"hydrology_{name}"] for name in ("classes", "means", "seasons"))
-        )
+        yield hydrology_chart(*(result[f"hydrology_{n}"] for n in ("classes", "means", "seasons")))
     prices = result["fuel_prices"].pivot_table("price", "draw", "fuel", sort=False)
     if (varying := prices.nunique() > 1).any():
         yield fuel_price_chart(prices.loc[:, varying], currency)
@@ -37,10 +35,10 @@ def draw(result: Result, currency: str) -> Iterator[Chart]:
 
 def _frontiers(points: pd.DataFrame, size: float, unit: str) -> Chart:
     figure, (axes,) = panels(height_in=3.8)
-    for number, (name, own) in enumerate(points.groupby("policy", sort=False)):
+    for number, (name, frontier) in enumerate(points.groupby("policy", sort=False)):
         axes.plot(
-            own["cvar"] / size,
-            own["expected_cost"] / size,
+            frontier["cvar"] / size,
+            frontier["expected_cost"] / size,
             # Open markers of different shapes, so that policies that coincide all show.
             marker=MARKERS[number % len(MARKERS)],
             markersize=6,
@@ -60,13 +58,11 @@ def _frontiers(points: pd.DataFrame, size: float, unit: str) -> Chart:
 
 
 def _mix(capacity: pd.DataFrame) -> Chart:
-    sizes = capacity.pivot_table(
-        "capacity_mw", ["policy", "point"], "technology", "sum", sort=False
-    )
+    by_point = ["policy", "point"]
+    sizes = capacity.pivot_table("capacity_mw", by_point, "technology", "sum", sort=False)
     sizes = sizes.loc[:, sizes.max() > 1e-3]
-    sizes = sizes[
-        sizes.std().fillna(0).sort_values(kind="stable").index
-    ]  # what changes goes on top
+    steadiest = sizes.std().fillna(0).sort_values(kind="stable").index
+    sizes = sizes[steadiest]  # what changes goes on top
     policies = sizes.index.unique("policy")
     figure, axes = panels(len(policies), height_in=2.6, sharey=True)
     for panel, name in zip(axes, policies, strict=True):
@@ -86,27 +82,19 @@ def _distributions(result: Result, size: float, unit: str) -> Chart:
     figure, axes = panels(len(ends), height_in=2.6, sharex=True, sharey=True)
     bins = np.histogram_bin_edges((costs["total_cost"] / size).round(6), 30).tolist()
     for panel, (number, title) in zip(axes, ends.items(), strict=True):
-        own = costs[costs["point"] == number]
-        panel.hist(
-            (own["total_cost"] / size).round(6),
-            bins,
-            weights=100 * own["probability"],
-            color="#bdbdbd",
-        )
-        for shade, (key, words) in enumerate(
-            (("expected_cost", "expected"), ("var", "VaR"), ("cvar", "CVaR"))
-        ):
+        at_point = costs[costs["point"] == number]
+        totals = (at_point["total_cost"] / size).round(6)
+        panel.hist(totals, bins, weights=100 * at_point["probability"], color="#bdbdbd")
+        marks = {"expected_cost": "expected", "var": "VaR", "cvar": "CVaR"}
+        for shade, (key, words) in enumerate(marks.items()):
             panel.axvline(points[number - 1][key] / size, color=series_colour(shade), label=words)
         panel.set(title=title, xlabel=f"Cost {unit}")
         panel.xaxis.set_major_formatter("{x:,.10g}")
         panel.locator_params("x", nbins=5)
     axes[0].set_ylabel("Probability (%)")
     legend(figure)
-    return Chart(
-        "cost_distribution",
-        f"The spread of yearly cost over all scenarios, under '{name}'.",
-        figure,
-    )
+    caption = f"The spread of yearly cost over all scenarios, under '{name}'."
+    return Chart("cost_distribution", caption, figure)
 
 
 def _surprise(table: pd.DataFrame, size: float, unit: str) -> Chart:
@@ -119,9 +107,8 @@ def _surprise(table: pd.DataFrame, size: float, unit: str) -> Chart:
     axes.set(xlabel=f"CVaR under the tax {unit}", ylabel=f"Expected cost {unit}")
     axes.xaxis.set_major_formatter("{x:,.10g}")
     legend(figure)
-    return Chart(
-        "surprise_tax", "The cost of a carbon tax that comes after the plants are built.", figure
-    )
+    caption = "The cost of a carbon tax that comes after the plants are built."
+    return Chart("surprise_tax", caption, figure)
 
 
 def _bounds(bounds: pd.DataFrame) -> Chart:

@@ -31,18 +31,13 @@ def describe(problem: Problem, result: Result) -> Result:
     if "fresh_cvar" in points:
         columns["CVaR on fresh draws"] = points["fresh_cvar"] / size
         columns["± (95%)"] = (points["fresh_cvar_high"] - points["fresh_cvar"]) / size
-    columns |= {
-        "Renewable share (%)": 100 * points["renewable_share"],
-        "Gap (%)": 100 * points["gap"],
-    }
+    columns["Renewable share (%)"] = 100 * points["renewable_share"]
+    columns["Gap (%)"] = 100 * points["gap"]
+    warnings = [*_warnings(result), *_burning(problem, result)]
     return result.described(
         pd.DataFrame(columns),
         findings=[*_frontier_findings(settings, result), *_exercise_findings(settings, result)],
-        warnings=[
-            *_warnings(result),
-            *_burning(problem, result),
-            *problem.hydrology.summary["warnings"],
-        ],
+        warnings=warnings + problem.hydrology.summary["warnings"],
         assumptions=_assumptions(problem),
     )
 
@@ -57,11 +52,8 @@ def _frontier_findings(settings: PortfolioSettings, result: Result) -> Iterator[
         f"{100 * (1 - settings.confidence):g}% of years (its CVaR)."
     )
     if cheapest["cvar"] - safest["cvar"] > 1e-6 * abs(cheapest["cvar"]):
-        sizes = (
-            result["capacity"]
-            .query("policy == @name")
-            .pivot_table("capacity_mw", "technology", "point", "sum")
-        )
+        capacity = result["capacity"].query("policy == @name")
+        sizes = capacity.pivot_table("capacity_mw", "technology", "point", "sum")
         change = (sizes[1] - sizes[len(points)]).sort_values(key=abs, ascending=False)
         moves = [
             f"{power(abs(mw))} {'more' if mw > 0 else 'less'} {t}"
@@ -79,9 +71,9 @@ def _frontier_findings(settings: PortfolioSettings, result: Result) -> Iterator[
         yield "The cheapest portfolio is also the safest, so the frontier is a single point."
     if others:
         effects = [
-            f"'{other}' {own[-1]['expected_cost'] / (cheapest['expected_cost'] or 1) - 1:+.1%} "
-            f"({own[-1]['renewable_share']:.0%} renewable)"
-            for other, own in others
+            f"'{other}' {last['expected_cost'] / (cheapest['expected_cost'] or 1) - 1:+.1%} "
+            f"({last['renewable_share']:.0%} renewable)"
+            for other, (*_, last) in others
         ]
         yield (
             f"Against '{name}' ({cheapest['renewable_share']:.0%} renewable), the least cost, tax "
@@ -116,11 +108,8 @@ def _exercise_findings(settings: PortfolioSettings, result: Result) -> Iterator[
 def _warnings(result: Result) -> Iterator[str]:
     points = result["frontier"]
     for name, late in points[points["status"] == "time_limit"].groupby("policy", sort=False):
-        gap = (
-            f"a gap of up to {late['gap'].max():.2%}"
-            if late["gap"].max() < 1
-            else "no useful bound"
-        )
+        widest = late["gap"].max()
+        gap = f"a gap of up to {widest:.2%}" if widest < 1 else "no useful bound"
         yield (
             f"The frontier of '{name}' stopped at its time limit at point "
             f"{listed(late['point'])}, with {gap}."
@@ -147,9 +136,8 @@ def _burning(problem: Problem, result: Result) -> Iterator[str]:
     hour, units = ["policy", "point", "class", "period", "hour"], problem.case["generators"]
     stores, rows = problem.case["storage"], result["storage"]
     lossy = stores.index[stores["charge_efficiency"] * stores["discharge_efficiency"] < 1]
-    both = rows[
-        rows["storage"].isin(lossy) & (rows[["charge_mw", "discharge_mw"]].min(axis=1) > 1e-3)
-    ]
+    at_once = rows[["charge_mw", "discharge_mw"]].min(axis=1) > 1e-3
+    both = rows[rows["storage"].isin(lossy) & at_once]
     if both.empty:
         return
     cost = cost_lines(problem.case).groupby("generator")["marginal_cost"].min()[units.index]

@@ -17,7 +17,7 @@ from gridwright.results.result import Result, stack
 from gridwright.results.tidy import tidy
 from gridwright.scenarios.fuel_prices import price_matrix
 from gridwright.scenarios.risk import cvar, value_at_risk
-from gridwright.solve.cuts import Journal
+from gridwright.solve.decomposition.cuts import Journal
 
 
 def trace_frontier(problem: Problem, name: str, journal: Journal | None = None) -> Result:
@@ -30,9 +30,8 @@ def trace_frontier(problem: Problem, name: str, journal: Journal | None = None) 
     seconds = time.perf_counter() - began
     described = {n: _describe(problem, operation, point) for n, point in enumerate(points, 1)}
     tables = {table: stack(described, table, "point") for table in described[1].tables}
-    tables["bounds"] = pd.DataFrame(
-        optimiser.history, columns=["search", "round", "upper_bound", "lower_bound", "seconds"]
-    )
+    columns = ["search", "round", "upper_bound", "lower_bound", "seconds"]
+    tables["bounds"] = pd.DataFrame(optimiser.history, columns=columns)
     summary = {
         "status": "time_limit" if any(p.status == "time_limit" for p in points) else "optimal",
         "solve_s": seconds,
@@ -76,15 +75,10 @@ def measures(system: System, decision: np.ndarray, costs: np.ndarray) -> dict[st
 
 def expected(system: System, priced: Priced) -> dict[str, float]:
     """Expected yearly totals."""
-    means = {
-        name: float(system.probability @ total.mean(axis=1))
-        for name, total in priced.totals.items()
-    }
+    means = {name: float(system.probability @ t.mean(axis=1)) for name, t in priced.totals.items()}
     del means["other_cost"]
-    return {
-        "renewable_share": max(means.pop("renewable_mwh"), 0.0)
-        / (float(system.weight @ system.demand) or np.nan)
-    } | means
+    demand_mwh = float(system.weight @ system.demand) or np.nan
+    return {"renewable_share": max(means.pop("renewable_mwh"), 0.0) / demand_mwh} | means
 
 
 def _describe(problem: Problem, operation: Operation, point: Point) -> Result:
@@ -95,14 +89,9 @@ def _describe(problem: Problem, operation: Operation, point: Point) -> Result:
     both = operation.price(decision, np.vstack([prices, fresh]), tolerance, len(fresh))
     priced = both.draws(slice(len(prices)))
     row: dict[str, Any] = measures(system, decision, priced.cost) | expected(system, priced)
-    row |= {
-        "investment_cost": system.investment(decision),
-        "gap": point.gap,
-        "status": point.status,
-    }
-    row |= _out_of_sample(
-        system, decision, both.draws(slice(len(prices), None)), problem.settings.replicates
-    )
+    row.update(investment_cost=system.investment(decision), gap=point.gap, status=point.status)
+    replicated = both.draws(slice(len(prices), None))
+    row |= _out_of_sample(system, decision, replicated, problem.settings.replicates)
     scenarios = {"class": system.classes, "draw": range(1, len(prices) + 1)}
     costs = tidy(
         scenarios,
@@ -113,11 +102,10 @@ def _describe(problem: Problem, operation: Operation, point: Point) -> Result:
         renewable_quota=np.repeat(decision[len(system.open) :], len(prices)),
         **priced.totals,
     )
+    plant = system.plant[["kind", "name", "technology"]]
     tables = {
         "frontier": pd.DataFrame([row]),
-        "capacity": system.plant[["kind", "name", "technology"]].assign(
-            capacity_mw=system.capacities(decision)
-        ),
+        "capacity": plant.assign(capacity_mw=system.capacities(decision)),
         "scenario_costs": costs,
         **schedules(operation, decision, prices, priced.cost.argmax(axis=1)),
     }

@@ -40,11 +40,5 @@ def prepare(case: Case, settings: PortfolioSettings, solver: SolverSettings) -> 
 
 
 def draw_fuels(case: Case, settings: PortfolioSettings) -> Result:
-    return fuel_scenarios(
-        in_name_order(case),
-        settings.fuel_statistics,
-        settings.fuel_draws,
-        settings.horizon_years,
-        settings.seed,
-        settings.replicates,
-    )
+    sample = (settings.fuel_draws, settings.horizon_years, settings.seed, settings.replicates)
+    return fuel_scenarios(in_name_order(case), settings.fuel_statistics, *sample)

@@ -117,7 +117,7 @@ class PortfolioSettings(StudySettings):
     """Per MWh of missing reserve, response or renewable energy. The default is ten times
     `lost_load_cost`."""
     periods: Periods | None = None
-    """As in expansion. The default is the whole series."""
+    """As in expansion. The default is the full year."""
     hydrology: Hydrology = Hydrology()
     """Where the hydrology classes come from."""
     fuel_statistics: FuelStatistics = FuelStatistics()
@@ -142,9 +142,8 @@ class PortfolioSettings(StudySettings):
         if self.replicates == 1:
             raise ValueError("replicates must be 0, for none, or at least 2.")
         if self.surprise_tax and self.surprised not in self.policies:
-            raise ValueError(
-                f"surprise_tax.policy is not a policy. {suggest(self.surprised, self.policies)}"
-            )
+            remedy = suggest(self.surprised, self.policies)
+            raise ValueError(f"surprise_tax.policy is not a policy. {remedy}")
         return self
 
     @property

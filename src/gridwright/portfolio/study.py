@@ -6,6 +6,7 @@ from gridwright.portfolio.exercises import EXERCISES
 from gridwright.portfolio.frontier import trace_frontier
 from gridwright.portfolio.problem import prepare
 from gridwright.portfolio.settings import PortfolioSettings
+from gridwright.results.parts import attempt
 from gridwright.results.result import Result
 from gridwright.solve.settings import SolverSettings
 
@@ -14,7 +15,7 @@ def run(case: Case, settings: PortfolioSettings, solver: SolverSettings) -> Resu
     problem = prepare(case, settings, solver)
     frontiers = {name: trace_frontier(problem, name) for name in settings.policies}
     exercises = {
-        name: EXERCISES[name](problem, frontiers[policy] if policy is not None else None)
+        name: attempt(EXERCISES[name], problem, None if policy is None else frontiers[policy])
         for name, policy in settings.exercises.items()
     }
     return collect(problem, frontiers, exercises)

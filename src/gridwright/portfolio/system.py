@@ -13,6 +13,7 @@ from gridwright.case.costs import (
     require_investment_costs,
 )
 from gridwright.case.order import in_name_order
+from gridwright.case.series import missing_inflows
 from gridwright.common.errors import CaseError, GridwrightError, suggest
 from gridwright.operation.time import TimeAxis
 from gridwright.portfolio.settings import PortfolioSettings
@@ -43,9 +44,8 @@ class System:
         units = case["generators"].assign(**full_load_costs(case))
         whole_plant = units["capacity_mw"].where(units["status"] != "expandable")
         is_variable = units["profile"].notna() & ~units["reservoir"]
-        units["unit_size_mw"] = units["unit_size_mw"].fillna(
-            whole_plant.mask(is_variable | (whole_plant == 0))
-        )
+        one_unit_mw = whole_plant.mask(is_variable | (whole_plant == 0))
+        units["unit_size_mw"] = units["unit_size_mw"].fillna(one_unit_mw)
         self.units, self.storage = units, case["storage"]
         self.plant = _plant(case, settings.wacc, max(self.demand.max(), 1.0) / 10)
         self.open = np.flatnonzero(self.plant["most_steps"] > 0)  # the plant with a decision
@@ -75,17 +75,18 @@ def _plant(case: Case, wacc: float, step_mw: float) -> pd.DataFrame:
     parts = []
     for kind, name in (("generator", "generators"), ("storage", "storage")):
         table = case[name]
-        whole = table["status"] == "candidate"
+        is_candidate = table["status"] == "candidate"
         grows = table["status"] == "expandable"
         size = table["capacity_mw"]
+        room_mw = table["max_capacity_mw"] - size
         cost = annual_cost_per_mw(table, wacc).fillna(0.0)
         columns = {
             "kind": kind,
             "technology": table["technology"],
-            "whole": whole,
-            "fixed_mw": size.mask(whole, 0.0),
-            "step_mw": size.where(whole, step_mw),
-            "most_steps": ((table["max_capacity_mw"] - size) / step_mw).where(grows, 1.0 * whole),
+            "whole": is_candidate,
+            "fixed_mw": size.mask(is_candidate, 0.0),
+            "step_mw": size.where(is_candidate, step_mw),
+            "most_steps": (room_mw / step_mw).where(grows, 1.0 * is_candidate),
             "annual_cost": cost + KW_PER_MW * table["fixed_cost_per_kw"].fillna(0.0),
         }
         parts.append(pd.DataFrame(columns).rename_axis("name").reset_index())
@@ -93,39 +94,19 @@ def _plant(case: Case, wacc: float, step_mw: float) -> pd.DataFrame:
 
 
 def _check(case: Case, units: pd.DataFrame) -> None:
-    per_unit = (
-        (units["min_output_mw"] > 0)
-        | (units["governor_ramp_mw_per_s"] > 0)
-        | np.isfinite(units["ramp_mw_per_h"])
-    )
-    faults = case.faults(
-        "generators",
-        per_unit & units["unit_size_mw"].isna() & (units["status"] == "expandable"),
-        "unit_size_mw",
-        "has a minimum output or a ramp, which portfolio takes per unit",
-        "Give the size of one unit.",
-    )
-    faults += case.faults(
-        "generators",
-        units["min_output_mw"] > units["unit_size_mw"],
-        "min_output_mw",
-        "has a minimum above the size of a unit",
-        "Give the minimum of one unit.",
-    )
-    faults += case.faults(
-        "generators",
-        units["reservoir"] & units["profile"].isna(),
-        "profile",
-        "is a reservoir with no inflow",
-        "Name its inflow's profile.",
-    )
-    faults += case.faults(
-        "storage",
-        case["storage"]["hours"].isna(),
-        "hours",
-        "has no hours, and portfolio does not size stored energy on its own",
-        "Give its hours. To let portfolio choose, add a row for each duration.",
-    )
+    per_unit = (units["min_output_mw"] > 0) | (units["governor_ramp_mw_per_s"] > 0)
+    per_unit |= np.isfinite(units["ramp_mw_per_h"])
+    unsized = per_unit & units["unit_size_mw"].isna() & (units["status"] == "expandable")
+    problem = "has a minimum output or a ramp, which portfolio takes per unit"
+    remedy = "Give the size of one unit."
+    faults = case.faults("generators", unsized, "unit_size_mw", problem, remedy)
+    too_high = units["min_output_mw"] > units["unit_size_mw"]
+    problem, remedy = "has a minimum above the size of a unit", "Give the minimum of one unit."
+    faults += case.faults("generators", too_high, "min_output_mw", problem, remedy)
+    faults += missing_inflows(case, units)
+    problem = "has no hours, and portfolio does not size stored energy on its own"
+    remedy = "Give its hours. To let portfolio choose, add a row for each duration."
+    faults += case.faults("storage", case["storage"]["hours"].isna(), "hours", problem, remedy)
     if faults:
         raise CaseError(faults)
 

@@ -1,4 +1,4 @@
-"""The loss-of-load figures of a case, with their tables."""
+"""The loss-of-load figures of a case (LOLH, LOLE and EUE), with their tables."""
 
 from collections.abc import Iterable
 from itertools import accumulate
@@ -42,14 +42,11 @@ def assess(case: Case, settings: Sampling, shares: Iterable[Result] = ()) -> Res
     summary["warnings"] = list(warnings(case, settings, summary))
     summary["assumptions"] = list(assumptions(case, settings, system))
     hours, energy = total.by_time / total.years
+    times = {"month": range(1, 13), "hour": range(24)}
     tables = {
-        "by_month_and_hour": tidy(
-            {"month": range(1, 13), "hour": range(24)}, lolh=hours, eue_mwh=energy
-        ),
+        "by_month_and_hour": tidy(times, lolh=hours, eue_mwh=energy),
         "events": _events(total),
-        "convergence": pd.DataFrame(
-            {"years": so_far.years, **_means(so_far, 0)} for so_far in running
-        ),
+        "convergence": pd.DataFrame({"years": r.years, **_means(r, 0)} for r in running),
         "batches": _batches(system, batches),
     }
     return Result(summary, tables)
@@ -71,19 +68,12 @@ def _figures(system: System, total: Tally, place: int) -> dict[str, Any]:
     if total.mean[place, SHORT_YEARS] > 0:
         return figures
     chance = 1 - (1 - CONFIDENCE) ** (1 / total.years) if system.is_random else 0.0
-    worst = np.max(
-        [
-            (
-                len(kind.calendar.day) * kind.calendar.hour_weight,
-                (kind.calendar.day[-1] + 1) * kind.calendar.day_weight,
-                kind.demand_mwh[place - 1] if place else kind.demand_mwh.sum(),
-                (len(kind.calendar.day) + 1) // 2 * kind.calendar.hour_weight,
-                1,
-            )
-            for kind in system.kinds
-        ],
-        axis=0,
-    )
+    worst = np.zeros(len(MEASURES))
+    for kind in system.kinds:
+        day, weight = kind.calendar.day, kind.calendar.hour_weight
+        days, events = (day[-1] + 1) * kind.calendar.day_weight, (len(day) + 1) // 2 * weight
+        demand_mwh = kind.demand_mwh[place - 1] if place else kind.demand_mwh.sum()
+        worst = np.maximum(worst, [len(day) * weight, days, demand_mwh, events, 1])
     bounds = zip(MEASURES, chance * worst, strict=True)
     return figures | {f"{name}_upper_bound": float(bound) for name, bound in bounds}
 

@@ -6,14 +6,16 @@ These stay in one file because Numba's cache sees no change in a function of ano
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+
+from gridwright.reliability.jit import jit
 
 TINY_MW = 1e-8
+IN_REACH_MW = 1e-30  # the shortfall of a zone that has none, but could send one more MW to one
 _DETOUR = 1 - 1e-9  # of paths that lose the same, the one with fewer steps is taken
 
 
 class Ties(NamedTuple):
-    """One way of each corridor between zones."""
+    """The tie lines: one way of each corridor between zones."""
 
     sender: np.ndarray
     receiver: np.ndarray
@@ -21,7 +23,7 @@ class Ties(NamedTuple):
 
 
 class Stores(NamedTuple):
-    """Reservoirs first, then storage."""
+    """Reservoirs and plant with a yearly limit on its energy first, then storage."""
 
     zone: np.ndarray
     power_mw: np.ndarray
@@ -30,9 +32,10 @@ class Stores(NamedTuple):
     charge_efficiency: np.ndarray
     discharge_efficiency: np.ndarray
     kept: np.ndarray  # share of the level, from one hour to the next
+    most_mean_mw: np.ndarray = np.empty(0)  # over a year, of all but storage; infinity for no limit
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@jit(nogil=True, error_model="numpy")
 def operate(
     available: np.ndarray,
     inflow: np.ndarray,
@@ -47,25 +50,37 @@ def operate(
     tie's rating, and each reservoir's turbines. `turns` is each year's order of the zones.
     """
     zones, arcs, count, dams = turns.shape[1], len(ties.sender), len(stores.zone), len(inflow)
-    lead_in = available.shape[2] - shortfall.shape[2]
+    hours = shortfall.shape[2]
+    lead_in = available.shape[2] - hours
+    left, barred, usable = np.zeros(dams), np.zeros(dams), np.zeros(dams)
     spare, need, single = np.zeros(zones), np.zeros(zones), np.zeros(zones)
     room, flow = np.zeros(arcs), np.zeros(arcs)
     level, power, rank = np.zeros(count), np.zeros(count), np.zeros(count)
     gain, via = np.zeros(zones), np.zeros(zones, np.int64)
     for y in range(len(available)):
         grid = (ties, room, flow, turns[y], gain, via)
-        level.fill(0.0)
+        for energy in (level, barred, usable):
+            energy.fill(0.0)
         for t in range(available.shape[2]):
             for z in range(zones):
                 spare[z] = available[y, z, t]
             hungry = False
             for s in range(count):
+                limited = s < dams and stores.most_mean_mw[s] < np.inf
+                if limited:
+                    left[s] -= usable[s] - level[s]
+                    level[s] += barred[s]
+                    if t == 0 or (t - lead_in) % hours == 0:
+                        left[s] = stores.most_mean_mw[s] * hours
                 level[s] = min(level[s], stores.size_mwh[s]) * stores.kept[s]
                 power[s] = stores.power_mw[s]
                 if s < dams:  # water that would spill is as free as any generation
                     level[s] += inflow[s, t]
                     turbines = max(available[y, zones + arcs + s, t], 0.0)
                     spill = min(max(level[s] - stores.size_mwh[s], 0.0), turbines)
+                    if limited:  # nothing is free, and what passes the year's limit is set aside
+                        spill, usable[s] = 0.0, min(level[s], max(left[s], 0.0))
+                        level[s], barred[s] = usable[s], level[s] - usable[s]
                     spare[stores.zone[s]] += spill
                     level[s], power[s] = level[s] - spill, turbines - spill
                 else:
@@ -81,13 +96,29 @@ def operate(
             if short and _send(spare, need, grid):
                 _discharge(stores, level, power, rank, single, need, grid)
                 if t >= lead_in:
-                    for z in range(zones):
-                        shortfall[y, z, t - lead_in] = need[z]
+                    _record(need, grid, shortfall[y, :, t - lead_in])
             if hungry:
                 _charge(stores, dams, level, power, rank, spare, single, need, grid)
 
 
-@njit(cache=True, error_model="numpy")
+@jit(error_model="numpy")
+def _record(need: np.ndarray, grid: tuple, shortfall: np.ndarray) -> None:
+    """Also marks the zones on the short side of the tie lines that are full."""
+    ties, room, flow = grid[0], grid[1], grid[2]
+    changed = False
+    for z in range(len(need)):
+        if need[z] > TINY_MW:
+            shortfall[z], changed = need[z], True
+    while changed:
+        changed = False
+        for a in range(len(room)):
+            start, end = ties.sender[a], ties.receiver[a]
+            for source, sink, mw in ((start, end, room[a]), (end, start, flow[a])):
+                if mw > TINY_MW and shortfall[sink] > 0 and shortfall[source] == 0:
+                    shortfall[source], changed = IN_REACH_MW, True
+
+
+@jit(error_model="numpy")
 def _discharge(
     stores: Stores,
     level: np.ndarray,
@@ -106,7 +137,7 @@ def _discharge(
             return
 
 
-@njit(cache=True, error_model="numpy")
+@jit(error_model="numpy")
 def _charge(
     stores: Stores,
     dams: int,
@@ -137,7 +168,7 @@ def _charge(
         level[s] += (asked - wanted[stores.zone[s]]) * stores.charge_efficiency[s]
 
 
-@njit(cache=True, error_model="numpy")
+@jit(error_model="numpy")
 def _draw(
     stores: Stores,
     level: np.ndarray,
@@ -158,12 +189,12 @@ def _draw(
     return unmet
 
 
-@njit(cache=True, error_model="numpy")
+@jit(error_model="numpy")
 def _hours_left(stores: Stores, level: np.ndarray, s: int) -> float:
     return level[s] * stores.discharge_efficiency[s] / stores.power_mw[s]
 
 
-@njit(cache=True)
+@jit()
 def _take_highest(rank: np.ndarray) -> int:
     """The place of the highest rank, which is then struck out; −1 once all are."""
     best, highest = -1, -np.inf
@@ -175,16 +206,16 @@ def _take_highest(rank: np.ndarray) -> int:
     return best
 
 
-@njit(cache=True, error_model="numpy")
+@jit(error_model="numpy")
 def _send(supply: np.ndarray, need: np.ndarray, grid: tuple) -> bool:
-    """Meet as much of `need` as the ties allow, and say whether any is left.
+    """Meet as much of `need` as the tie lines allow, and say whether any is left.
 
     A maximum flow with losses: always along the path that loses least, which may undo a flow.
     """
     ties, room, flow, turns, gain, via = grid
     for z in range(len(need)):
-        own = min(supply[z], need[z])
-        supply[z], need[z] = supply[z] - own, need[z] - own
+        local = min(supply[z], need[z])
+        supply[z], need[z] = supply[z] - local, need[z] - local
     while True:
         unmet = False
         for z in range(len(need)):
@@ -203,7 +234,7 @@ def _send(supply: np.ndarray, need: np.ndarray, grid: tuple) -> bool:
                 need[z] -= _push(z, need[z], supply, ties, room, flow, via)
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@jit(error_model="numpy", inline="always")
 def _find_paths(
     supply: np.ndarray,
     ties: Ties,
@@ -228,7 +259,7 @@ def _find_paths(
             break
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@jit(error_model="numpy", inline="always")
 def _push(
     zone: int,
     delivered: float,

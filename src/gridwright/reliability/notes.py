@@ -32,11 +32,8 @@ def warnings(case: Case, settings: Sampling, summary: dict[str, Any]) -> Iterato
             f"The spells of {listed(brief)} would last under an hour on average. They were "
             "lengthened, at the same outage rate."
         )
-    if len(
-        lumps := plant.query(
-            "status == 'expandable' and forced_outage_rate > 0 and unit_size_mw.isna()"
-        )
-    ):
+    lumps = plant.query("status == 'expandable' and forced_outage_rate > 0 and unit_size_mw.isna()")
+    if len(lumps):
         yield (
             "Expandable plant with no unit_size_mw fails as one unit, which overstates the risk if "
             f"it is several: {listed(lumps.index)}."
@@ -54,19 +51,15 @@ def _stopped_early(settings: Sampling, summary: dict[str, Any]) -> str:
     stopped = f"Sampling stopped at max_years, {summary['years']:,},"
     short_years = round(summary["short_year_share"] * summary["years"])
     if short_years == 0:
-        return (
-            f"{stopped} with no shortfall seen. The figures are known only by their upper bounds."
-        )
-    reached = (
-        f"{stopped} with a standard error of {summary['eue_mwh_error'] / summary['eue_mwh']:.1%}"
-    )
+        known = "The figures are known only by their upper bounds."
+        return f"{stopped} with no shortfall seen. {known}"
+    error = summary["eue_mwh_error"] / summary["eue_mwh"]
+    reached = f"{stopped} with a standard error of {error:.1%}"
     if short_years < FEWEST_SHORT_YEARS:
-        return (
-            f"{reached}. That is itself uncertain: it rests on {count(short_years, 'short year')}."
-        )
-    return (
-        f"{reached} of the unserved energy, above the tolerance of {100 * settings.tolerance:g}%."
-    )
+        basis = count(short_years, "short year")
+        return f"{reached}. That is itself uncertain: it rests on {basis}."
+    tolerance = f"{100 * settings.tolerance:g}%"
+    return f"{reached} of the unserved energy, above the tolerance of {tolerance}."
 
 
 def assumptions(case: Case, settings: Sampling, system: System) -> Iterator[str]:
@@ -76,13 +69,15 @@ def assumptions(case: Case, settings: Sampling, system: System) -> Iterator[str]
         "whole output at once: costs, minimum outputs, ramps, reserves and maintenance play no "
         "part."
     )
-    sure = plant.index[
-        (plant["forced_outage_rate"] == 0) & (plant["profile"].isna() | plant["reservoir"])
-    ]
+    steady = plant["profile"].isna() | plant["reservoir"]
+    sure = plant.index[(plant["forced_outage_rate"] == 0) & steady]
     if len(sure) and len(system.units.key):
         yield f"With no outage rate, these never fail: {listed(sure)}."
-    if "max_capacity_factor" in plant and len(capped := plant.query("max_capacity_factor < 1")):
-        yield f"max_capacity_factor does not limit {listed(capped.index)} in a shortfall."
+    if len(capped := plant.query("max_capacity_factor < 1")):
+        yield (
+            "Plant with a max_capacity_factor runs only when other plant falls short, with no "
+            f"foresight, until the year's energy is spent: {listed(capped.index)}."
+        )
     yield from _of_the_series(case, settings, system)
     if len(system.ties.sender):
         yield (
@@ -91,7 +86,7 @@ def assumptions(case: Case, settings: Sampling, system: System) -> Iterator[str]
         )
     if inner := len(standing(case, "lines")) - len(tie_lines(case)):
         yield f"Ratings and outages inside a zone are left out: {count(inner, 'line')}."
-    if len(system.stores.zone):
+    if system.stores_energy:
         yield (
             "Storage and reservoirs are kept as full as can be and used only against a shortfall, "
             "with no foresight. Storage never fails. A year starts with what is left after a "

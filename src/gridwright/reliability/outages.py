@@ -8,7 +8,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+
+from gridwright.reliability.jit import jit
 
 
 class Units(NamedTuple):
@@ -28,20 +29,20 @@ class Units(NamedTuple):
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 
 
-@njit(cache=True)
+@jit()
 def _mixed(state: np.uint64) -> np.uint64:
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return state ^ (state >> np.uint64(31))
 
 
-@njit(cache=True)
+@jit()
 def _uniform(state: np.uint64) -> float:
     """Above 0 and below 1."""
     return (float(_mixed(state) >> np.uint64(12)) + 0.5) / 2.0**52
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@jit(nogil=True, error_model="numpy")
 def take_out(
     available: np.ndarray, years: np.ndarray, units: Units, shapes: np.ndarray, lead_in: int
 ) -> None:
@@ -61,11 +62,8 @@ def take_out(
             starts_down = _uniform(state) < units.outage_rate[u]
             for forwards in (True, False):
                 # Going back, the first spell includes the year's first hour, which is done.
-                down, done, span = (
-                    starts_down,
-                    0 if forwards else -1,
-                    hours - lead_in if forwards else lead_in,
-                )
+                down, done = starts_down, 0 if forwards else -1
+                span = hours - lead_in if forwards else lead_in
                 while done < span:
                     state += _STEP
                     further = abs(math.log(_uniform(state)) / (stay_down if down else stay_up))
@@ -77,7 +75,7 @@ def take_out(
                     down, done = not down, until
 
 
-@njit(cache=True, inline="always")
+@jit(inline="always")
 def _subtract(available: np.ndarray, shape: np.ndarray, size: float) -> None:
     for hour in range(len(available)):
         available[hour] -= size * shape[hour]

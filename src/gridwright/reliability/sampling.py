@@ -43,15 +43,15 @@ def sample_share(system: System, settings: Sampling, job: int, jobs: int) -> Res
 
     `job` counts from 1.
     """
-    own, total, progress = {}, Tally.empty(len(system.zones)), _Progress()
+    sampled, total, progress = {}, Tally.empty(len(system.zones)), _Progress()
     for batch in batches(settings.max_years)[job - 1 :: jobs]:
-        own[batch.start] = _sample_batch(system, batch)
-        total += own[batch.start]
+        sampled[batch.start] = _sample_batch(system, batch)
+        total += sampled[batch.start]
         progress.show(total)
         times = max(batch.stop / SPARE_YEARS / total.years, 1)
         if is_precise(system, total, settings.tolerance, times):
             break
-    rows = [[first, *map(np.ravel, vars(sums).values())] for first, sums in own.items()]
+    rows = [[first, *map(np.ravel, vars(sums).values())] for first, sums in sampled.items()]
     columns = ["first_year", *(field.name for field in fields(Tally))]
     return Result({}, {"batches": pd.DataFrame(rows, columns=columns)})
 

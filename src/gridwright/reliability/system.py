@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.series import zone_demand
+from gridwright.case.series import missing_inflows, zone_demand
 from gridwright.common.errors import CaseError
 from gridwright.reliability.dispatch import Stores, Ties
 from gridwright.reliability.outages import Units
@@ -55,28 +55,30 @@ class System:
         plant, storage = (standing(case, name) for name in ("generators", "storage"))
         _check(case, plant)
         plant, storage = (t.assign(zone=t["bus"].map(place).astype(int)) for t in (plant, storage))
-        dams = plant[plant["reservoir"]]
+        # Plant whose energy is limited is dispatched as a reservoir is: only against a shortfall.
+        held = plant["reservoir"] | (plant["max_capacity_factor"] < 1)
+        dams = plant[held]
         ways = _both_ways(tie_lines(case), place)
         corridors = ways.groupby(["sender", "receiver", "efficiency"])
         ratings = corridors["capacity_mw"].sum().reset_index()
-        self.ties = Ties(
-            *_arrays(ratings[["sender", "receiver"]], int), *_arrays(ratings[["efficiency"]])
-        )
+        sender, receiver = _arrays(ratings[["sender", "receiver"]], int)
+        self.ties = Ties(sender, receiver, *_arrays(ratings[["efficiency"]]))
         self.stores = _stores(dams, storage)
 
         first_dam = len(self.zones) + len(ratings)
         shaped = plant["profile"].where(~plant["reservoir"] & (plant["forced_outage_rate"] > 0))
         shape, self._shaped = pd.factorize(shaped)
-        row = plant["zone"].mask(plant["reservoir"], first_dam + plant["reservoir"].cumsum() - 1)
+        row = plant["zone"].mask(held, first_dam + held.cumsum() - 1)
         failing = [
             plant.assign(kind="generator", row=row, shape=shape + 1),
             ways.assign(kind="line", row=len(self.zones) + corridors.ngroup(), shape=0),
         ]
         self.units = _units(pd.concat(failing), settings.seed)
 
-        self._plant, self._dams = plant[~plant["reservoir"]], dams
-        self._fixed_mw = np.array([*ratings["capacity_mw"], *dams["capacity_mw"]], float)
-        self._long_stores = len(dams) > 0 or bool((storage["hours"] > SHORT_STORE_H).any())
+        self._plant, self._dams = plant[~held], dams
+        self._ratings_mw = ratings[["capacity_mw"]].to_numpy(float)
+        self.stores_energy = bool(len(storage) or dams["reservoir"].any())
+        self._long_stores = dams["reservoir"].any() or (storage["hours"] > SHORT_STORE_H).any()
         kinds = kinds_of_year(weather_of or case, settings.hydrology)
         self.kinds = [self._year(kind) for kind in kinds]
         energy = zone_demand(case).sum().clip(lower=0).to_numpy()
@@ -91,15 +93,15 @@ class System:
         margin = -kind.demand[self.zones].to_numpy().T
         by_profile = self._plant.groupby(["zone", "profile"], dropna=False)["capacity_mw"].sum()
         for (zone, profile), size in by_profile.items():
-            margin[zone] += size * (
-                1 if pd.isna(profile) else profiles[profile].to_numpy().clip(max=1)
-            )
-        available = np.vstack([margin, np.repeat(self._fixed_mw[:, None], hours, axis=1)])
+            shares = 1 if pd.isna(profile) else profiles[profile].to_numpy().clip(max=1)
+            margin[zone] += size * shares
+        share = profiles.reindex(columns=self._dams["profile"]).fillna(1.0).to_numpy(float).T
+        size, is_dam = (self._dams[[c]].to_numpy(float) for c in ("capacity_mw", "reservoir"))
+        turbines = size * np.where(is_dam, 1.0, share.clip(max=1))
+        inflow = size * np.where(is_dam, share, hours)  # only its yearly limit holds other plant
+        available = np.vstack([margin, self._ratings_mw.repeat(hours, axis=1), turbines])
         shapes = np.vstack([np.ones(hours), profiles[self._shaped].to_numpy(float).T.clip(max=1)])
-        inflow = (
-            profiles[self._dams["profile"]].to_numpy(float) * self._dams["capacity_mw"].to_numpy()
-        ).T
-        lead_in = max(SHORT_LEAD_IN_H, hours * self._long_stores) if len(self.stores.zone) else 0
+        lead_in = max(SHORT_LEAD_IN_H, hours * int(self._long_stores)) if self.stores_energy else 0
         columns = np.arange(-lead_in, hours) % hours
         available, shapes, inflow = (
             np.ascontiguousarray(a[:, columns]) for a in (available, shapes, inflow)
@@ -144,22 +146,20 @@ def _key(*parts: object) -> int:
 def _both_ways(lines: pd.DataFrame, place: pd.Series) -> pd.DataFrame:
     start, end = lines["from_bus"].map(place), lines["to_bus"].map(place)
     back = lines["reverse_capacity_mw"].fillna(lines["capacity_mw"])
-    ways = pd.concat(
-        [
-            lines.assign(sender=start, receiver=end),
-            lines.assign(sender=end, receiver=start, capacity_mw=back),
-        ]
-    )
+    forward = lines.assign(sender=start, receiver=end)
+    ways = pd.concat([forward, lines.assign(sender=end, receiver=start, capacity_mw=back)])
     return ways.assign(capacity_mw=ways["capacity_mw"].clip(upper=UNLIMITED_MW))
 
 
 def _stores(dams: pd.DataFrame, storage: pd.DataFrame) -> Stores:
+    factor = dams["max_capacity_factor"]
+    most_mean_mw = np.array(np.where(factor < 1, factor * dams["capacity_mw"], np.inf), float)
     dams = dams.assign(
         charge_mw=0.0,
-        size_mwh=dams["reservoir_mwh"],
+        size_mwh=dams["reservoir_mwh"].where(dams["reservoir"], np.inf),
         charge_efficiency=1.0,
         discharge_efficiency=1.0,
-        kept=1 - dams["reservoir_loss"],
+        kept=1 - dams["reservoir_loss"] * dams["reservoir"],
     )
     storage = storage.assign(
         charge_mw=storage["charge_capacity_mw"].fillna(storage["capacity_mw"]),
@@ -167,7 +167,8 @@ def _stores(dams: pd.DataFrame, storage: pd.DataFrame) -> Stores:
         kept=1 - storage["standing_loss"],
     )
     both = pd.concat([dams, storage]).rename(columns={"capacity_mw": "power_mw"})
-    return Stores(*_arrays(both[["zone"]], int), *_arrays(both[list(Stores._fields[1:])]))
+    sizes = _arrays(both[list(Stores._fields[1:-1])])
+    return Stores(*_arrays(both[["zone"]], int), *sizes)._replace(most_mean_mw=most_mean_mw)
 
 
 def _arrays(table: pd.DataFrame, dtype: type = float) -> list[np.ndarray]:
@@ -176,20 +177,11 @@ def _arrays(table: pd.DataFrame, dtype: type = float) -> list[np.ndarray]:
 
 
 def _check(case: Case, plant: pd.DataFrame) -> None:
-    faults = case.faults(
-        "generators",
-        plant["reservoir"] & plant["profile"].isna(),
-        "profile",
-        "is a reservoir with no inflow",
-        "Name its inflow's profile.",
-    )
-    units = plant["capacity_mw"] / plant["unit_size_mw"]
-    faults += case.faults(
-        "generators",
-        (units > MOST_UNITS_IN_A_PLANT) & (plant["forced_outage_rate"] > 0),
-        "unit_size_mw",
-        f"would have more than {MOST_UNITS_IN_A_PLANT:,} units",
-        "Give the size of one unit in MW.",
-    )
+    too_many = plant["capacity_mw"] / plant["unit_size_mw"] > MOST_UNITS_IN_A_PLANT
+    too_many &= plant["forced_outage_rate"] > 0
+    problem = f"would have more than {MOST_UNITS_IN_A_PLANT:,} units"
+    remedy = "Give the size of one unit in MW."
+    faults = missing_inflows(case, plant)
+    faults += case.faults("generators", too_many, "unit_size_mw", problem, remedy)
     if faults:
         raise CaseError(faults)

@@ -7,6 +7,7 @@ import numpy as np
 from gridwright.reliability.years import SHORT_MW
 from gridwright.scenarios.weather import Calendar
 
+# `lolh` is the loss-of-load hours (LOLH), and `lold` the loss-of-load expectation (LOLE) in days.
 MEASURES = ("lolh", "lold", "eue_mwh", "events", "short_year_share")
 EUE, SHORT_YEARS = MEASURES.index("eue_mwh"), MEASURES.index("short_year_share")
 # The upper ends of the classes of event.

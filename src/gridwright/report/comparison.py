@@ -19,8 +19,8 @@ def compare(summary: dict[str, Any], tables: list[dict[str, Any]]) -> str:
             for key, printed in zip(table["columns"].values(), row["paper"], strict=True):
                 ours = _look_up(summary, row["at"].replace("*", str(key)))
                 if ours is not None and "over" in row:
-                    whole = _look_up(summary, row["over"].replace("*", str(key)))
-                    ours = ours / whole if whole else None
+                    divisor = _look_up(summary, row["over"].replace("*", str(key)))
+                    ours = ours / divisor if divisor else None
                 shown = "–" if ours is None else f"{round(ours / row.get('per', 1)):,}"
                 cells.append(f"{shown} / {printed:,}")
             lines.append(f"| {row['label']} | " + " | ".join(cells) + " |")

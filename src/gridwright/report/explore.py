@@ -45,17 +45,14 @@ def _dispatch(result: Result) -> Explorer:
     each = len(names) * WEEK_H * (units["technology"].nunique() + 6)
     shown = weeks[: max(MOST_VALUES // each, 1)]
     dated = pd.api.types.is_datetime64_any_dtype(hours["time"])
-    times = (
-        hours["time"].dt.strftime("%Y-%m-%d %H:%M")
-        if dated
-        else "hour " + hours["time"].astype(str)
-    )
+    time = hours["time"]
+    times = time.dt.strftime("%Y-%m-%d %H:%M") if dated else "hour " + time.astype(str)
     views = []
     for stage in names:
 
         def hourly(rows: pd.DataFrame, column: str, how: str = "sum", stage: int = stage) -> Any:
-            own = rows[rows["stage"] == stage].groupby(when)[column].agg(how)
-            return own.reindex(index, fill_value=0.0).to_numpy(dtype=float)
+            by_hour = rows[rows["stage"] == stage].groupby(when)[column].agg(how)
+            return by_hour.reindex(index, fill_value=0.0).to_numpy(dtype=float)
 
         made = {t: hourly(rows, "output_mw") for t, rows in units.groupby("technology")}
         steadiest = sorted(made, key=lambda t: made[t].std() / (made[t].mean() or 1))
@@ -74,9 +71,7 @@ def _dispatch(result: Result) -> Explorer:
             ]
             breaks = np.flatnonzero(np.diff(hours["period"].to_numpy()[week])) + 1
             views.append({"x": list(times[week]), "breaks": breaks.tolist(), "traces": traces})
-    cut = f" Only the first {len(shown)} of {len(weeks)} weeks fit here." * (
-        len(shown) < len(weeks)
-    )
+    cut = "" if shown == weeks else f" Only the first {len(shown)} of {len(weeks)} weeks fit here."
     labels = [f"{times[week[0]]} to {times[week[-1]]}" for week in shown]
     return {
         "title": f"Hourly operation of the {best_name(result)} plan",

@@ -51,10 +51,8 @@ def _expansion(result: Result, currency: str) -> Headline:
         decision += f" {names[1]} needs {_by_size(first) or 'none of it'}."
     if retired := best.get("retired"):
         decision += f" Closed or at the end of its life: {listed(retired, 4)}."
-    cost = (
-        f"{money(best['validated_cost'], currency)} over "
-        f"{count(sum(settings['stages']), 'year')}, discounted."
-    )
+    span = count(sum(settings["stages"]), "year")
+    cost = f"{money(best['validated_cost'], currency)} over {span}, discounted."
     cost += " That is the mean over the scenarios." * ("cvar" in best)
     gap, hours = best["certified_gap"], count(len(result["hours"]), "modelled hour")
     confidence = (
@@ -66,18 +64,18 @@ def _expansion(result: Result, currency: str) -> Headline:
         confidence = confidence.replace(" cheaper.", " cheaper, risk weighed in.")
     if "met" in best.get("adequacy", {}):
         confidence = confidence.replace("no plan can", "no plan as firm can")
-    if (whole := best.get("whole_series")) and whole.get("cost") is not None:
+    if (full_year := best.get("whole_series")) and full_year.get("cost") is not None:
         it = "the likeliest scenario" if "cvar" in best else "it"
-        confidence += f" Over the whole series {it} costs {money(whole['cost'], currency)}."
+        confidence += f" Over the full year {it} costs {money(full_year['cost'], currency)}."
     measures = {
         f"Validated cost ({MONEY})": best["validated_cost"],
         "Certified gap (%)": None if gap is None else 100 * gap,
         "Unserved (MWh)": best["unserved_mwh"],
         "New capacity (MW)": most["new_mw"].sum(),
     }
-    if whole:
+    if full_year:
         of = "Likeliest scenario" if "cvar" in best else "Cost"
-        measures[f"{of} over the whole series ({MONEY})"] = whole.get("cost")
+        measures[f"{of} over the whole series ({MONEY})"] = full_year.get("cost")
     if best.get("emissions_t"):
         mean = "mean " * ("cvar" in best)
         measures[f"Last stage's {mean}emissions (t a year)"] = best["emissions_t"][-1]
@@ -94,22 +92,20 @@ def _plan_risk(result: Result, best: dict[str, Any], currency: str) -> str:
         "required renewable energy is missing": best["renewable_shortfall_mwh"],
     }
     missed = [f"{energy(mwh)} of {what}" for what, mwh in short.items() if mwh > 1e-2]
-    risks = [
-        f"Over all years, {listed(missed)}." if missed else "No load is shed in the modelled hours."
-    ]
+    risks = ["No load is shed in the modelled hours."]
+    if missed:
+        risks = [f"Over all years, {listed(missed)}."]
     if (excess := best.get("excess_emissions_t", 0)) > 0.5:
         risks.append(f"Emissions pass their limits by {tonnes(excess)}.")
     if (mwh := (best.get("whole_series") or {}).get("unserved_mwh") or 0) > 1e-2:
-        risks.append(f"Over the whole series, {energy(mwh)} goes unserved.")
+        risks.append(f"Over the full year, {energy(mwh)} goes unserved.")
     if (stress := result.summary.get("stress_test")) and stress["windows_with_unserved"]:
-        risks.append(
-            f"The stress test sheds load in {stress['windows_with_unserved']} of "
-            f"{stress['windows']} windows."
-        )
+        shedding = stress["windows_with_unserved"]
+        risks.append(f"The stress test sheds load in {shedding} of {stress['windows']} windows.")
     if best.get("cvar") is not None:
         risks.append(f"In the worst scenarios it costs {money(best['cvar'], currency)} (CVaR).")
     elif not result.summary.get("what_if"):
-        risks.append("Only one future of demand and prices was studied.")
+        risks.append("Only one scenario of demand and prices was studied.")
     if sampled := best.get("adequacy"):
         if hours := max(sampled["lolh"]):
             risks.append(f"With outages, supply falls short in up to {rounded(hours)} h a year.")
@@ -130,19 +126,17 @@ def _portfolio(result: Result, currency: str) -> Headline:
     under = f" under '{name}'" if len(policies) > 1 else ""
     risk = f"{money(cheapest['cvar'], currency)} a year in the worst {tail:g}% of years."
     if cheapest["cvar"] - safest["cvar"] > 1e-6 * abs(cheapest["cvar"]):
-        risk += (
-            f" The safest mix lowers that by {money(cheapest['cvar'] - safest['cvar'], currency)}, "
-            f"for {money(safest['expected_cost'] - cheapest['expected_cost'], currency)} more on "
-            "average."
-        )
+        lower = money(cheapest["cvar"] - safest["cvar"], currency)
+        more = money(safest["expected_cost"] - cheapest["expected_cost"], currency)
+        risk += f" The safest mix lowers that by {lower}, for {more} more on average."
     confidence = _solved_to(cheapest["gap"])
     if cheapest.get("fresh_cvar_low") is not None:
         low, high = (money(cheapest[f"fresh_cvar_{end}"], currency) for end in ("low", "high"))
         confidence += f" On fresh fuel prices the worst years cost {low} to {high} (95% interval)."
     measures = {}
-    for policy, own in policies.items():
-        measures[f"{policy}: least expected cost ({MONEY})"] = own[-1]["expected_cost"]
-        measures[f"{policy}: its CVaR ({MONEY})"] = own[-1]["cvar"]
+    for policy, frontier in policies.items():
+        measures[f"{policy}: least expected cost ({MONEY})"] = frontier[-1]["expected_cost"]
+        measures[f"{policy}: its CVaR ({MONEY})"] = frontier[-1]["cvar"]
     return Headline(
         f"The cheapest mix{under} holds {_by_size(pd.Series(mix, dtype=float)) or 'nothing'}.",
         f"{money(cheapest['expected_cost'], currency)} a year on average.",
@@ -162,14 +156,13 @@ def _pathway(result: Result, currency: str) -> Headline:
     under = f" under '{name}'" if len(policies) > 1 else ""
     costs = [f"{money(first['total_cost'], currency)}, discounted."]
     measures = {}
-    for policy, own in policies.items():
-        measures[f"{policy}: total cost ({MONEY})"] = own["total_cost"]
-        measures[f"{policy}: last year's emissions (t)"] = own["emissions_t"][-1]
-        if policy != name and own["avoided_t"] > 0:
-            extra = money(own["extra_cost_without_tax"], currency)
-            costs.append(
-                f"'{policy}' avoids {tonnes(own['avoided_t'])} for {extra} more, tax aside."
-            )
+    for policy, figures in policies.items():
+        measures[f"{policy}: total cost ({MONEY})"] = figures["total_cost"]
+        measures[f"{policy}: last year's emissions (t)"] = figures["emissions_t"][-1]
+        if policy != name and figures["avoided_t"] > 0:
+            extra = money(figures["extra_cost_without_tax"], currency)
+            avoided = tonnes(figures["avoided_t"])
+            costs.append(f"'{policy}' avoids {avoided} for {extra} more, tax aside.")
     shed = first["unserved_mwh"]
     return Headline(
         f"Build {_by_size(added) or 'nothing'}{under}.",
@@ -213,7 +206,7 @@ def _valuation(result: Result, currency: str) -> Headline:
 
 def _adequacy(result: Result, currency: str) -> Headline:
     summary = result.summary
-    credits = {name: own["elcc_mw"] for name, own in (summary.get("credits") or {}).items()}
+    credits = {name: credit["elcc_mw"] for name, credit in (summary.get("credits") or {}).items()}
     firm = [f"{name} counts for {power(mw)}" for name, mw in credits.items() if mw is not None]
     measures = {
         "Loss of load (h a year)": summary["lolh"],

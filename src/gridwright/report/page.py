@@ -10,13 +10,14 @@ from urllib.parse import quote
 
 import jinja2
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 
 from gridwright.case.unused import in_words
 from gridwright.common.files import read_json, whole
 from gridwright.report.explore import explorers, plotly_script
 from gridwright.report.headlines import headline_of
 from gridwright.report.plans import stage_names
-from gridwright.report.ranking import ranked
+from gridwright.report.ranking import first_to_show, ranked
 from gridwright.report.side_by_side import wide
 from gridwright.report.stale import is_current, now
 from gridwright.results.result import Result
@@ -44,11 +45,11 @@ def write_report(
 ) -> None:
     """`studies` gives each one's `name`, `analysis` and `case`.
 
-    After a failed run, `current` gives each one's fingerprint. Those that are not whole, or were
+    After a failed run, `current` gives each one's fingerprint. Those that are incomplete, or were
     made from other inputs, are then named as unfinished instead of being shown. `failures` says
     what failed, and why.
     """
-    finished = [s for s in studies if current is None or _is_whole(results, s, current)]
+    finished = [s for s in studies if current is None or _is_complete(results, s, current)]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("gridwright", "report"),
         autoescape=True,
@@ -69,7 +70,7 @@ def write_report(
         draft.write_text(page, encoding="utf-8")
 
 
-def _is_whole(results: Path, study: dict[str, str], current: Mapping[str, str]) -> bool:
+def _is_complete(results: Path, study: dict[str, str], current: Mapping[str, str]) -> bool:
     folder = results / "studies" / study["name"]
     parts = [folder / "figures", results / "cases" / study["case"]]
     return all(part.exists() for part in parts) and is_current(folder, current[study["name"]])
@@ -93,6 +94,7 @@ def _section(results: Path, study: dict[str, str]) -> dict[str, Any]:
         for name, first in (("what_if", ""), ("what_if_built", "Capacity (MW)"))
         if len(result.tables.get(name, ()))
     ]
+    warnings = ranked(summary, case["warnings"])
     tables = sorted(folder.glob("tables/*.csv"))
     return study | {
         "question": QUESTIONS[study["analysis"]],
@@ -100,7 +102,9 @@ def _section(results: Path, study: dict[str, str]) -> dict[str, Any]:
         "findings": summary["findings"],
         "what_if": summary.get("what_if_findings", []),
         "compared": compared,
-        "warnings": ranked(summary, case["warnings"]),
+        "failed_parts": summary.get("failed_parts", {}),
+        "warnings": warnings,
+        "first_warning": first_to_show(warnings),
         "assumptions": summary["assumptions"] + case["assumptions"],
         "unused": [in_words(entry) for entry in summary.get("unused", [])],
         "audit": summary["audit"],
@@ -116,7 +120,7 @@ def _section(results: Path, study: dict[str, str]) -> dict[str, Any]:
 
 def _by_column(table: pd.DataFrame) -> dict[str, Any]:
     return {
-        "headings": [(name, _is_number(table[name])) for name in table],
+        "headings": [(name, is_numeric_dtype(table[name])) for name in table],
         "rows": list(zip(*(_cells(table[name]) for name in table), strict=True)),
     }
 
@@ -129,19 +133,14 @@ def _by_row(first: str, table: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _is_number(column: pd.Series) -> bool:
-    return pd.api.types.is_numeric_dtype(column)
-
-
 def _cells(column: pd.Series) -> list[str]:
     """Numbers in a column share their decimals, so that they line up."""
-    if not _is_number(column):
+    if not is_numeric_dtype(column):
         return ["" if pd.isna(cell) else str(cell) for cell in column]
     finite = column.abs() < float("inf")
     largest = column[finite].abs().max()
-    decimals = (
-        0 if largest >= 1000 or (column[finite] % 1 == 0).all() else 1 if largest >= 100 else 2
-    )
+    integers = largest >= 1000 or (column[finite] % 1 == 0).all()
+    decimals = 0 if integers else 1 if largest >= 100 else 2
     return [
         f"{round(cell, decimals) + 0:,.{decimals}f}" if known else "–"
         for cell, known in zip(column, finite, strict=True)

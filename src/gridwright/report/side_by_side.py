@@ -8,9 +8,16 @@ import pandas as pd
 
 from gridwright.common.words import listed, money, money_unit, power
 from gridwright.report.headlines import MONEY, Headline, headline_of
-from gridwright.report.ranking import ranked
+from gridwright.report.ranking import failure_warnings, ranked
+from gridwright.results.parts import sorted_out, with_failed_parts
 from gridwright.results.publish import not_audited
 from gridwright.results.result import Result
+
+_UNCHANGED = (
+    "The variant '{}' changes nothing: its model inputs are the same as the base's, so it is left "
+    "out of the findings. What it changes has that value already, is not used by this study, or "
+    "is overridden by another input."
+)
 
 
 def with_variants(
@@ -18,31 +25,47 @@ def with_variants(
 ) -> Result:
     """Adds `what_if` and `what_if_findings`, and the tables `what_if` and `what_if_built`.
 
-    `priced` has, in expansion, what came of pricing the base plan in each variant.
+    `priced` has, in expansion, what came of pricing the base plan in each variant. Any of these
+    and of the variants may be a failure.
     """
+    variants, failed = sorted_out(variants)
+    priced, unpriced = sorted_out(priced)
+    failed |= {name: f"The base plan could not be priced. {why}" for name, why in unpriced.items()}
+    regrets = {name: pricing.summary for name, pricing in priced.items()}
+    regrets |= {n: {"regret": None, "null_reason": failed[n], "warnings": []} for n in unpriced}
+    for name, variant in variants.items():
+        failed |= {f"{name}.{p}": why for p, why in variant.summary.get("failed_parts", {}).items()}
+    result = with_failed_parts(result, {f"what_if.{name}": why for name, why in failed.items()})
     if not variants:
         return result
+
     base = "base"
     while base in variants:
         base += " study"
-    regrets = {name: own.summary for name, own in priced.items()}
-    summaries = {
-        name: _with_regret(own.summary, regrets.get(name)) for name, own in variants.items()
-    }
-    heads = {name: headline_of(own) for name, own in {base: result, **variants}.items()}
+    summaries = {name: _with_regret(v.summary, regrets.get(name)) for name, v in variants.items()}
+    heads = {name: headline_of(study) for name, study in {base: result, **variants}.items()}
     for name, regret in regrets.items():
         heads[name].measures[f"Regret of the base plan ({MONEY})"] = regret["regret"]
-    currency, built = result.provenance["settings"].get("currency", "$"), _built(heads)
+    currency = result.provenance["settings"].get("currency", "$")
+    # A variant that changes nothing is no evidence that the plan is robust.
+    inputs = result.provenance["model_inputs"]
+    unchanged = [name for name, v in variants.items() if v.provenance["model_inputs"] == inputs]
+    tested = [name for name in variants if name not in unchanged]
+    findings = [
+        *_agreement(_built({name: heads[name] for name in (base, *tested)}), heads[base]),
+        *_regret({name: regrets[name] for name in tested if name in regrets}, currency),
+        *_other_hours(result, {name: variants[name] for name in tested if name in regrets}),
+    ]
     words = {
         "what_if": summaries,
-        "what_if_findings": [
-            *_agreement(built, heads[base]),
-            *_regret(regrets, currency),
-            *_other_hours(result, {name: variants[name] for name in priced}),
+        "what_if_findings": findings if tested else [],
+        "warnings": [
+            *(_UNCHANGED.format(name) for name in unchanged),
+            *result.summary["warnings"],
+            *_new_warnings(result.summary, summaries),
         ],
-        "warnings": [*result.summary["warnings"], *_new_warnings(result.summary, summaries)],
     }
-    tables = {"what_if": _measures(heads, currency), "what_if_built": built}
+    tables = {"what_if": _measures(heads, currency), "what_if_built": _built(heads)}
     return replace(result, summary=result.summary | words, tables=result.tables | tables)
 
 
@@ -74,9 +97,7 @@ def _measures(heads: Mapping[str, Headline], currency: str) -> pd.DataFrame:
 
 
 def _built(heads: Mapping[str, Headline]) -> pd.DataFrame:
-    mw = pd.DataFrame({name: head.built_mw for name, head in heads.items()}, dtype=float).fillna(
-        0.0
-    )
+    mw = pd.DataFrame({name: head.built_mw for name, head in heads.items()}, dtype=float)
     mw = mw.where(mw > 1e-3, 0.0)
     order = pd.DataFrame({"often": (mw > 0).sum(axis=1), "size": mw.max(axis=1)})
     order = order[order["often"] > 0].sort_values(["often", "size"], ascending=False)
@@ -94,17 +115,15 @@ def _agreement(built: pd.DataFrame, base: Headline) -> Iterator[str]:
     for name, sizes in mw[always].iterrows():
         low, high = power(sizes.min()), power(sizes.max())
         sure.append(f"{name} ({low if low == high else f'{low} to {high}'})")
-    runs = (
-        f"the base and {'its variant' if mw.shape[1] == 2 else f'all {mw.shape[1] - 1} variants'}"
-    )
-    yield f"{base.built_means} in {runs}: {listed(sure) or 'nothing'}."
+    variants = "its variant" if mw.shape[1] == 2 else f"all {mw.shape[1] - 1} variants"
+    yield f"{base.built_means} in the base and {variants}: {listed(sure) or 'nothing'}."
     if not always.all():
-        some = [f"{n} ({listed(own.index[own > 0], 3)})" for n, own in mw[~always].iterrows()]
+        some = [f"{n} ({listed(row.index[row > 0], 3)})" for n, row in mw[~always].iterrows()]
         yield f"Only in some: {listed(some)}."
 
 
 def _regret(regrets: Mapping[str, Mapping[str, Any]], currency: str) -> Iterator[str]:
-    known = {name: own["regret"] for name, own in regrets.items() if own["regret"] is not None}
+    known = {name: r["regret"] for name, r in regrets.items() if r["regret"] is not None}
     if known:
         worst = max(known, key=lambda name: known[name])
         if known[worst] < 0.5:
@@ -119,11 +138,9 @@ def _regret(regrets: Mapping[str, Mapping[str, Any]], currency: str) -> Iterator
 
 
 def _other_hours(base: Result, plans: Mapping[str, Result]) -> Iterator[str]:
-    """Each plan picks and refines its own periods, and their error can outweigh the what-if."""
-    picked = ["time", "weight"]
-    if other := [
-        n for n, own in plans.items() if not own["hours"][picked].equals(base["hours"][picked])
-    ]:
+    """Each plan has its own representative periods, and their error can outweigh the what-if."""
+    hours = {name: plan["hours"][["time", "weight"]] for name, plan in plans.items()}
+    if other := [n for n in plans if not hours[n].equals(base["hours"][["time", "weight"]])]:
         yield (
             f"The modelled hours of {listed(map(repr, other))} are not the base's, so validated "
             "costs and what is built also differ for that reason."
@@ -132,6 +149,7 @@ def _other_hours(base: Result, plans: Mapping[str, Result]) -> Iterator[str]:
 
 def _new_warnings(base: Mapping[str, Any], variants: Mapping[str, Any]) -> Iterator[str]:
     for name, summary in variants.items():
-        own = [warning for warning in summary["warnings"] if warning not in base["warnings"]]
-        for group in ranked(summary | {"warnings": own}, []):
+        known = {*base["warnings"], *failure_warnings(summary)}
+        new = [warning for warning in summary["warnings"] if warning not in known]
+        for group in ranked(summary | {"warnings": new}, []):
             yield f"In the variant '{name}': {group}"

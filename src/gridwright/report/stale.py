@@ -41,7 +41,7 @@ def have_made_again(page: Path) -> None:
 
 
 def is_current(study: Path, fingerprint: str) -> bool:
-    """Whether a study's folder is whole, and was made from the inputs that have this hash."""
+    """Whether a study's folder is complete, and was made from the inputs that have this hash."""
     if not (study / "summary.json").is_file():
         return False
     return read_json(study / "provenance.json").get("fingerprint") == fingerprint

@@ -71,6 +71,7 @@ def write_workbook(result: Result, case: Case, name: str, path: Path) -> None:
     warnings = [w for group in ranked(summary, case.warnings) for w in (group.first, *group.alike)]
     findings = [
         *headline_of(result).lines(),
+        *_under("Failed", [f"{p}: {why}" for p, why in summary.get("failed_parts", {}).items()]),
         *_under("Findings", summary["findings"]),
         *_under("What if", summary.get("what_if_findings", [])),
         *_under("Warnings", warnings or ["None."]),
@@ -84,10 +85,9 @@ def write_workbook(result: Result, case: Case, name: str, path: Path) -> None:
         _words(book, "Findings", f"{name}: {summary['analysis']}", findings)
         for title, note, headings, rows, formats in _tables(result):
             sheet = book.sheet(title)
-            cut = f" Only the first {MOST_ROWS:,} rows; all are in tables/." * (
-                len(rows) > MOST_ROWS
-            )
-            book.write(sheet, 0, 0, note + cut, italic=True)
+            if len(rows) > MOST_ROWS:
+                note += f" Only the first {MOST_ROWS:,} rows; all are in tables/."
+            book.write(sheet, 0, 0, note, italic=True)
             book.table(sheet, 1, headings, rows.head(MOST_ROWS), formats)
         _words(book, "Assumptions", "Assumptions and settings", assumptions)
 
@@ -112,20 +112,16 @@ def _tables(result: Result) -> Iterator[tuple[str, str, list[str], pd.DataFrame,
     analysis, overview = result.summary["analysis"], result["overview"]
     currency = result.provenance["settings"].get("currency", "$")
     yield "Overview", "The headline figures.", list(overview), overview, _plain(overview)
-    small = [
-        n
-        for n, t in result.tables.items()
-        if len(t) <= MOST_ROWS and not re.match("overview|what_if", n)
-    ]
+    further = [name for name in result.tables if not re.match("overview|what_if", name)]
+    small = [name for name in further if len(result[name]) <= MOST_ROWS]
     for title, name, note in _SHEETS.get(analysis) or [(_in_words(n)[:31], n, "") for n in small]:
         if name not in result.tables:
             continue
         rows = result[name]
         if "formulation" in rows:
             rows, note = of_best(result, name), f"The {best_name(result)} plan. {note}"
-        if changes := [
-            c for c in ("new_mw", "added_mw", "retired_mw") if c in rows and title == "Plan"
-        ]:
+        changes = [column for column in ("new_mw", "added_mw", "retired_mw") if column in rows]
+        if changes and title == "Plan":
             rows = rows[rows[changes].max(axis=1) > 1e-3]
         if "stage" in rows:
             rows = rows[["stage", *rows.columns.drop("stage")]]

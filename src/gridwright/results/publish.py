@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from gridwright.case.case import Case
-from gridwright.case.slips import cheap_lost_load
+from gridwright.case.plausibility import cheap_lost_load
 from gridwright.case.unused import unused_input
 from gridwright.common.files import whole, write_csv
 from gridwright.common.settings import StudySettings
@@ -26,11 +26,8 @@ def with_audit(result: Result, audit: Audit) -> Result:
     audit.require_passed()
     record = {"passed": True, "checks": list(audit.checks.values()), **audit.observed}
     record["not_auditable"] = sorted({*audit.not_auditable})
-    summary = result.summary | {
-        "warnings": result.summary["warnings"] + audit.warnings,
-        "audit": record,
-    }
-    return replace(result, summary=summary)
+    warnings = result.summary["warnings"] + audit.warnings
+    return replace(result, summary=result.summary | {"warnings": warnings, "audit": record})
 
 
 def with_notes(result: Result, case: Case) -> Result:
@@ -94,9 +91,7 @@ def provenance_of(case: Case, settings: StudySettings, solver: SolverSettings) -
     # `planned_case` knows a case again by the analysis's plain view, whatever else was read.
     plain = case.view(case.seen_by.partition("+")[0]) if case.seen_by else case
     tables = plain.digests()
-    further = {
-        name: hashed for name, hashed in case.digests().items() if tables.get(name) != hashed
-    }
+    further = {name: hash_ for name, hash_ in case.digests().items() if tables.get(name) != hash_}
     return {
         "settings": settings.model_dump(mode="json"),
         "solver": solver.model_dump(mode="json"),

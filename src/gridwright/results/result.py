@@ -1,23 +1,25 @@
 """A result: facts for JSON, and tidy tables. Steps and whole studies both give one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic
 
 import pandas as pd
+from typing_extensions import TypeVar
 
 from gridwright.common.errors import GridwrightError
 from gridwright.common.files import read_json, require_empty, whole, write_csv, write_json
 
 FORMAT_VERSION = 1
+Summary = TypeVar("Summary", bound=Mapping[str, Any], default=Any)
 
 
 @dataclass
-class Result:
+class Result(Generic[Summary]):
     """`summary` is what `summary.json` holds; `tables` are tidy frames, by name."""
 
-    summary: dict[str, Any] = field(default_factory=dict)
+    summary: Summary = field(default_factory=dict)  # type: ignore[assignment]
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     provenance: dict[str, Any] = field(default_factory=dict)  # what made a whole study
 
@@ -30,7 +32,7 @@ class Result:
     def described(self, overview: pd.DataFrame, **words: Iterable[str]) -> "Result":
         """With its table of headlines, and `findings`, `warnings` and `assumptions` ahead."""
         lists = {name: list(lines) for name, lines in words.items()}
-        return Result(lists | self.summary, self.tables | {"overview": overview})
+        return Result({**lists, **self.summary}, self.tables | {"overview": overview})
 
     def save(self, folder: Path | str) -> None:
         """Write the folder whole or not at all. Only an earlier result is ever replaced."""

@@ -1,4 +1,4 @@
-"""Pick the stretches of a series that stand for the others."""
+"""Choose representative periods: the stretches of a series that stand for the others."""
 
 from dataclasses import dataclass
 

@@ -29,10 +29,8 @@ def fuel_scenarios(
         samples.append(statistics["price"].to_numpy() * factors / factors.mean(axis=0))
     statistics["implied_price_today"] = statistics["price"] * np.exp(-statistics["drift"] * years)
     axes = {"sample": range(1 + replicates), "draw": range(1, draws + 1), "fuel": statistics.index}
-    tables |= {
-        "prices": tidy(axes, price=np.array(samples)),
-        "statistics": statistics.reset_index(),
-    }
+    tables["prices"] = tidy(axes, price=np.array(samples))
+    tables["statistics"] = statistics.reset_index()
     return Result({"source": source, "draws": draws, "replicates": replicates}, tables)
 
 
@@ -58,22 +56,18 @@ def fuel_paths(
         "stage": range(1, len(years) + 1),
         "fuel": statistics.index,
     }
-    tables |= {
-        "paths": tidy(axes, factor=np.array(samples)),
-        "statistics": statistics.reset_index(),
-    }
-    return Result(
-        {"source": source, "draws": draws, "replicates": replicates, "stages": len(years)}, tables
-    )
+    tables["paths"] = tidy(axes, factor=np.array(samples))
+    tables["statistics"] = statistics.reset_index()
+    summary = {"source": source, "draws": draws, "replicates": replicates, "stages": len(years)}
+    return Result(summary, tables)
 
 
 def price_matrix(fuels: Result, replicates: bool = False) -> np.ndarray:
     """By draw and fuel: the sample to plan on, or all the replicates one after another."""
     rows = fuels["prices"][(fuels["prices"]["sample"] > 0) == replicates]
     samples = fuels.summary["replicates"] if replicates else 1
-    return (
-        rows["price"].to_numpy().reshape(samples * fuels.summary["draws"], len(fuels["statistics"]))
-    )
+    draws = samples * fuels.summary["draws"]
+    return rows["price"].to_numpy().reshape(draws, len(fuels["statistics"]))
 
 
 def _normals(draws: int, count: int, seed: np.random.SeedSequence) -> np.ndarray:
@@ -91,11 +85,9 @@ def _normals(draws: int, count: int, seed: np.random.SeedSequence) -> np.ndarray
 
 def _check_columns(case: Case, table: str) -> None:
     fuels = case["fuels"].index
-    unknown = case[table].columns.difference(fuels)
-    if faults := [
-        case.fault(table, None, n, "this is not a fuel", suggest(n, fuels)) for n in unknown
-    ]:
-        raise CaseError(faults)
+    if len(unknown := case[table].columns.difference(fuels)):
+        problem = "this is not a fuel"
+        raise CaseError([case.fault(table, None, n, problem, suggest(n, fuels)) for n in unknown])
 
 
 def _correlations(case: Case) -> pd.DataFrame:
@@ -108,14 +100,9 @@ def _correlations(case: Case) -> pd.DataFrame:
             problem = f"a fuel's correlation with itself is 1, not {value:g}"
             faults.append(case.fault("fuel_correlations", row, column, problem, "Write 1."))
         elif row < column and abs(value - given.at[column, row]) > 1e-9:
-            problem = (
-                f"the matrix is not symmetric: {value:g} here, and {given.at[column, row]:g} across"
-            )
-            faults.append(
-                case.fault(
-                    "fuel_correlations", row, column, problem, "Make them equal, or blank one."
-                )
-            )
+            across, remedy = given.at[column, row], "Make them equal, or blank one."
+            problem = f"the matrix is not symmetric: {value:g} here, and {across:g} across"
+            faults.append(case.fault("fuel_correlations", row, column, problem, remedy))
     if faults:
         raise CaseError(faults)
     return given.fillna(given.T).fillna(pd.DataFrame(np.eye(len(fuels)), fuels, fuels))
@@ -142,12 +129,9 @@ def _log_returns(case: Case, span: tuple[int, int] | None) -> pd.DataFrame:
     first, last = span or (prices.index.min(), prices.index.max())
     returns = np.log(prices.reindex(range(first, last + 1))).diff().dropna()
     if len(returns) < FEWEST_RETURNS:
-        problem = (
-            f"only {len(returns)} pairs of successive years from {first} to {last} have every price"
-        )
-        raise CaseError(
-            [case.fault("fuel_history", None, "year", problem, f"Give at least {FEWEST_RETURNS}.")]
-        )
+        pairs = f"{len(returns)} pairs of successive years from {first} to {last}"
+        problem, remedy = f"only {pairs} have every price", f"Give at least {FEWEST_RETURNS}."
+        raise CaseError([case.fault("fuel_history", None, "year", problem, remedy)])
     return returns
 
 
@@ -167,14 +151,7 @@ def _statistics(
         statistics.loc[returns.columns, "drift"] = returns.mean() + returns.var() / 2
         correlation.loc[returns.columns, returns.columns] = returns.corr().fillna(0.0)
         correlation = correlation.mask(np.eye(len(correlation), dtype=bool), 1.0)
-    root = _square_root(
-        case, correlation, "fuel_history" if source == "history" else "fuel_correlations"
-    )
-
+    table = "fuel_history" if source == "history" else "fuel_correlations"
     axes = {"fuel": statistics.index, "other": statistics.index}
-    return (
-        source,
-        statistics,
-        {"correlations": tidy(axes, correlation=correlation.to_numpy())},
-        root,
-    )
+    tables = {"correlations": tidy(axes, correlation=correlation.to_numpy())}
+    return source, statistics, tables, _square_root(case, correlation, table)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from gridwright.case import series
 from gridwright.case.case import Case
 from gridwright.common.errors import CaseError, GridwrightError, suggest
 from gridwright.results.result import Result
@@ -53,14 +54,12 @@ def class_profiles(case: Case, periods: Result, hydrology: Result, name: str) ->
     seasons = hydrology["seasons"][hydrology["seasons"]["class"] == name]
     stored = case["generators"].groupby("profile")["reservoir"].any()
     for _, _, profile, mean in hydrology["means"][hydrology["means"]["class"] == name].itertuples():
-        shape = (
-            profiles[profile] if profile in profiles and profiles[profile].any() else weight * 0 + 1
-        )
+        has_shape = profile in profiles and profiles[profile].any()
+        shape = profiles[profile] if has_shape else weight * 0 + 1
         if len(seasons) and pd.api.types.is_datetime64_any_dtype(hours["time"]):
             month = hours["time"].dt.month
-            wanted = month.map(
-                seasons[seasons["profile"] == profile].set_index("month")["capacity_factor"]
-            )
+            by_month = seasons[seasons["profile"] == profile].set_index("month")
+            wanted = month.map(by_month["capacity_factor"])
             shape = (shape / shape.groupby(month).transform("mean") * wanted).fillna(0.0)
         for _ in range(100):  # clipping takes energy away again, so repeat
             shape = shape * mean / ((weight @ shape) or 1.0)
@@ -71,6 +70,18 @@ def class_profiles(case: Case, periods: Result, hydrology: Result, name: str) ->
     return profiles
 
 
+def hourly_classes(case: Case, hydrology: Result | None) -> list[tuple[float, pd.DataFrame]]:
+    """The probability of each class that can occur, and its profiles over the full year."""
+    time = series.hours(case)
+    profiles = case["availability"].reindex(time).reset_index(drop=True)
+    if hydrology is None:
+        return [(1.0, profiles)]
+    hours = pd.DataFrame({"time": time, "weight": 1.0})
+    year: Result = Result({}, {"availability": profiles, "hours": hours})
+    chances = hydrology["classes"].set_index("class")["probability"]
+    return [(p, class_profiles(case, year, hydrology, str(n))) for n, p in chances.items() if p > 0]
+
+
 def _check_profiles(case: Case, table: str) -> None:
     used = case["generators"]["profile"]
     given = case[table].columns.difference(["probability", "year", "month"])
@@ -78,12 +89,10 @@ def _check_profiles(case: Case, table: str) -> None:
         case.fault(table, None, name, "no generator has this profile", suggest(name, used.dropna()))
         for name in given.difference(used.dropna())
     ]
+    missing = used.notna() & ~used.isin([*given, *case["availability"].columns])
+    problem = f"has a profile that is in neither availability nor {table}"
     faults += case.faults(
-        "generators",
-        used.notna() & ~used.isin([*given, *case["availability"].columns]),
-        "profile",
-        f"has a profile that is in neither availability nor {table}",
-        "Add its column to one of them.",
+        "generators", missing, "profile", problem, "Add its column to one of them."
     )
     if faults:
         raise CaseError(faults)
@@ -94,9 +103,8 @@ def _from_statistics(case: Case, notices: list[str]) -> pd.DataFrame:
     total = probability.sum()
     if abs(total - 1) > ROUNDING + 1e-9:
         problem = f"the probabilities add up to {total:g}"
-        raise CaseError(
-            [case.fault("hydrology_classes", None, "probability", problem, "Make that 1.")]
-        )
+        fault = case.fault("hydrology_classes", None, "probability", problem, "Make that 1.")
+        raise CaseError([fault])
     if abs(total - 1) > 1e-9:
         notices.append(
             f"The hydrology classes' probabilities add up to {total:g}; they were scaled to 1."
@@ -109,13 +117,8 @@ def _from_history(case: Case, count: int) -> tuple[pd.DataFrame, pd.DataFrame, p
     history = case["inflow_history"].astype({"year": int, "month": int})
     partial = history.groupby("year")["month"].transform("size") != 12
     first = partial & ~history.duplicated("year")
-    if faults := case.faults(
-        "inflow_history",
-        first,
-        "month",
-        "this year lacks some months",
-        "Give all 12, or leave the year out.",
-    ):
+    problem, remedy = "this year lacks some months", "Give all 12, or leave the year out."
+    if faults := case.faults("inflow_history", first, "month", problem, remedy):
         raise CaseError(faults)
     monthly = history.set_index(["year", "month"])
     yearly = monthly.mul(MONTH_DAYS / 365, axis=0, level="month").groupby("year").sum()
@@ -128,13 +131,8 @@ def _from_history(case: Case, count: int) -> tuple[pd.DataFrame, pd.DataFrame, p
     groups = split_into_levels((yearly @ size).to_numpy(), count)[::-1]
     members = {str(number): np.sort(yearly.index[group]) for number, group in enumerate(groups, 1)}
     index = pd.Index(members, name="class")
-    classes = pd.DataFrame(
-        [(len(y) / len(yearly), " ".join(map(str, y))) for y in members.values()],
-        index,
-        ["probability", "years"],
-    )
+    rows = [(len(years) / len(yearly), " ".join(map(str, years))) for years in members.values()]
+    classes = pd.DataFrame(rows, index, ["probability", "years"])
     means = pd.DataFrame([yearly.loc[years].mean() for years in members.values()], index)
-    seasons = pd.concat(
-        {n: monthly.loc[y].groupby("month").mean() for n, y in members.items()}, names=["class"]
-    )
-    return classes, means, seasons
+    seasons = {name: monthly.loc[years].groupby("month").mean() for name, years in members.items()}
+    return classes, means, pd.concat(seasons, names=["class"])

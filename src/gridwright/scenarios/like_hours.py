@@ -63,8 +63,7 @@ def _cluster(points: np.ndarray, count: int) -> np.ndarray:
     if len(distinct) <= count:
         return labels
     with warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "One of the clusters is empty"
-        )  # the caller splits others
+        # The caller splits other groups in its place.
+        warnings.filterwarnings("ignore", "One of the clusters is empty")
         tries = [kmeans2(points, count, 30, minit="++", rng=seed) for seed in range(TRIES)]
     return min(tries, key=lambda fit: ((points - fit[0][fit[1]]) ** 2).sum())[1]

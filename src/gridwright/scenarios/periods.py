@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.case.periods import hour_weights, placed_periods, position
 from gridwright.case.series import hours, zone_demand
 from gridwright.common.errors import GridwrightError
 from gridwright.common.settings import HOURS_PER_YEAR
+from gridwright.common.words import listed
 from gridwright.results.result import Result
 from gridwright.scenarios.clustering import Picks, cluster, system_series
 from gridwright.scenarios.settings import Clustered, Period, Stretches
@@ -22,21 +24,36 @@ def select_periods(case: Case, periods: Clustered | Stretches | list[Period] | N
     `hour` in that (from 0), its `time`, and its `weight`: the hours of a year that it stands for.
     `order` has the `position` and `hours` of each stretch of the series, and the `period` that
     stands for it. It is empty where the periods have no such place.
+    With no `periods`, they are the case's own, or else the whole series as one cycle.
     """
     time = hours(case)
+    if periods is None and case.has("periods"):
+        return _periods_of_case(case)
     if periods is None:
-        return _made_of(case, [(0, len(time), 1.0)], [(0, len(time), 1)])
+        return _listed(case, [(0, len(time), 1.0)])
     if isinstance(periods, list):
-        stretches = [(_position(time, p), p.hours, p.weight) for p in periods]
-        firsts, lengths, weights = np.array(stretches).T
-        in_order = (
-            np.array_equal([*firsts, len(time)], np.cumsum([0, *lengths])) and np.ptp(weights) == 0
-        )
-        order = [(first, length, p) for p, (first, length, _) in enumerate(stretches, 1)]
-        return _made_of(case, stretches, order if in_order else [])
+        return _listed(case, [(_position(time, p), p.hours, p.weight) for p in periods])
     if periods.count == "all":
         return every_hour(case, periods.hours)
     return picked_periods(case, cluster(case, periods.count, periods.hours, periods.keep_peak))
+
+
+def _periods_of_case(case: Case) -> Result:
+    """The rows of one `cycle` are one period, whose hours differ in weight."""
+    table = placed_periods(case).reset_index()
+    stretches = list(table[["position", "hours", "weight"]].itertuples(index=False, name=None))
+    if table["cycle"].isna().all():
+        return _listed(case, stretches)
+    cycles = [row if pd.isna(name) else name for row, name in table["cycle"].items()]
+    return _made_of(case, stretches, [], numbers=pd.factorize(pd.Series(cycles))[0] + 1)
+
+
+def _listed(case: Case, stretches: list[Stretch]) -> Result:
+    """They have an order only if they make up the series, and weigh alike."""
+    firsts, lengths, weights = np.array(stretches).T
+    tiled = np.array_equal([*firsts, len(hours(case))], np.cumsum([0, *lengths]))
+    order = [(first, length, p) for p, (first, length, _) in enumerate(stretches, 1)]
+    return _made_of(case, stretches, order if tiled and np.ptp(weights) == 0 else [])
 
 
 def every_hour(case: Case, length: int) -> Result:
@@ -72,26 +89,41 @@ def _made_of(
     order: list[tuple],
     typical: int = 0,
     free_ends: bool = False,
+    numbers: np.ndarray | None = None,
 ) -> Result:
+    """`numbers` gives the period of each stretch. By default each is a period of its own."""
+    numbers = np.arange(len(stretches)) + 1 if numbers is None else numbers
     time, total = hours(case), sum(length * weight for _, length, weight in stretches)
     rows = [
-        (number, hour, first + hour, weight * HOURS_PER_YEAR / total)
-        for number, (first, length, weight) in enumerate(stretches, 1)
+        (number, first + hour, weight * HOURS_PER_YEAR / total)
+        for number, (first, length, weight) in zip(numbers, stretches, strict=True)
         for hour in range(length)
     ]
-    modelled = pd.DataFrame(rows, columns=["period", "hour", "position", "weight"])
-    position, weight = modelled.pop("position").to_numpy(), modelled["weight"].to_numpy()
-    modelled.insert(2, "time", time[position])
+    modelled = pd.DataFrame(rows, columns=["period", "position", "weight"])
+    modelled = modelled.sort_values("period", kind="stable", ignore_index=True)
+    at, weight = modelled.pop("position").to_numpy(), modelled["weight"].to_numpy()
+    modelled.insert(1, "hour", modelled.groupby("period").cumcount())
+    modelled.insert(2, "time", time[at])
     series = {"demand": zone_demand(case), "availability": case["availability"].reindex(time)}
-    tables = {name: year.iloc[position].reset_index(drop=True) for name, year in series.items()}
+    tables = {name: year.iloc[at].reset_index(drop=True) for name, year in series.items()}
     if typical:
         extreme = modelled["period"].to_numpy() > typical
         tables = {name: _rescale(tables[name], series[name], weight, extreme) for name in series}
     tables["fit"] = _fit(case, series, tables, weight)
     tables["order"] = pd.DataFrame(order, columns=["position", "hours", "period"], dtype=int)
     tables["order"]["time"] = time[tables["order"]["position"]]
-    summary = {"periods": len(stretches), "free_ends": free_ends, "series_hours": len(time)}
+    summary = {"periods": int(numbers.max()), "free_ends": free_ends, "series_hours": len(time)}
     return Result(summary, {"hours": modelled, **tables})
+
+
+def unweighted_warnings(case: Case, parts: list[str]) -> list[str]:
+    """For the `parts` of a study that run through the series, where the case weights its hours."""
+    if not parts or np.allclose(weights := hour_weights(case), weights.mean()):
+        return []
+    return [
+        f"The weights of the case's periods are not used by {listed(parts)}, where every hour of "
+        "the series counts the same. Give a series of whole years for that."
+    ]
 
 
 def period_tables(periods: Result) -> dict[str, pd.DataFrame]:
@@ -115,21 +147,13 @@ def periods_from_tables(result: Result) -> Result:
 
 
 def _position(time: pd.Index, period: Period) -> int:
-    if isinstance(time, pd.DatetimeIndex) and isinstance(period.start, int):
-        first = period.start
-    elif isinstance(time, pd.DatetimeIndex):
-        start = pd.to_datetime(period.start, format="ISO8601", errors="coerce")
-        if time.tz is not None and start.tzinfo is None:
-            start = start.tz_localize(time.tz)
-        first = time.get_indexer([start])[0]
-    else:
-        first = time.get_indexer([period.start])[0]
+    first = position(time, period.start)
     if first < 0 or first + period.hours > len(time):
         raise GridwrightError(
             f"periods: the {period.hours} hours from {period.start} are not all in the case, whose "
             f"time runs from {time[0]} to {time[-1]}. Change start or hours."
         )
-    return int(first)
+    return first
 
 
 def _rescale(

@@ -26,7 +26,7 @@ class Stretches(Settings):
     keep_peak: bool = False
     """Add the period with the highest net load, weighted as the one period that it is."""
     refine: bool = False
-    """Add the periods that prove the plan wrong over the whole series, and plan again."""
+    """Add the periods that prove the plan wrong over the full year, and plan again."""
     tolerance: Annotated[float, Field(ge=0, lt=1)] = 0.01
     """Refining ends once `estimate_error` is below this, and no period that falls short is left
     out."""

@@ -10,8 +10,7 @@ from gridwright.case.case import Case
 from gridwright.case.series import hours, zone_demand
 from gridwright.common.errors import CaseError
 from gridwright.common.settings import HOURS_PER_YEAR
-from gridwright.results.result import Result
-from gridwright.scenarios.hydrology import class_profiles, hydrology_classes
+from gridwright.scenarios.hydrology import hourly_classes, hydrology_classes
 from gridwright.scenarios.settings import Hydrology
 
 SHORTEST_YEAR_H, LONGEST_YEAR_H = 8736, 8784  # 52 weeks, and a leap year
@@ -70,31 +69,18 @@ def _calendar(time: pd.Index) -> Calendar:
         new_year = "2004-01-01" if len(time) == LONGEST_YEAR_H else "2001-01-01"
         time = pd.date_range(new_year, periods=len(time), freq="h")
     day = pd.factorize(time.tz_localize(None).normalize())[0]
-    weights = (
-        (1.0, 1.0) if is_a_year(len(time)) else (HOURS_PER_YEAR / len(time), 365 / (day[-1] + 1))
-    )
+    scaled = HOURS_PER_YEAR / len(time), 365 / (day[-1] + 1)
+    weights = (1.0, 1.0) if is_a_year(len(time)) else scaled
     return Calendar(time.month.to_numpy(), time.hour.to_numpy(), day, *weights)
 
 
-def _classes(case: Case, settings: Hydrology | None) -> Iterator[tuple[float, pd.DataFrame]]:
-    time = hours(case)
-    profiles = case["availability"].reindex(time).reset_index(drop=True)
-    if settings is None:
-        profile = case["generators"]["profile"]
-        if faults := case.faults(
-            "generators",
-            profile.notna() & ~profile.isin(profiles.columns),
-            "profile",
-            "has a profile that only the hydrology tables define",
-            "Add `hydrology: {}` to the settings, or its column to the availability table.",
-        ):
-            raise CaseError(faults)
-        yield 1.0, profiles
-        return
-    hydrology = hydrology_classes(case, settings)
-    series = Result(
-        {}, {"availability": profiles, "hours": pd.DataFrame({"time": time, "weight": 1.0})}
-    )
-    for name, probability in hydrology["classes"].set_index("class")["probability"].items():
-        if probability > 0:
-            yield probability, class_profiles(case, series, hydrology, str(name))
+def _classes(case: Case, settings: Hydrology | None) -> list[tuple[float, pd.DataFrame]]:
+    if settings is not None:
+        return hourly_classes(case, hydrology_classes(case, settings))
+    profile = case["generators"]["profile"]
+    missing = profile.notna() & ~profile.isin(case["availability"].columns)
+    problem = "has a profile that only the hydrology tables define"
+    remedy = "Add `hydrology: {}` to the settings, or its column to the availability table."
+    if faults := case.faults("generators", missing, "profile", problem, remedy):
+        raise CaseError(faults)
+    return hourly_classes(case, None)

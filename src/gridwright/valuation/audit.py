@@ -9,12 +9,12 @@ from scipy.sparse.csgraph import connected_components
 
 from gridwright.case.case import Case
 from gridwright.case.lives import from_year_zero
-from gridwright.checks.commitment import check_output_limits
+from gridwright.checks.components.network import net_imports
+from gridwright.checks.components.thermal import check_output_limits
 from gridwright.checks.costs import audited_annual_cost, audited_fuel_price, audited_running_cost
 from gridwright.checks.loops import check_no_loops
 from gridwright.checks.power_flow import check_power_flow, splitting_lines
 from gridwright.checks.steps import MW, Steps, by_place
-from gridwright.checks.transport import net_imports
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result
 from gridwright.scenarios.blocks import LoadBlocks, load_blocks
@@ -31,15 +31,12 @@ def audit(case: Case, settings: ValuationSettings, result: Result) -> Audit:
     _check_values(checks, case, settings, blocks, runs, stated)
     checks.equal("base cost", summary["base_cost"], runs.totals.at["", "cost"], tolerance=1e-7)
     checks.figures(summary, {"base_shed_mwh": runs.totals.at["", "shed_mwh"]})
-    every = pd.concat(
-        result.tables[name]
-        for name in ("runs", "siting_runs", "line_runs")
-        if name in result.tables
-    )
+    names = ("runs", "siting_runs", "line_runs")
+    every = pd.concat(result[name] for name in names if name in result.tables)
     gaps = (every["cost"] - every["bound"]) / every["cost"].abs().clip(lower=1)
     checks.figures(summary, {"gap": gaps.max()})
     injection = runs.injection
-    if settings.siting:
+    if settings.siting and "siting" not in summary.get("failed_parts", {}):
         sited = with_copies(case, settings.siting.project, siting_buses(case, settings))
         tables = {name: result[f"siting_{name}"] for name in ("runs", "dispatch", "shed", "links")}
         scan = _check_runs(checks, sited, settings, blocks, tables)
@@ -72,44 +69,40 @@ def _check_runs(
     tables: dict[str, pd.DataFrame],
 ) -> _Runs:
     units, buses, lines = case["generators"], case["buses"].index, case["lines"]
-    index = tables["runs"][["scenario", "project"]].merge(
-        blocks.hours.reset_index()[["block"]], how="cross"
-    )
+    runs = tables["runs"]
+    index = runs[["scenario", "project"]].merge(blocks.hours.reset_index()[["block"]], how="cross")
 
     steps, block, names = Steps(checks, tables, index), index["block"], index["scenario"]
-    output, on = (
-        steps.read("dispatch", "generator", v, units.index) for v in ("output_mw", "online")
-    )
+    output = steps.read("dispatch", "generator", "output_mw", units.index)
+    on = steps.read("dispatch", "generator", "online", units.index)
     shed, demand = steps.read("shed", "bus", "shed_mw", buses), blocks.demand.loc[block].to_numpy()
     spilled = steps.read("shed", "bus", "spilled_mw", buses)
     checks.at_most("shedding within demand", shed, demand.clip(min=0), tolerance=MW)
     checks.at_most("only negative load is cut back", spilled, (-demand).clip(min=0), tolerance=MW)
 
-    share = (
-        blocks.availability.reindex(block, columns=units["profile"]).fillna(1.0).to_numpy(copy=True)
-    )
+    profiles = blocks.availability.reindex(block, columns=units["profile"])
+    share = profiles.fillna(1.0).to_numpy(copy=True)
     price, factor = np.zeros_like(share), np.ones_like(share)
     for name, scenario in settings.scenarios.items():
         rows = (names == name).to_numpy()
         for technology, given in scenario.availability.items():
             by_block = block[rows].map(pd.Series(given, blocks.hours.index)).to_frame()
             share[np.ix_(rows, units["technology"] == technology)] = by_block
-        own_prices = units["fuel"].map(scenario.fuel_prices).astype(float)
-        price[rows] = own_prices.fillna(audited_fuel_price(case, 0))
+        scenario_prices = units["fuel"].map(scenario.fuel_prices).astype(float)
+        price[rows] = scenario_prices.fillna(audited_fuel_price(case, 0))
         factor[rows] = units["technology"].map(scenario.cost_factor).astype(float).fillna(1.0)
-    is_own = index[["project"]].to_numpy() == units.index.to_numpy()
-    most = (
-        share
-        * units["capacity_mw"].to_numpy()
-        * (is_own | (units["status"] != "candidate").to_numpy())
-    )
+    is_project = index[["project"]].to_numpy() == units.index.to_numpy()
+    present = is_project | (units["status"] != "candidate").to_numpy()
+    most = share * units["capacity_mw"].to_numpy() * present
     checks.at_most("output within what is available", output, most, tolerance=MW)
 
     idling = audited_running_cost(case, 0 * output, 0 * on + 1, price).any()
     committed = units["profile"].isna() & (units["status"] != "expandable")
-    own = (committed & ((units["min_output_mw"] > 0) | on.any() | idling)).to_numpy()
+    switched = (committed & ((units["min_output_mw"] > 0) | on.any() | idling)).to_numpy()
     least = np.minimum(units["min_output_mw"].to_numpy(), most)
-    check_output_limits(checks, output.loc[:, own], on.loc[:, own], least[:, own], most[:, own])
+    check_output_limits(
+        checks, output.loc[:, switched], on.loc[:, switched], least[:, switched], most[:, switched]
+    )
     if settings.commitment != "relaxed":
         checks.equal("commitments are whole", on, on.round())
     if settings.commitment == "shared":
@@ -124,25 +117,19 @@ def _check_runs(
 
     hours = index["block"].map(blocks.hours)
     by_run = (hours * cost).groupby([index["scenario"], index["project"]]).sum()
-    checks.equal(
-        "cost of each run",
-        tables["runs"].set_index(["scenario", "project"])["cost"],
-        by_run,
-        tolerance=1e-7,
-    )
+    stated = runs.set_index(["scenario", "project"])["cost"]
+    checks.equal("cost of each run", stated, by_run, tolerance=1e-7)
     expected = hours * index["scenario"].map(settings.weights)
     hourly = {
         "cost": cost,
         "shed_mwh": shed.sum(axis=1),
-        "own_cost": (running * is_own).sum(axis=1),
-        "energy_mwh": (output * is_own).sum(axis=1),
+        "own_cost": (running * is_project).sum(axis=1),
+        "energy_mwh": (output * is_project).sum(axis=1),
     }
     totals = pd.DataFrame(hourly).mul(expected, axis=0).groupby(index["project"]).sum()
-    runs = tables["runs"]
     open_gap = (runs["cost"] - runs["bound"]) * runs["scenario"].map(settings.weights)
-    return _Runs(
-        totals.assign(open_gap=open_gap.groupby(runs["project"]).sum()), injection.to_numpy()
-    )
+    totals["open_gap"] = open_gap.groupby(runs["project"]).sum()
+    return _Runs(totals, injection.to_numpy())
 
 
 def _check_values(
@@ -155,27 +142,27 @@ def _check_values(
 ) -> None:
     """A saving is a small difference of large costs, so it is checked on their scale. The figures
     that follow from it then start from the saving as stated."""
-    base, own = runs.totals.loc[""], runs.totals.drop("")
-    if own.empty:
+    base, valued = runs.totals.loc[""], runs.totals.drop("")
+    if valued.empty:
         return
-    units, saving = case["generators"].loc[own.index], stated["saving"].astype(float)
-    checks.equal("savings", own["cost"] + saving, base["cost"], tolerance=1e-7)
-    energy = own["energy_mwh"].where(own["energy_mwh"] > 1e-3)
+    units, saving = case["generators"].loc[valued.index], stated["saving"].astype(float)
+    checks.equal("savings", valued["cost"] + saving, base["cost"], tolerance=1e-7)
+    energy = valued["energy_mwh"].where(valued["energy_mwh"] > 1e-3)
     per_mw = audited_annual_cost(units, settings.wacc) + 1000 * units["fixed_cost_per_kw"].fillna(0)
     yearly = per_mw * units["capacity_mw"] * blocks.share_of_year
-    lcoe = ((yearly + own["own_cost"]) / energy).mask(yearly.isna(), units["lcoe"])
-    shedding = settings.lost_load_cost * (base["shed_mwh"] - own["shed_mwh"])
+    lcoe = ((yearly + valued["own_cost"]) / energy).mask(yearly.isna(), units["lcoe"])
+    shedding = settings.lost_load_cost * (base["shed_mwh"] - valued["shed_mwh"])
     figures = {
-        "energy_mwh": own["energy_mwh"],
-        "own_cost": own["own_cost"],
+        "energy_mwh": valued["energy_mwh"],
+        "own_cost": valued["own_cost"],
         "shedding_saving": shedding,
         "lace": saving / energy,
-        "lace_error": own["open_gap"].clip(lower=base["open_gap"]) / energy,
+        "lace_error": valued["open_gap"].clip(lower=base["open_gap"]) / energy,
         "lace_from_shedding": shedding / energy,
-        "gross_lace": (saving + own["own_cost"]) / energy,
+        "gross_lace": (saving + valued["own_cost"]) / energy,
         "lcoe": lcoe,
         "net_benefit": saving / energy - lcoe,
-        "gross_net_benefit": (saving + own["own_cost"]) / energy - lcoe,
+        "gross_net_benefit": (saving + valued["own_cost"]) / energy - lcoe,
         "annual_cost": yearly,
         "net_value": saving - yearly,
     }
@@ -194,19 +181,18 @@ def _check_line(
 ) -> None:
     """`case` has the line, `runs` the base, and `left_out` the outages that split the base."""
     rows = {table: result[f"line_{table}"] for table in LINE_TABLES}
-    tables = {table: own[own["project"] == name].assign(project="") for table, own in rows.items()}
+    tables = {n: t[t["project"] == name].assign(project="") for n, t in rows.items()}
     run, stated = _check_runs(checks, case, settings, blocks, tables), result.summary["lines"][name]
     after = settings.overload_factor if settings.security == "n-1" else None
     left_out = left_out + splitting_lines(case, _standing(case))
-    check_power_flow(
-        checks, case, run.injection.T, settings.intact_factor, after, left_out=left_out
-    )
-    base, own, line = runs.totals.loc[""], run.totals.loc[""], case["lines"].loc[[name]]
-    checks.equal("savings", own["cost"] + stated["saving"], base["cost"], tolerance=1e-7)
+    injection = run.injection.T
+    check_power_flow(checks, case, injection, settings.intact_factor, after, left_out=left_out)
+    base, built, line = runs.totals.loc[""], run.totals.loc[""], case["lines"].loc[[name]]
+    checks.equal("savings", built["cost"] + stated["saving"], base["cost"], tolerance=1e-7)
     per_mw = audited_annual_cost(line, settings.wacc) + 1000 * line["fixed_cost_per_kw"].fillna(0)
     yearly = (per_mw * line["capacity_mw"] * blocks.share_of_year).replace(np.inf, np.nan).item()
     figures = {
-        "saving_error": max(own["open_gap"], base["open_gap"]),
+        "saving_error": max(built["open_gap"], base["open_gap"]),
         "annual_cost": yearly,
         "net_value": stated["saving"] - yearly,
     }

@@ -26,16 +26,13 @@ def displaced(
         groups, less = [change["project"], change["block"], alike], change.eval("before - after")
         net = less.groupby(groups).transform("sum")
         along = less.where(less * net > 0, 0.0)
-        parts.append(
-            change.assign(displaced_mwh=net * along / along.groupby(groups).transform("sum"))
-        )
-    total = (
-        pd.concat(parts).groupby(["project", "generator"], as_index=False)["displaced_mwh"].sum()
-    )
+        moved = along.groupby(groups).transform("sum")
+        parts.append(change.assign(displaced_mwh=net * along / moved))
+    by_plant = pd.concat(parts).groupby(["project", "generator"], as_index=False)
+    total = by_plant["displaced_mwh"].sum()
     total.insert(2, "technology", total["generator"].map(case["generators"]["technology"]))
-    return total[total["displaced_mwh"].abs() > IDLE_MWH].sort_values(
-        ["project", "displaced_mwh"], ascending=[True, False]
-    )
+    total = total[total["displaced_mwh"].abs() > IDLE_MWH]
+    return total.sort_values(["project", "displaced_mwh"], ascending=[True, False])
 
 
 def relieved(
@@ -55,6 +52,5 @@ def _change(
     sums = value.groupby([rows[key] for key in (*keys, "project")], dropna=False).sum()
     wide = sums.unstack("project").reindex(columns=[BASE, *projects]).fillna(0.0)
     long = wide.rename(columns=str).reset_index().melt([*keys, BASE], projects, "project", "after")
-    return long.rename(columns={BASE: "before"})[["project", *keys, "before", "after"]].astype(
-        {"project": "str", "after": float}
-    )
+    long = long.rename(columns={BASE: "before"}).astype({"project": "str", "after": float})
+    return long[["project", *keys, "before", "after"]]

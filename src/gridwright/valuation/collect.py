@@ -7,6 +7,7 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.costs import KW_PER_MW, annual_cost_per_mw
+from gridwright.results.parts import sorted_out, with_failed_parts
 from gridwright.results.result import Result
 from gridwright.scenarios.blocks import load_blocks
 from gridwright.valuation.changes import displaced, relieved
@@ -21,19 +22,20 @@ _RUN = ["scenario", "project"]
 
 
 def collect(case: Case, settings: ValuationSettings, valued: Jobs, sited: Jobs) -> Result:
+    _, failed = sorted_out({f"{s} {n}": job for s in sited for n, job in enumerate(sited[s])})
+    if failed:
+        result = collect(case, settings.model_copy(update={"siting": None}), valued, {})
+        return with_failed_parts(result, {"siting": next(iter(failed.values()))})
     tables = _merge(valued)
     units = case["generators"].query("status == 'candidate'")
     split, blocks = _split(settings, tables), load_blocks(case, settings.blocks)
     projects = _lace(settings, tables, split).reindex(units.index.rename("project"))
     projects = _net_benefit(projects, units, settings.wacc, blocks.share_of_year)
-    split["lace_part"] = split["saving"] / split["project"].map(
-        projects["energy_mwh"].where(projects["lace"].notna())
-    )
+    energy = projects["energy_mwh"].where(projects["lace"].notna())
+    split["lace_part"] = split["saving"] / split["project"].map(energy)
+    described = units[["technology", "bus", "capacity_mw"]].join(projects)
     tables |= {
-        "projects": units[["technology", "bus", "capacity_mw"]]
-        .join(projects)
-        .rename_axis("project")
-        .reset_index(),
+        "projects": described.rename_axis("project").reset_index(),
         "lace_split": split,
         "displaced": displaced(case, settings, tables),
         "congestion_relieved": relieved(settings, tables["binding"], list(units.index)),
@@ -41,35 +43,21 @@ def collect(case: Case, settings: ValuationSettings, valued: Jobs, sited: Jobs) 
     if settings.siting:
         scan = _merge(sited)
         sites = _lace(settings, scan, _split(settings, scan))
-        sites = _net_benefit(
-            sites,
-            units.loc[[settings.siting.project] * len(sites)].set_axis(sites.index),
-            settings.wacc,
-            blocks.share_of_year,
-        )
-        sites = (
-            sites.sort_index()
-            .sort_values(
-                "saving", ascending=False, kind="stable", key=lambda saving: saving.round(2)
-            )
-            .reset_index()
-        )
+        copies = units.loc[[settings.siting.project] * len(sites)].set_axis(sites.index)
+        sites = _net_benefit(sites, copies, settings.wacc, blocks.share_of_year).sort_index()
+        ranking = sites["saving"].round(2).sort_values(ascending=False, kind="stable")
+        sites = sites.loc[ranking.index].reset_index()
         sites.insert(0, "bus", bus_of(sites.pop("project")))
         sites.insert(0, "rank", range(1, len(sites) + 1))
-        tables |= {"siting": sites} | {
-            f"siting_{name}": scan[name] for name in ("runs", "dispatch", "shed", "links")
-        }
+        tables["siting"] = sites
+        tables |= {f"siting_{name}": scan[name] for name in ("runs", "dispatch", "shed", "links")}
 
     base = tables["runs"].query("project == @BASE").set_index("scenario")
     weights = pd.Series(settings.weights)
-    jobs = [job for own in (*valued.values(), *sited.values()) for job in own]
+    jobs = [job for batch in (*valued.values(), *sited.values()) for job in batch]
     shed = tables["blocks"].query("project == @BASE").groupby("scenario")["shed_mwh"].sum()
-    runs = pd.concat(
-        tables[name] for name in ("runs", "siting_runs", "line_runs") if name in tables
-    )
-    late = any(
-        (own["status"] == "time_limit").any() for own in (runs, *(job["runs"] for job in jobs))
-    )
+    runs = pd.concat(tables[n] for n in ("runs", "siting_runs", "line_runs") if n in tables)
+    late = any((t["status"] == "time_limit").any() for t in (runs, *(job["runs"] for job in jobs)))
     summary: dict[str, Any] = {
         "base_cost": weights @ base["cost"],
         "base_shed_mwh": weights @ shed,
@@ -88,24 +76,19 @@ def collect(case: Case, settings: ValuationSettings, valued: Jobs, sited: Jobs) 
 def _merge(jobs: Jobs) -> dict[str, pd.DataFrame]:
     """Every job solves the base. The cheapest is kept, with the highest of their bounds."""
     parts: dict[str, list[pd.DataFrame]] = {}
-    for scenario, own in jobs.items():
-        bases = pd.DataFrame([job["runs"].iloc[0] for job in own]).reset_index()
-        for number, job in enumerate(own):
+    for scenario, batch in jobs.items():
+        bases = pd.DataFrame([job["runs"].iloc[0] for job in batch]).reset_index()
+        for number, job in enumerate(batch):
             for name, table in job.tables.items():
                 rows = table[(table["project"] != BASE) | (number == bases["cost"].idxmin())]
                 if name == "runs":
-                    rows = rows.assign(
-                        bound=rows["bound"].mask(
-                            rows["project"] == BASE, min(bases["bound"].max(), bases["cost"].min())
-                        )
-                    )
+                    bound = min(bases["bound"].max(), bases["cost"].min())
+                    rows = rows.assign(bound=rows["bound"].mask(rows["project"] == BASE, bound))
                 parts.setdefault(name, []).append(rows.assign(scenario=scenario))
-    merged = {
-        name: pd.concat(frames, ignore_index=True).astype({"scenario": "str"})
-        for name, frames in parts.items()
-    }
+    merged = {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
     return {
-        name: table[_RUN + [c for c in table if c not in _RUN]] for name, table in merged.items()
+        name: table[_RUN + [c for c in table if c not in _RUN]].astype({"scenario": "str"})
+        for name, table in merged.items()
     }
 
 
@@ -113,9 +96,8 @@ def _split(settings: ValuationSettings, tables: dict[str, pd.DataFrame]) -> pd.D
     """Each project's expected saving and energy, by scenario and block."""
     blocks = tables["blocks"]
     base = blocks.query("project == @BASE")[["scenario", "block", "running_cost", "shed_mwh"]]
-    both = blocks.query("project != @BASE").merge(
-        base, on=["scenario", "block"], suffixes=("", "_base")
-    )
+    valued = blocks.query("project != @BASE")
+    both = valued.merge(base, on=["scenario", "block"], suffixes=("", "_base"))
     weight = both["scenario"].map(settings.weights).astype(float)
     shedding = weight * settings.lost_load_cost * (both["shed_mwh_base"] - both["shed_mwh"])
     return both[["project", "scenario", "block"]].assign(
@@ -130,15 +112,10 @@ def _lace(
     settings: ValuationSettings, tables: dict[str, pd.DataFrame], split: pd.DataFrame
 ) -> pd.DataFrame:
     """(10). Either run could be cheaper by its gap, so the larger gap bounds the error."""
-    totals = split.groupby("project", sort=False)[
-        ["saving", "shedding_saving", "own_cost", "energy_mwh"]
-    ].sum()
-    runs = tables["runs"]
-    slack = (
-        (runs["scenario"].map(settings.weights) * (runs["cost"] - runs["bound"]))
-        .groupby(runs["project"])
-        .sum()
-    )
+    sums = ["saving", "shedding_saving", "own_cost", "energy_mwh"]
+    totals, runs = split.groupby("project", sort=False)[sums].sum(), tables["runs"]
+    open_gap = runs["scenario"].map(settings.weights) * (runs["cost"] - runs["bound"])
+    slack = open_gap.groupby(runs["project"]).sum()
     energy = totals["energy_mwh"].where(totals["energy_mwh"] > IDLE_MWH)
     return totals.assign(
         lace=totals["saving"] / energy,

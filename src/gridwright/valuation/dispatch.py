@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridwright.common.errors import GridwrightError
-from gridwright.operation.power_flow import Network
+from gridwright.operation.network.power_flow import Network
+from gridwright.solve.lp.solver import Solution
 from gridwright.solve.settings import SolverSettings
-from gridwright.solve.solver import Solution, Status
+from gridwright.solve.status import Status
 from gridwright.valuation.secure import SecureProgram
 from gridwright.valuation.system import System
-from gridwright.valuation.ties import Ties
+from gridwright.valuation.tie_break import TieBreak
 
 
 @dataclass
@@ -38,7 +39,7 @@ class SecureDispatch:
         m, blocks = self.program.model, len(system.blocks)
         self._output = self.program.columns(m.output).reshape(-1, blocks).T
         self._online = self.program.columns(m.on.values()).reshape(-1, blocks).T
-        self._ties = Ties(self.secure, self._output)
+        self._tie_break = TieBreak(self.secure, self._output)
 
     def solve(self, project: int | None, gap: float, start: Dispatch | None = None) -> Dispatch:
         """With one project on, or none. The answer is secure even if time runs out."""
@@ -51,7 +52,9 @@ class SecureDispatch:
                 "a line. Check phase_shift_deg and capacity_mw in the lines table."
             )
         best.require("the secure dispatch")
-        return self._read(best if project is None else self._ties.against(project, best, deadline))
+        if project is not None:
+            best = self._tie_break.against(project, best, deadline)
+        return self._read(best)
 
     def _switch_on(self, project: int | None) -> None:
         system = self.system

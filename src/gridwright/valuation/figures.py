@@ -16,9 +16,8 @@ MOST_BARS = 30
 
 
 def draw(result: Result, currency: str) -> Iterator[Chart]:
-    projects = (
-        result["projects"].dropna(subset="lace").nlargest(MOST_BARS, "lace").set_index("project")
-    )
+    valued = result["projects"].dropna(subset="lace")
+    projects = valued.nlargest(MOST_BARS, "lace").set_index("project")
     if len(projects):
         yield _net_benefit(projects, currency)
         yield _split(result["lace_split"], projects.index, currency)
@@ -32,9 +31,8 @@ def _rows(
     names: Sequence[object], count: int = 1, each_in: float = 0.26
 ) -> tuple[Figure, list[Axes]]:
     """Panels of horizontal bars, with the first name on top."""
-    figure, axes = panels(
-        count, height_in=0.9 + each_in * len(names), sharey=True, sharex=count > 1
-    )
+    height_in = 0.9 + each_in * len(names)
+    figure, axes = panels(count, height_in=height_in, sharey=True, sharex=count > 1)
     axes[0].set_yticks(range(len(names)), [label(name, 34) for name in names])
     axes[0].set_ylim(len(names) - 0.4, -0.6)
     for panel in axes:
@@ -48,26 +46,13 @@ def _net_benefit(projects: pd.DataFrame, currency: str) -> Chart:
     projects = projects.sort_values("gross_net_benefit", ascending=False, kind="stable")
     figure, (axes,) = _rows(list(projects.index), each_in=0.36)
     place = np.arange(len(projects))
-    axes.barh(place - 0.2, projects["lace"], 0.38, xerr=projects["lace_error"], label="LACE")
-    axes.barh(
-        place - 0.2,
-        projects["gross_lace"] - projects["lace"],
-        0.38,
-        projects["lace"],
-        color="#9ecae1",
-        label="own running cost",
-    )
+    lace, running = projects["lace"], projects["gross_lace"] - projects["lace"]
+    axes.barh(place - 0.2, lace, 0.38, xerr=projects["lace_error"], label="LACE")
+    axes.barh(place - 0.2, running, 0.38, lace, color="#9ecae1", label="own running cost")
     axes.barh(place + 0.2, projects["lcoe"], 0.38, color="#999999", label="LCOE")
-    axes.plot(
-        projects["gross_net_benefit"],
-        place,
-        "D",
-        color=series_colour(1),
-        label="net benefit, to decide by",
-    )
-    axes.plot(
-        projects["net_benefit"], place, "k|", markersize=9, label="net benefit, as in the paper"
-    )
+    gross, net = projects["gross_net_benefit"], projects["net_benefit"]
+    axes.plot(gross, place, "D", color=series_colour(1), label="net benefit, to decide by")
+    axes.plot(net, place, "k|", markersize=9, label="net benefit, as in the paper")
     axes.set_xlabel(f"{currency}/MWh")
     axes.use_sticky_edges = False
     legend(figure)
@@ -82,31 +67,19 @@ def _split(split: pd.DataFrame, projects: pd.Index, currency: str) -> Chart:
     scenarios = split.groupby("scenario", sort=False)
     figure, axes = _rows(list(projects), scenarios.ngroups)
     for panel, (name, rows) in zip(axes, scenarios, strict=True):
-        parts = (
-            rows.pivot_table("lace_part", "project", "block", sort=False)
-            .reindex(projects)
-            .fillna(0.0)
-        )
+        parts = rows.pivot_table("lace_part", "project", "block", sort=False)
+        parts = parts.reindex(projects).fillna(0.0)
         right, left = np.zeros(len(parts)), np.zeros(len(parts))
         for number, (block, column) in enumerate(parts.items()):
             values = column.to_numpy()
-            panel.barh(
-                range(len(parts)),
-                values,
-                0.7,
-                np.where(values >= 0, right, left),
-                color=series_colour(number),
-                label=label(block),
-            )
+            start, shade = np.where(values >= 0, right, left), series_colour(number)
+            panel.barh(range(len(parts)), values, 0.7, start, color=shade, label=label(block))
             right, left = right + values.clip(min=0), left + values.clip(max=0)
         panel.set(title=label(name), xlabel=f"Part of LACE ({currency}/MWh)")
         panel.use_sticky_edges = False
     legend(figure)
-    return Chart(
-        "lace_split",
-        "Where each LACE comes from, by scenario and load block. The parts add up to it.",
-        figure,
-    )
+    caption = "Where each LACE comes from, by scenario and load block. The parts add up to it."
+    return Chart("lace_split", caption, figure)
 
 
 def _siting(sites: pd.DataFrame, currency: str) -> Chart:

@@ -41,10 +41,8 @@ def describe(case: Case, settings: ValuationSettings, blocks: LoadBlocks, result
 def _findings(settings: ValuationSettings, result: Result) -> Iterator[str]:
     currency, outages = settings.currency, result.summary["network"]["outages"]
     secure = f", secure against {count(outages, 'line outage')}" if outages else ""
-    yield (
-        "With no project, a year's dispatch costs "
-        f"{money(result.summary['base_cost'], currency)}{secure}."
-    )
+    base_cost = money(result.summary["base_cost"], currency)
+    yield f"With no project, a year's dispatch costs {base_cost}{secure}."
     projects = result["projects"].set_index("project")
     if projects.empty and "lines" not in result.tables:
         yield "The case has no candidate generator, so there is no project to value."
@@ -52,14 +50,10 @@ def _findings(settings: ValuationSettings, result: Result) -> Iterator[str]:
         top = projects.loc[projects["lace"].idxmax()]
         displaced = result["displaced"][result["displaced"]["project"] == top.name]
         by_technology = displaced.groupby("technology")["displaced_mwh"].sum()
-        mostly = (
-            f", mostly by displacing {by_technology.idxmax()}"
-            if by_technology.max() > 0 and by_technology.idxmax() != "other"
-            else ""
-        )
-        yield (
-            f"{top.name} avoids the most cost for each MWh, {top['lace']:,.2f} {currency}{mostly}."
-        )
+        lace = f"{top['lace']:,.2f} {currency}"
+        if by_technology.max() > 0 and by_technology.idxmax() != "other":
+            lace += f", mostly by displacing {by_technology.idxmax()}"
+        yield f"{top.name} avoids the most cost for each MWh, {lace}."
     if len(costed := projects["gross_net_benefit"].dropna().sort_values(ascending=False)):
         paying = [
             f"{name} ({value:+,.1f} {currency}/MWh, {_yearly(projects.loc[name], currency)})"
@@ -130,22 +124,14 @@ def _warnings(settings: ValuationSettings, result: Result) -> Iterator[str]:
             f"{projects['lace_error'].max():,.2f} {currency}/MWh."
         )
     if summary["base_shed_mwh"] > 1e-3:
-        shed = (
-            result["shed"]
-            .query("project == '' and shed_mw > 0")
-            .groupby("bus")["shed_mw"]
-            .max()
-            .sort_values(ascending=False)
-        )
+        in_base = result["shed"].query("project == '' and shed_mw > 0")
+        shed = in_base.groupby("bus")["shed_mw"].max().sort_values(ascending=False)
         yield (
             f"With no project, {energy(summary['base_shed_mwh'])} a year of load is shed "
             f"to stay secure. Most is at bus {listed(shed.index, 4)}."
         )
-    if len(
-        leaning := projects.index[
-            projects["lace_from_shedding"].abs() > 0.05 * projects["lace"].abs() + 1e-6
-        ]
-    ):
+    leans = projects["lace_from_shedding"].abs() > 0.05 * projects["lace"].abs() + 1e-6
+    if len(leaning := projects.index[leans]):
         yield (
             f"Over 5% of the LACE of {listed(leaning)} is avoided shedding, which is only as good "
             "as lost_load_cost."
@@ -176,10 +162,8 @@ def _assumptions(case: Case, settings: ValuationSettings, result: Result) -> Ite
     if (result["shed"]["spilled_mw"] > 1e-6).any():
         yield "Surplus at a bus with negative load is cut back where needed, at no cost."
     if settings.security == "n-1":
-        yield (
-            "After an outage, with no redispatch, a line may carry "
-            f"{settings.overload_factor:.0%} of its rating."
-        )
+        overload = f"{settings.overload_factor:.0%} of its rating"
+        yield f"After an outage, with no redispatch, a line may carry {overload}."
         if bridges := network["bridges"]:
             yield (
                 "No dispatch survives an outage that splits the network, so "

@@ -19,8 +19,8 @@ def line_values(
     case: Case, settings: ValuationSettings, tables: dict[str, pd.DataFrame], share_of_year: float
 ) -> pd.DataFrame:
     """By line. Either run could be cheaper by its gap, so the larger gap bounds the error."""
-    base, own = tables["runs"].query("project == ''"), tables["line_runs"]
-    runs = pd.concat([base, own]).eval("open_gap = cost - bound")
+    base, with_lines = tables["runs"].query("project == ''"), tables["line_runs"]
+    runs = pd.concat([base, with_lines]).eval("open_gap = cost - bound")
     weight = runs["scenario"].map(settings.weights).to_numpy(dtype=float)
     means = runs[["cost", "open_gap"]].mul(weight, axis=0).groupby(runs["project"].array).sum()
     lines = case["lines"].loc[candidate_lines(case)]
@@ -49,11 +49,10 @@ def line_findings(result: Result, currency: str) -> Iterator[str]:
     if "lines" not in result.tables:
         return
     lines = result["lines"].set_index("line").sort_values("saving", ascending=False)
-    sure = lines[
-        lines["saving"].abs() > lines["saving_error"] + 1e-7 * abs(result.summary["base_cost"])
-    ]
+    noise = lines["saving_error"] + 1e-7 * abs(result.summary["base_cost"])
+    sure = lines[lines["saving"].abs() > noise]
     if len(saving := sure.query("saving > 0")):
-        savings = (f"{name} ({money(own, currency)})" for name, own in saving["saving"].items())
+        savings = (f"{name} ({money(s, currency)})" for name, s in saving["saving"].items())
         yield f"Candidate lines that save in a year: {listed(savings)}."
     else:
         yield "No candidate line is shown to save anything."

@@ -9,14 +9,14 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from gridwright.operation.balance import add_balance, add_shedding
-from gridwright.operation.ledger import Ledger
-from gridwright.operation.one_way import add_way_switches
-from gridwright.operation.online import add_switches
+from gridwright.operation.commitment.online import add_switches
+from gridwright.operation.components.demand import add_balance, add_demand
+from gridwright.operation.ledger import COST, SUPPLY, Ledger
+from gridwright.operation.network.one_way import add_way_switches
+from gridwright.operation.network.power_flow import Network
+from gridwright.operation.network.transport import add_transport
 from gridwright.operation.plant import Plant, add_plant
-from gridwright.operation.power_flow import Network
 from gridwright.operation.time import TimeAxis
-from gridwright.operation.transport import add_transport
 from gridwright.valuation.system import System
 
 
@@ -34,8 +34,8 @@ def build_model(system: System, network: Network, commitment: str, lost_load_cos
         add_switches(m, ledger, m.on, least, most, [lines.tolist() for lines in system.cost_lines])
         add_transport(m, time, ledger, links := network.links_between_buses())
         add_way_switches(m, links)
-        add_shedding(m, time, ledger, demand, lost_load_cost)  # the same in every outage
+        add_demand(m, ledger, demand, lost_load_cost)  # the same in every outage
         # (2), summed over each island. Flows then follow from (4).
-        add_balance(m, time, ledger, demand, network.islands(ledger.supply))
-        m.ledger, m.objective = ledger, pyo.Objective(expr=time.total(ledger.cost))
+        add_balance(m, time, ledger, network.islands(ledger.places(SUPPLY)))
+        m.ledger, m.objective = ledger, pyo.Objective(expr=time.total(ledger.terms(COST)))
     return m

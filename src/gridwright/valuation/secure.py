@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from gridwright.operation.one_way import loops_of
-from gridwright.operation.power_flow import Network
-from gridwright.operation.screening import Screen
+from gridwright.operation.ledger import SUPPLY
+from gridwright.operation.network.one_way import loops_of
+from gridwright.operation.network.power_flow import Network
+from gridwright.operation.network.screening import Screen
 from gridwright.solve.backends import open_solver
-from gridwright.solve.program import compile_model
+from gridwright.solve.lp.program import compile_model
+from gridwright.solve.lp.solver import Solution
 from gridwright.solve.settings import SolverSettings
-from gridwright.solve.solver import Solution, relative_gap
+from gridwright.solve.status import relative_gap
 from gridwright.valuation.model import build_model
 from gridwright.valuation.system import System
 
@@ -36,8 +38,8 @@ class SecureProgram:
         self.solver = open_solver(program, settings)
         self.solver.just_branch = True
         blocks = len(system.blocks)
-        supply = [m.ledger.supply[bus] for bus in range(len(network.buses))]
-        self._into_buses = [program.sums([own[b] for own in supply]) for b in range(blocks)]
+        supply = [m.ledger.terms(SUPPLY, [bus]) for bus in range(len(network.buses))]
+        self._into_buses = [program.sums([terms[b] for terms in supply]) for b in range(blocks)]
         self.limits: dict[tuple[int, int, int], int] = {}  # (block, line, outage) to its row
         at_hand = system.most.sum(axis=1) + np.abs(system.demand).sum(axis=1)
         self.loops = loops_of(program, [m], network.links_between_buses(), at_hand)

@@ -59,7 +59,7 @@ class ValuationSettings(StudySettings):
     wacc: Rate = 0.10
     """The rate at which a project's capital cost is spread over its lifetime."""
     lace_tolerance: Positive = 0.1
-    """Per MWh. With whole commitments, the gap is tightened until `lace_error` is below it."""
+    """Per MWh. With integer unit commitment, the gap is cut until `lace_error` is below it."""
     project_jobs: Few = 1
     """How many parallel jobs share the projects, in each scenario."""
     siting: Siting | None = None
@@ -70,11 +70,8 @@ class ValuationSettings(StudySettings):
         total = sum(scenario.weight for scenario in self.scenarios.values())
         if abs(total - 1) > 0.011:
             raise ValueError(f"the weights of the scenarios add up to {total:g}. Make that 1.")
-        if self.blocks and (
-            fault := self.misfit(
-                self.blocks.count if isinstance(self.blocks, CutBlocks) else len(self.blocks)
-            )
-        ):
+        count = self.blocks.count if isinstance(self.blocks, CutBlocks) else len(self.blocks or ())
+        if self.blocks and (fault := self.misfit(count)):
             raise ValueError(fault)
         return self
 

@@ -18,10 +18,8 @@ def siting_buses(case: Case, settings: ValuationSettings) -> list[str]:
     project, known = settings.siting.project, case["buses"].index
     projects = case["generators"].query("status == 'candidate'").index
     if project not in projects:
-        raise GridwrightError(
-            f"siting.project: '{project}' is not a candidate generator. "
-            f"{suggest(project, projects)}"
-        )
+        remedy = suggest(project, projects)
+        raise GridwrightError(f"siting.project: '{project}' is not a candidate generator. {remedy}")
     for bus in settings.siting.buses or ():
         if bus not in known:
             raise GridwrightError(f"siting.buses: '{bus}' is not a bus. {suggest(bus, known)}")
@@ -41,17 +39,15 @@ def with_copies(case: Case, project: str, buses: list[str]) -> Case:
     names = pd.Index(map(copy_name, buses), dtype="str", name="generator")
     copies = units.loc[[project] * len(buses)].set_axis(names).assign(bus=pd.array(buses, "str"))
     curve = curves[curves["generator"] == project]
-    tables = {
-        "generators": pd.concat([units, copies]),
-        "cost_curves": pd.concat(
-            [curves, *(curve.assign(generator=n) for n in names)], ignore_index=True
-        ),
-    }
+    curves_of_copies = [curve.assign(generator=name) for name in names]
+    tables = {"generators": pd.concat([units, copies])}
+    tables["cost_curves"] = pd.concat([curves, *curves_of_copies], ignore_index=True)
     origins = dict(case.origins)  # a copy's faults are those of the project's own rows
-    for name, own in (
-        ("generators", units.index == project),
-        ("cost_curves", curves["generator"] == project),
-    ):
+    of_project = {
+        "generators": units.index == project,
+        "cost_curves": curves["generator"] == project,
+    }
+    for name, copied in of_project.items():
         if rows := origins.get(name):
-            origins[name] = [*rows, *[*compress(rows, own)] * len(buses)]
+            origins[name] = [*rows, *[*compress(rows, copied)] * len(buses)]
     return replace(case, tables=case.tables | tables, origins=origins)

@@ -9,7 +9,8 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.order import in_name_order
-from gridwright.operation.power_flow import Network
+from gridwright.operation.network.power_flow import Network
+from gridwright.results.parts import attempt
 from gridwright.results.result import Result
 from gridwright.results.tidy import tidy
 from gridwright.solve.settings import SolverSettings
@@ -33,8 +34,8 @@ def value_projects(
     """Jobs count from 1. Each solves the base too, since its limits warm up all the rest."""
     units = case["generators"]
     projects = sorted(units.index[units["status"] == "candidate"])
-    own = slice(job - 1, None, settings.project_jobs)
-    return _value(case, settings, solver, scenario, projects[own], candidate_lines(case)[own])
+    batch = slice(job - 1, None, settings.project_jobs)
+    return _value(case, settings, solver, scenario, projects[batch], candidate_lines(case)[batch])
 
 
 def scan_sites(
@@ -44,7 +45,7 @@ def scan_sites(
     assert settings.siting is not None
     buses = sorted(siting_buses(case, settings))[job - 1 :: settings.siting.jobs]
     sited = with_copies(case, settings.siting.project, buses)
-    return _value(sited, settings, solver, scenario, [copy_name(bus) for bus in buses], [])
+    return attempt(_value, sited, settings, solver, scenario, [*map(copy_name, buses)], [])
 
 
 def _value(
@@ -81,9 +82,8 @@ def _line_tables(
     """The outages that the base leaves out stay out, so that like is compared with like."""
     network = Network(with_line(case, name))
     network.is_bridge |= network.lines.index.isin(base.lines.index[base.is_bridge])
-    tables = _tables(
-        system, network, name, SecureDispatch(system, network, solver).solve(None, gap)
-    )
+    run = SecureDispatch(system, network, solver).solve(None, gap)
+    tables = _tables(system, network, name, run)
     return {f"line_{table}": tables[table] for table in LINE_TABLES}
 
 
@@ -128,7 +128,7 @@ def _tables(
     system: System, network: Network, project: str, run: Dispatch
 ) -> dict[str, pd.DataFrame]:
     """Rows where nothing happens are left out, as a siting scan would have millions."""
-    blocks, own = {"block": system.blocks}, system.units.index == project
+    blocks, is_project = {"block": system.blocks}, system.units.index == project
     cost = system.running_cost(run.output, run.online)
     names = [*network.lines.index, None]  # no outage, numbered −1, picks the last
     binding = [
@@ -141,8 +141,8 @@ def _tables(
             hours=system.hours,
             running_cost=cost.sum(axis=1) * system.hours,
             shed_mwh=run.shed.sum(axis=1) * system.hours,
-            own_cost=cost[:, own].sum(axis=1) * system.hours,
-            energy_mwh=run.output[:, own].sum(axis=1) * system.hours,
+            own_cost=cost[:, is_project].sum(axis=1) * system.hours,
+            energy_mwh=run.output[:, is_project].sum(axis=1) * system.hours,
         ),
         "dispatch": tidy(
             blocks | {"generator": system.units.index}, output_mw=run.output, online=run.online

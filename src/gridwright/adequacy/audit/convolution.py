@@ -33,6 +33,8 @@ def obstacle(case: Case) -> str | None:
         return "it has several zones"
     if len(standing(case["storage"])) or plant["reservoir"].any():
         return "it stores energy"
+    if (plant["max_capacity_factor"] < 1).any():
+        return "the energy of some plant is limited"
     if (plant["profile"].notna() & (plant["forced_outage_rate"] > 0)).any():
         return "plant with a profile can fail"
     return None
@@ -49,10 +51,8 @@ def convolve(case: Case, kinds: list[KindOfYear], extra_mw: float = 0.0) -> dict
     firm_mw = plant.loc[plant["profile"].isna(), "capacity_mw"].sum()
     rows = []
     for kind in kinds:
-        variable = (
-            kind.availability[by_profile.index].clip(upper=1).to_numpy(float)
-            @ by_profile.to_numpy()
-        )
+        shares = kind.availability[by_profile.index].clip(upper=1).to_numpy(float)
+        variable = shares @ by_profile.to_numpy()
         margin = firm_mw + variable - kind.demand.sum(axis=1).to_numpy() - extra_mw
         low, high = (_moments(table, step, margin) for table in tables)
         weight = kind.calendar.hour_weight
@@ -64,9 +64,9 @@ def convolve(case: Case, kinds: list[KindOfYear], extra_mw: float = 0.0) -> dict
             rows.append((name, kind.probability, *sums))
     table = pd.DataFrame(rows, columns=["name", "chance", "low", "high", "variance"])
     exact = {}
-    for name, own in table.groupby("name"):
-        least, most = (own["chance"] @ own[end] for end in ("low", "high"))
-        variance = own["chance"] @ (own["variance"] + (own["high"] - most) ** 2)
+    for name, by_kind in table.groupby("name"):
+        least, most = (by_kind["chance"] @ by_kind[end] for end in ("low", "high"))
+        variance = by_kind["chance"] @ (by_kind["variance"] + (by_kind["high"] - most) ** 2)
         exact[str(name)] = Exact(least, most, np.sqrt(variance))
     return exact
 

@@ -17,32 +17,20 @@ from gridwright.scenarios.weather import KindOfYear
 def check_credit(
     audit: Audit, case: Case, kinds: list[KindOfYear], result: Result, name: str
 ) -> None:
-    asset, credit, years = (
-        credited(case, name),
-        result.summary["credits"][name],
-        result.summary["years"],
-    )
+    asset, years = credited(case, name), result.summary["years"]
+    credit = result.summary["credits"][name]
     rows = result["credit_trials"][result["credit_trials"]["asset"] == name]
     runs = ["with_asset", "extra_load_mw"]
-    audit.equal(
-        "credit trials cover the sampled years",
-        rows.groupby(runs)["years"].sum(),
-        years,
-        tolerance=0,
-    )
+    covered = rows.groupby(runs)["years"].sum()
+    audit.equal("credit trials cover the sampled years", covered, years, tolerance=0)
     audit.equal("size of a credited asset", credit["capacity_mw"], asset.capacity_mw)
     unserved = rows.pivot(index="group", columns=runs, values="unserved_mwh").sort_index(axis=1)
     reference = unserved[False, 0.0]
-    as_sampled = unserved.get((asset.stands, 0.0), reference)
-    audit.equal(
-        "credits replay the sampled years", as_sampled.sum() / years, result.summary["eue_mwh"]
-    )
-    audit.equal(
-        "a credit is given where it can be",
-        float(credit["elcc_mw"] is not None),
-        float(reference.any()),
-    )
-    if credit["elcc_mw"] is None or not reference.any():
+    replayed = unserved.get((asset.stands, 0.0), reference).sum() / years
+    audit.equal("credits replay the sampled years", replayed, result.summary["eue_mwh"])
+    is_given, can_be = credit["elcc_mw"] is not None, reference.any()
+    audit.equal("a credit is given where it can be", float(is_given), float(can_be))
+    if not (is_given and can_be):
         return
     nearest = _check_crossing(audit, credit, unserved[True], reference)
     for system, load, groups in (

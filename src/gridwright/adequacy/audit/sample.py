@@ -36,9 +36,8 @@ def check_totals(audit: Audit, result: Result) -> None:
     for measure in ("lolh", "lold", "short_year_share"):
         audit.at_most("the system is short when a zone is", zones[measure], summary[measure])
     for measure in ("lolh", "lold", "events", "short_year_share"):
-        audit.at_most(
-            "the system is short only when a zone is", summary[measure], zones[measure].sum()
-        )
+        in_any_zone = zones[measure].sum()
+        audit.at_most("the system is short only when a zone is", summary[measure], in_any_zone)
     audit.at_most("an event lasts an hour or more", summary["events"], summary["lolh"])
     events = result["events"]
     for measure in ("lolh", "eue_mwh"):
@@ -46,16 +45,13 @@ def check_totals(audit: Audit, result: Result) -> None:
         audit.equal("months and hours add up", by_time, summary[measure])
     for measure in ("lolh", "eue_mwh", "events"):
         audit.equal("events add up", events[measure].sum(), summary[measure])
-    length = events["lolh"] / events["events"]
+    length, depth = events["lolh"] / events["events"], events["eue_mwh"] / events["lolh"]
     audit.at_most("events lie in their class", length, events["length_up_to_h"])
     audit.at_most("events lie in their class", events["length_over_h"] + 1, length)
-    audit.at_most(
-        "events lie in their class", events["eue_mwh"] / events["lolh"], events["depth_up_to_mw"]
-    )
+    audit.at_most("events lie in their class", depth, events["depth_up_to_mw"])
     last = result["convergence"].iloc[-1]
-    audit.equal(
-        "convergence ends at the result", last, pd.Series({key: summary[key] for key in last.index})
-    )
+    stated = pd.Series({key: summary[key] for key in last.index})
+    audit.equal("convergence ends at the result", last, stated)
 
 
 def check_stop(
@@ -92,10 +88,8 @@ def check_bounds(
             }
             for kind in kinds
         ).max()
-        given = pd.Series(
-            {name: figures.get(f"{name}_upper_bound", np.nan) for name in worst.index}
-        )
-        audit.equal("upper bounds", given, share * worst, tolerance=1e-7)
+        given = {name: figures.get(f"{name}_upper_bound", np.nan) for name in worst.index}
+        audit.equal("upper bounds", pd.Series(given), share * worst, tolerance=1e-7)
 
 
 def check_against_exact(

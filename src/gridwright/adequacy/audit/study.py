@@ -25,7 +25,8 @@ def audit(case: Case, settings: AdequacySettings, result: Result) -> Audit:
     if obstacle(case) is None:
         _check_exact(record, case, kinds, summary)
     for name in settings.credits:
-        check_credit(record, case, kinds, result, name)
+        if f"credits.{name}" not in summary.get("failed_parts", {}):
+            check_credit(record, case, kinds, result, name)
     return record
 
 

@@ -10,8 +10,10 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.export_pypsa import parts
+from gridwright.case.export_pypsa.names import with_safe_names
 from gridwright.case.importers.pypsa.files import Stored, write_stored
 from gridwright.case.importers.pypsa.snapshots import HOURS_IN_YEAR
+from gridwright.case.periods import hour_weights
 from gridwright.case.series import bus_demand, hours, require_profiles
 from gridwright.common.words import listed
 
@@ -31,6 +33,7 @@ class Terms:
     emission_cap_t: float | None = None
     derate: bool = False
     left_out: tuple[str, ...] = ()  # settings that PyPSA has no place for
+    weighted: bool = True  # by the case's `periods`, as the study has none of its own
 
     @classmethod
     def of(cls, settings: Mapping[str, Any], stage: int | None) -> Self:
@@ -51,6 +54,7 @@ class Terms:
             in_stage("emission_cap_t"),
             bool(settings.get("derate")),
             tuple(left_out),
+            not periods,
         )
 
 
@@ -65,12 +69,12 @@ def write_pypsa(case: Case, path: Path, terms: Terms) -> list[str]:
     demand = bus_demand(case).T.groupby(place, sort=False).sum().T
     demand = demand.loc[:, demand.any()]
     stamps = time.tz_localize(None) if isinstance(time, pd.DatetimeIndex) else time
-    weight = HOURS_IN_YEAR / len(time)
+    weight = hour_weights(case) if terms.weighted else np.full(len(time), HOURS_IN_YEAR / len(time))
     where = buses[["longitude", "latitude"]].groupby(place, sort=False).mean().fillna(0.0)
     tables = {
         "snapshots": pd.DataFrame(
             {"snapshot": stamps, "objective": weight, "stores": 1.0, "generators": weight}
-        ),
+        )[weight > 0].reset_index(drop=True),
         "buses": where.set_axis(["x", "y"], axis=1),
         "loads": pd.DataFrame({"bus": demand.columns}, demand.columns),
     }
@@ -105,8 +109,24 @@ def write_pypsa(case: Case, path: Path, terms: Terms) -> list[str]:
         ("generators", "p_max_pu"): (shares * usable)[variable].set_axis(variable.index, axis=1),
         ("storage_units", "inflow"): inflow,
     }
-    write_stored(Stored(tables, series), path)
-    return list(_left_out(plants, dams, steps, terms))
+    stored = Stored(tables, {key: values[weight > 0] for key, values in series.items()})
+    notes = list(_left_out(plants, dams, steps, terms))
+    cycles = case["periods"]["cycle"]
+    if (
+        terms.weighted
+        and len(tables["storage_units"])
+        and cycles.nunique() + cycles.isna().sum() > 1
+    ):
+        notes.append("storage that ends each of the case's periods as it began; they are one cycle")
+    if path.suffix != ".nc":
+        stored, renamed = with_safe_names(stored)
+        if renamed:
+            notes.append(
+                f"the names {listed(renamed, 3)}, which it would misread in CSV files. They are "
+                f"written {listed(renamed.values(), 3)}; a path that ends in .nc keeps them"
+            )
+    write_stored(stored, path)
+    return notes
 
 
 def _left_out(

@@ -70,15 +70,15 @@ def generators(
     plants: pd.DataFrame, steps: pd.DataFrame, usable: pd.Series
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """PyPSA's emissions are a carrier's over an efficiency, so the cleanest of each kind has 1."""
-    own = plants.loc[steps["plant"]].set_axis(steps.index)
-    co2, sign = own["co2_t_per_mwh"], np.sign(own["co2_t_per_mwh"])
-    mixed = sign.groupby(own["technology"]).transform("nunique") > 1
+    of_step = plants.loc[steps["plant"]].set_axis(steps.index)
+    co2, sign = of_step["co2_t_per_mwh"], np.sign(of_step["co2_t_per_mwh"])
+    mixed = sign.groupby(of_step["technology"]).transform("nunique") > 1
     suffix = sign.map({1: "", 0: ", no CO2", -1: ", negative CO2"}).where(mixed, "")
-    carrier = own["technology"] + suffix.astype("str")
+    carrier = of_step["technology"] + suffix.astype("str")
     least = co2.abs().groupby(carrier).transform("min") * sign
-    yearly = own["max_capacity_factor"].where(own["max_capacity_factor"] < 1, np.inf)
+    yearly = of_step["max_capacity_factor"].where(of_step["max_capacity_factor"] < 1, np.inf)
     table = steps.drop(columns="plant").assign(
-        bus=own["bus"],
+        bus=of_step["bus"],
         carrier=carrier,
         p_max_pu=steps["plant"].map(usable),
         efficiency=(least / co2).fillna(1.0),
@@ -90,6 +90,7 @@ def generators(
 def dams(
     plants: pd.DataFrame, steps: pd.DataFrame, inflow: pd.DataFrame, usable: pd.Series
 ) -> pd.DataFrame:
+    size_mwh = plants["reservoir_mwh"] * (1 + plants["reservoir_loss"])  # before the hour's loss
     return pd.DataFrame(
         {
             "bus": plants["bus"],
@@ -97,7 +98,7 @@ def dams(
             "p_nom": plants["capacity_mw"],
             "p_max_pu": usable,
             "p_min_pu": 0.0,
-            "max_hours": np.minimum(plants["reservoir_mwh"], inflow.sum()) / plants["capacity_mw"],
+            "max_hours": np.minimum(size_mwh, inflow.sum()) / plants["capacity_mw"],
             "efficiency_store": 1.0,
             "efficiency_dispatch": 1.0,
             "standing_loss": plants["reservoir_loss"] / (1 + plants["reservoir_loss"]),
@@ -134,7 +135,9 @@ def branches(case: Case, place: pd.Series, by_bus: bool) -> dict[str, pd.DataFra
     apart, rating = ends["bus0"] != ends["bus1"], lines["capacity_mw"]
     back = lines["reverse_capacity_mw"].fillna(rating)
     ac, shifted = lines["reactance_pu"].notna() & by_bus, lines["phase_shift_deg"] != 0
-    wires = ends.assign(x=lines["reactance_pu"] / BASE_MVA, s_nom=rating)
+    wires = ends.assign(
+        x=lines["reactance_pu"] / BASE_MVA, s_nom=rating, num_parallel=lines["circuits"]
+    )
     # A transformer's x is per unit of its s_nom, which therefore cannot be infinite.
     size = rating.clip(upper=1e6)
     shifters = wires.assign(x=wires["x"] * size, s_nom=size, phase_shift=lines["phase_shift_deg"])

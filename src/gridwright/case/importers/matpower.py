@@ -48,12 +48,9 @@ def read(path: Path) -> Source:
     notes: list[str] = []
 
     live = bus[bus["type"] != ISOLATED]
-    if len(live) < len(bus):
-        notes.append(
-            "Isolated buses are left out, with all on them: "
-            f"{listed(_names(bus.drop(live.index)['bus']))}."
-        )
     dead = bus.drop(live.index)["bus"]
+    if len(dead):
+        notes.append(f"Isolated buses are left out, with all on them: {listed(_names(dead))}.")
     gen = gen[(gen["on"] > 0) & ~gen["bus"].isin(dead)]
     branch, link = (
         t[(t["on"] > 0) & ~t["start"].isin(dead) & ~t["end"].isin(dead)] for t in (branch, link)
@@ -66,9 +63,8 @@ def read(path: Path) -> Source:
             "Generators with a negative minimum are written as a fixed load of that size, and an "
             f"output that much higher: {listed(f'g{row}' for row in gen.index[drawn > 0])}."
         )
-    load = (
-        live["load"] + live["shunt"] + live["bus"].map(drawn.groupby(gen["bus"]).sum()).fillna(0.0)
-    )
+    drawn_at_bus = live["bus"].map(drawn.groupby(gen["bus"]).sum()).fillna(0.0)
+    load = live["load"] + live["shunt"] + drawn_at_bus
     generators, curves = _generators(path, gen, drawn, fields["gencost"], notes)
     frames = {
         "buses": pd.DataFrame(
@@ -83,10 +79,8 @@ def read(path: Path) -> Source:
         table.rows = list(table.frame.index)
     if labels := [f"mpc.{name}" for name in _LABELS if name in fields]:
         notes.append(f"The labels in {listed(labels)} are not used.")
-    source.warnings += [
-        f"Not carried over from MATPOWER: {what}."
-        for what in _left_behind(fields, gen, branch, link, base)
-    ]
+    for what in _left_behind(fields, gen, branch, link, base):
+        source.warnings.append(f"Not carried over from MATPOWER: {what}.")
     source.assumptions += [
         "MATPOWER's DC model: reactance times tap ratio, rating A, shunt conductance as load, and "
         "no losses. What is out of service is left out.",
@@ -189,7 +183,7 @@ def _generators(
         },
         gen.index,
     )
-    curved, rounded, own = False, [], {}
+    curved, rounded, unit_costs = False, [], {}
     for row, least, most in gen[["least", "most"]].itertuples():
         cost, place = costs[row - 1] if row <= len(costs) else [], f"{path}, mpc.gencost, row {row}"
         if not np.isfinite([least, most]).all():
@@ -202,7 +196,7 @@ def _generators(
             slopes = np.diff(money) / np.diff(output)
             rounded.append(f"g{row}")
         lines = np.column_stack([money[:-1] - slopes * (output[:-1] + drawn[row]), slopes]).round(9)
-        own[row] = (cost[1], *(lines[0] if len(lines) == 1 else (np.nan, np.nan)))
+        unit_costs[row] = (cost[1], *(lines[0] if len(lines) == 1 else (np.nan, np.nan)))
         if len(lines) > 1:
             curves += [(f"g{row}", *line) for line in lines]
     if curved:
@@ -215,5 +209,5 @@ def _generators(
             f"below them: {listed(rounded)}."
         )
     columns = ["startup_cost", "no_load_cost", "marginal_cost"]
-    table = table.join(pd.DataFrame(list(own.values()), gen.index, columns, dtype=float))
+    table = table.join(pd.DataFrame(list(unit_costs.values()), gen.index, columns, dtype=float))
     return table, pd.DataFrame(curves, columns=["generator", "no_load_cost", "marginal_cost"])

@@ -43,9 +43,8 @@ def read_fields(path: Path) -> dict[str, Matrix]:
     try:
         text = decode(path.read_bytes())[0]
     except UnicodeError:
-        raise GridwrightError(
-            f"{path} is not text. Save the case as a .m file (savecase)."
-        ) from None
+        remedy = "Save the case as a .m file (savecase)."
+        raise GridwrightError(f"{path} is not text. {remedy}") from None
     names: dict[str, Any] = dict(matlab.CONSTANTS)
     struct, statements = "mpc", list(matlab.statements(text))
     if statements and (function := _FUNCTION.fullmatch(statements[0][1])):

@@ -37,14 +37,14 @@ def _inflows(plp: Plp) -> pd.DataFrame:
     plants = plp.plants.filter(plp.inflows, axis=0).query("bus > 0 and capacity_mw > 0")
     factors = {}
     for profile in ("reservoir", "run of river"):
-        own = plants[plants["kind"] == profile]
+        of_kind = plants[plants["kind"] == profile]
         power = sum(
             (plp.inflows[plant.Index] * plant.mw_per_m3s).clip(
                 upper=None if profile == "reservoir" else plant.capacity_mw
             )
-            for plant in own.itertuples()
+            for plant in of_kind.itertuples()
         )
-        factors[profile] = (plp.by_month(power) / own["capacity_mw"].sum()).unstack()
+        factors[profile] = (plp.by_month(power) / of_kind["capacity_mw"].sum()).unstack()
     return pd.DataFrame(factors).rename_axis(["year", "month"]).reset_index()
 
 

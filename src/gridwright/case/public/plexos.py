@@ -40,14 +40,14 @@ class Database:
         variable, dates or a higher band qualify are left out. One that a scenario sets comes before
         one that none does, as if every scenario were on.
         """
-        own = self._objects[self._objects["kind"] == kind].set_index("name")[["category"]]
+        objects = self._objects[self._objects["kind"] == kind].set_index("name")[["category"]]
         values = self._values[self._values["kind"] == kind]
-        return own.join(values.groupby(["name", "property"])["value"].last().unstack())
+        return objects.join(values.groupby(["name", "property"])["value"].last().unstack())
 
     def members(self, kind: str, collection: str) -> pd.Series:
         """By the name of each parent of that kind, its first member of a collection."""
-        own = self._memberships.query("kind == @kind and collection == @collection")
-        return own.groupby("name")["child"].first()
+        members = self._memberships.query("kind == @kind and collection == @collection")
+        return members.groupby("name")["child"].first()
 
 
 def read_database(file: IO[bytes], name: str) -> Database:

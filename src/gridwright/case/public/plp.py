@@ -116,10 +116,8 @@ class Plp:
         """By name. Those that are ever in service, with `first_year` and `last_year`."""
         rows, changes = {}, self._series("plpmanli")
         for line in self._lines("plpcnfli")[1:]:
-            name, (forward, back, start, end, kv, _, ohm, _, _, on, dc) = (
-                line.split("'")[1],
-                line.split("'")[2].split(),
-            )
+            name = line.split("'")[1]
+            (forward, back, start, end, kv, _, ohm, _, _, on, dc) = line.split("'")[2].split()
             ratings = pd.DataFrame([[float(forward), float(back), on == "T"]], self.blocks.index)
             ratings = ratings.astype(float)
             if name in changes:

@@ -35,8 +35,8 @@ def tables_of(recipe: str, downloads: Path, kept: Path | None) -> Source:
 
 def _save(source: Source, folder: Path) -> None:
     folder.parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(dir=folder.parent) as own:  # as two jobs may be at it
-        (draft := Path(own, "draft")).mkdir()
+    with TemporaryDirectory(dir=folder.parent) as scratch:  # as two jobs may be at it
+        (draft := Path(scratch, "draft")).mkdir()
         for table in source.tables:
             table.frame.to_parquet(draft / f"{table.name}.parquet")
         files = [(table.name, table.file) for table in source.tables]

@@ -31,11 +31,8 @@ def steady_times(
     if offset.notna().all():
         return in_standard_time(local, offset), None
     if offset.notna().any():
-        raise Unreadable(
-            "this time has no offset, and others do",
-            "Give one for all or none.",
-            offset.index[offset.isna()][0],
-        )
+        row = offset.index[offset.isna()][0]
+        raise Unreadable("this time has no offset, and others do", "Give one for all or none.", row)
     if clock.zones:
         return _best_reading(stamps, lead, clock.zones, clock.empty), None
     if clock.changes and _faults(local):
@@ -61,8 +58,8 @@ def _best_reading(
             readings.append(by_clock(written, stamps["flagged"], zone) - lead)
         readings.append(by_count(stamps["day"], stamps["clock"] - lead, zone))
     # Some files keep an empty row for the hour that was skipped.
-    whole = [t.dropna() for t in readings if t.notna().any() and (t.notna() | empty).all()]
-    best = min(whole, key=_faults)
+    complete = [t.dropna() for t in readings if t.notna().any() and (t.notna() | empty).all()]
+    best = min(complete, key=_faults)
     local = best.dt.tz_localize(None)
     return in_standard_time(local, local - best.dt.tz_convert(None))
 

@@ -1,6 +1,7 @@
 """Dates and clock times in their usual spellings."""
 
 import re
+from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -23,13 +24,22 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _FLAG = re.compile(r"(?<=[\dm.]) ?(?:DST|\(DST\)|X|\*)$", re.IGNORECASE)
-_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[ T]?(\d\d)(\d\d)?(?:00)?(Z)?)?")
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[ T:]?(\d\d)(\d\d)?(?:00)?(Z)?)?")
 
 
 class Stamp(NamedTuple):
     day: datetime
     clock: timedelta  # may be 24 hours
     offset: timedelta | None  # from UTC
+
+
+def is_date(text: str) -> bool:
+    """Whether it reads as a date, with or without a time of day."""
+    for day_first in (True, False):
+        with suppress(ValueError, OverflowError):
+            parse_stamp(text.strip(), day_first)
+            return True
+    return False
 
 
 def split_flag(text: str) -> tuple[str, bool]:
@@ -43,11 +53,8 @@ def parse_clock(text: str) -> tuple[str, timedelta, timedelta | None]:
     found = _CLOCK.search(text)
     if not found:
         return text, timedelta(), None
-    hour, minute, second = (
-        int(found["hour"]),
-        int(found["minute"] or 0),
-        float((found["second"] or "0").replace(",", ".")),
-    )
+    hour, minute = int(found["hour"]), int(found["minute"] or 0)
+    second = float((found["second"] or "0").replace(",", "."))
     if minute > 59 or second > 60 or hour * 60 + minute > (779 if found["half"] else 1440):
         raise ValueError(text)
     if found["half"]:
@@ -65,11 +72,8 @@ def parse_stamp(text: str, day_first: bool) -> Stamp:
         year, month, day, hour, minute = (int(part or 0) for part in compact.groups()[:5])
         if minute > 59 or hour * 60 + minute > 1440:
             raise ValueError(text)
-        return Stamp(
-            datetime(year, month, day),
-            timedelta(hours=hour, minutes=minute),
-            timedelta() if compact[6] else None,
-        )
+        clock = timedelta(hours=hour, minutes=minute)
+        return Stamp(datetime(year, month, day), clock, timedelta() if compact[6] else None)
     date, clock, offset = parse_clock(text)
     parts = [part for part in plain_key(date).split("_") if part not in ("de", "del")]
     if len(parts) == 4 and parts[0].isalpha():  # the day of the week

@@ -11,39 +11,36 @@ from gridwright.case.raw import RawTable
 from gridwright.case.reading.grid import Row, find_header, table_from_rows, top_rows
 from gridwright.case.reading.limits import Unreadable, check_size
 from gridwright.case.schema import Table
-from gridwright.common.text import decode
+from gridwright.common.text import CodePage, decode
 
 SEPARATORS = ",;\t|"
 _LINE = re.compile(r"([^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+)")
+_NAME_IT = "Save it as CSV UTF-8, or put a line such as '# encoding: cp1251' above the headings."
 _COMMENT = re.compile(r" *#(?!\d)")
 
 
-def read_delimited(path: Path, table: Table) -> RawTable:
+def read_delimited(path: Path, table: Table, code_page: CodePage | None = None) -> RawTable:
     data = path.read_bytes()
     if data.startswith(b"PK\x03\x04"):
-        raise Unreadable(
-            "it is a workbook or an archive, not text", "Name it .xlsx, or save it as CSV."
-        )
+        remedy = "Name it .xlsx, or save it as CSV."
+        raise Unreadable("it is a workbook or an archive, not text", remedy)
     try:
-        text, assumed = decode(data)
+        text, assumed = decode(data, code_page)
     except UnicodeError:
-        raise Unreadable(
-            "it is not text in UTF-8, UTF-16 or Windows-1252", "Save it as CSV UTF-8."
-        ) from None
+        raise Unreadable("it is not text in UTF-8, UTF-16, Windows-1252 or GBK", _NAME_IT) from None
     del data
     text = text.removesuffix("\x1a")  # DOS's mark for the end of a file
     check_size(rows=text.count("\n"))
     separator = max(SEPARATORS, key=lambda mark: _likeness(text, mark, table))
-    raw = table_from_rows(
-        _rows(text, separator),
-        table,
-        str(path),
-        decimal="." if separator == "," else None,
-        cut_short=not text.endswith(("\n", "\r")),
-    )
+    decimal, cut_short = "." if separator == "," else None, not text.endswith(("\n", "\r"))
+    rows = _rows(text, separator)
+    raw = table_from_rows(rows, table, str(path), decimal=decimal, cut_short=cut_short)
     if assumed:
+        word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[: 10**6])
+        example = f", which gives '{word[0]}'" if word else ""
         raw.warnings.append(
-            f"{path} is not UTF-8, and was read as Windows-1252. Check its accents."
+            f"{path} is not UTF-8, and was read as {assumed}{example}. Are its names garbled? "
+            f"{_NAME_IT}"
         )
     return raw
 

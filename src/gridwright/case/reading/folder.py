@@ -1,8 +1,9 @@
 """Find and read the tables in a folder or a workbook."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from difflib import get_close_matches
 from pathlib import Path
 
 import pandas as pd
@@ -18,17 +19,19 @@ from gridwright.case.reading.workbook import read_sheets
 from gridwright.case.schema import OWN_PREFIX
 from gridwright.case.tables import TABLES
 from gridwright.common.errors import Fault, GridwrightError, suggest
+from gridwright.common.text import CodePage, decode, shared_code_page
 
 TEXT, WORKBOOK = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm", ".xls", ".ods")
 _PROSE = {"readme", "notes", "notas", "about", "license", "licence"}
 
+_SAMPLE_BYTES = 1_000_000  # of each file, from which the encoding is judged
 
-def read_tables(path: Path) -> Source:
+
+def read_tables(path: Path, other_layers: Sequence[Path] = ()) -> Source:
+    """Text that is not Unicode is read in one code page, which also suits `other_layers`."""
+    code_page = shared_code_page(_samples([path, *other_layers]))
     if path.is_dir():
-        source = Source(assumptions=_stated_assumptions(path))
-        files = [
-            f for f in sorted(path.iterdir()) if f.is_file() and not f.name.startswith((".", "~$"))
-        ]
+        source, files = Source(assumptions=_stated_assumptions(path)), _files(path)
     elif path.suffix.lower() in WORKBOOK:
         source, files = Source(), [path]
     else:
@@ -37,47 +40,55 @@ def read_tables(path: Path) -> Source:
             "or name its format."
         )
     for file in files:
-        with _faults_of(str(file), source):
-            _read_file(file, source, whole_case=file == path)
+        name = plain_key(file.stem)
+        any_table = file == path or (file.suffix.lower() in WORKBOOK and name not in TABLES)
+        with _faults_of(str(file), None if any_table else name, source):
+            _read_file(file, source, code_page, whole_case=file == path)
     first: dict[str, RawTable] = {}
     for raw in source.tables:
         if (other := first.setdefault(raw.name, raw)) is not raw:
-            source.faults.append(
-                Fault(
-                    raw.file, None, None, f"{other.file} holds the same table", "Keep one of them."
-                )
-            )
+            source.unread.add(raw.name)
+            problem = f"{other.file} holds the same table"
+            source.faults.append(Fault(raw.file, None, None, problem, "Keep one of them."))
         source.warnings += raw.warnings
     source.tables = list(first.values())
     return source
 
 
+def _files(folder: Path) -> list[Path]:
+    files = sorted(folder.iterdir()) if folder.is_dir() else []
+    return [file for file in files if file.is_file() and not file.name.startswith((".", "~$"))]
+
+
+def _samples(folders: Sequence[Path]) -> Iterator[bytes]:
+    """The first lines of each table that is text."""
+    for file in (file for folder in folders for file in _files(folder)):
+        if file.suffix.lower() in TEXT and plain_key(file.stem) in TABLES:
+            with suppress(OSError), file.open("rb") as stream:  # reported when it is read
+                yield stream.read(_SAMPLE_BYTES) + stream.readline(_SAMPLE_BYTES)
+
+
 @contextmanager
-def _faults_of(file: str, source: Source) -> Iterator[None]:
+def _faults_of(file: str, table: str | None, source: Source) -> Iterator[None]:
+    """`table` is the name, perhaps misspelt, of the table being read. None: it may be any."""
     try:
         yield
+        return
     except Unreadable as error:
         source.faults.append(Fault(file, error.row, None, error.problem, error.remedy))
     except OSError as error:
-        source.faults.append(
-            Fault(
-                file,
-                None,
-                None,
-                f"it cannot be opened ({error.strerror})",
-                "Check its permissions.",
-            )
-        )
+        problem = f"it cannot be opened ({error.strerror})"
+        source.faults.append(Fault(file, None, None, problem, "Check its permissions."))
+    source.unread.update(TABLES if table is None else get_close_matches(table, TABLES, n=1))
 
 
-def _read_file(file: Path, source: Source, whole_case: bool) -> None:
+def _read_file(file: Path, source: Source, code_page: CodePage, whole_case: bool) -> None:
     name, suffix = plain_key(file.stem), file.suffix.lower()
     ignored = is_own(file.name) or name in _PROSE or (suffix == ".txt" and name not in TABLES)
     if suffix not in (*TEXT, *WORKBOOK, ".parquet") or (ignored and not whole_case):
         if name in TABLES and not is_own(file.name):
-            source.warnings.append(
-                f"{file} is named like a table, but files of its kind are not read."
-            )
+            warning = f"{file} is named like a table, but files of its kind are not read."
+            source.warnings.append(warning)
         return
     check_size(size=file.stat().st_size)
     if suffix in WORKBOOK:
@@ -85,38 +96,29 @@ def _read_file(file: Path, source: Source, whole_case: bool) -> None:
     elif name not in TABLES:
         raise _unknown(name, "file")
     elif suffix in TEXT:
-        source.tables.append(read_delimited(file, TABLES[name]))
+        source.tables.append(read_delimited(file, TABLES[name], code_page))
     else:
         source.tables.append(RawTable(name, str(file), _read_parquet(file)))
 
 
 def _unknown(name: str, what: str) -> Unreadable:
-    return Unreadable(
-        "unknown table",
-        f"{suggest(name, TABLES)} To keep a {what} of your own here, start its name with "
-        f"{OWN_PREFIX}.",
-    )
+    hint = f"To keep a {what} of your own here, start its name with {OWN_PREFIX}."
+    return Unreadable("unknown table", f"{suggest(name, TABLES)} {hint}")
 
 
 def _read_workbook(file: Path, only: str | None, source: Source) -> None:
     """A workbook named after a table holds that table; any other holds a sheet for each."""
-    sheets = {
-        n: rows
-        for n, rows in read_sheets(file).items()
-        if not is_own(n) and plain_key(n) not in _PROSE
-    }
-    names = (
-        {sheet: plain_key(sheet) for sheet in sheets}
-        if only is None
-        else {_sheet_of(only, sheets): only}
-    )
+    sheets = read_sheets(file)
+    sheets = {n: rows for n, rows in sheets.items() if not (is_own(n) or plain_key(n) in _PROSE)}
+    names = {_sheet_of(only, sheets): only} if only else {s: plain_key(s) for s in sheets}
     if not names:
         raise Unreadable("it has no sheet with a table", "Give each table a sheet of its name.")
     for sheet, name in names.items():
         place = f"{file}, sheet '{sheet}'"
-        with _faults_of(place, source):
+        meant = plain_key(file.stem) if len(names) == 1 and name not in TABLES else name
+        with _faults_of(place, meant, source):
             if name not in TABLES:
-                raise _unknown(plain_key(file.stem) if len(names) == 1 else name, "sheet or file")
+                raise _unknown(meant, "sheet or file")
             source.tables.append(table_from_rows(sheets[sheet], TABLES[name], place, decimal=None))
 
 
@@ -128,10 +130,8 @@ def _sheet_of(table: str, sheets: dict[str, list[Row]]) -> str:
     for choice in (named, fitting, list(sheets)):
         if len(choice) == 1:
             return choice[0]
-    raise Unreadable(
-        f"it is not clear which of its {len(sheets)} filled sheets is the table",
-        f"Name that sheet {table}.",
-    )
+    problem = f"it is not clear which of its {len(sheets)} filled sheets is the table"
+    raise Unreadable(problem, f"Name that sheet {table}.")
 
 
 def _read_parquet(file: Path) -> pd.DataFrame:
@@ -151,7 +151,10 @@ def _stated_assumptions(folder: Path) -> list[str]:
     readme = folder / "README.md"
     if not readme.is_file():
         return []
-    content = readme.read_text(encoding="utf-8", errors="replace")
+    try:
+        content = "\n".join(decode(readme.read_bytes())[0].splitlines())
+    except UnicodeError:
+        content = readme.read_text(encoding="utf-8", errors="replace")
     section = re.search(r"^#+ Assumptions\s*$(.*?)(?=^#|\Z)", content, re.MULTILINE | re.DOTALL)
     bullets = re.findall(r"^- (.*(?:\n  .*)*)", section[1], re.MULTILINE) if section else []
     return [" ".join(bullet.split()) for bullet in bullets]

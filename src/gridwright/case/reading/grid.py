@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from gridwright.case.raw import RawTable
+from gridwright.case.reading.dates import is_date
 from gridwright.case.reading.headings import time_heading
 from gridwright.case.reading.limits import Unreadable, check_size
-from gridwright.case.reading.names import SHEET_ERRORS, TIME_PARTS, plain_key
+from gridwright.case.reading.names import SHEET_ERRORS, TIME_PARTS, is_unnamed, plain_key
 from gridwright.case.schema import Table
 from gridwright.common.words import listed
 
@@ -22,6 +23,8 @@ CELLS_AT_ONCE = 2_000_000
 _OPTION = re.compile(
     r"\b(decimal|dates|timezone|gaps)\s*[:=]\s*([\w/+-]+(?::\d\d)?)", re.IGNORECASE
 )
+
+_LEGEND = re.compile(r"[A-Za-z][\w()]*: ")  # below a series, as in `P: PV system power (W)`
 
 
 def top_rows(rows: Iterator[Row]) -> list[Row]:
@@ -42,23 +45,38 @@ def _is_marked(cells: list[str]) -> bool:
 
 def find_header(rows: Sequence[Row], table: Table) -> tuple[int, tuple[int, int]]:
     """The position of the row that looks most like headings, and how much it does."""
-    known = {column.name for column in table.columns} | (
-        {*TIME_PARTS} if "time" in table.key else set()
-    )
+    known = {column.name for column in table.columns}
+    known.update(TIME_PARTS if "time" in table.key else ())
 
     def score(cells: list[str]) -> tuple[int, int]:
         filled = [cell for cell in cells if cell.strip()]
         short = [cell for cell in filled[:100] if len(cell) < 60]
         # `Time (UTC)` counts for less than `time`, since a title may read `Period, 2024`.
-        timed = "time" in table.key and any(map(time_heading, short[:4]))
+        first = short[:1] + [cell for cell in short[1:4] if plain_key(cell) != "hr"]  # or Croatia
+        timed = "time" in table.key and any(map(time_heading, first))
         return 2 * len(known.intersection(map(plain_key, short))) + timed, min(len(filled), 2)
 
     scores = [score(cells) for _, cells in rows]
     plain = [(0, 0) if _is_marked(row[1]) else s for row, s in zip(rows, scores, strict=True)]
+    if "time" in table.key and not any(likeness for likeness, _ in plain):
+        unmarked = [at for at, (_, row) in enumerate(rows) if any(row) and not _is_marked(row)]
+        for at, below in pairwise(unmarked):
+            if _heads_times(rows[at][1], rows[below][1]) and max(scores)[0] < 2:
+                return at, (1, plain[at][1])
     if any(likeness for likeness, _ in plain):  # else the headings may stand behind a #
         scores = plain
     best = max(scores, default=(0, 0))
     return (scores.index(best) if scores else 0), best
+
+
+def _heads_times(cells: list[str], below: list[str]) -> bool:
+    """Whether a row with no word for the time stands above a date, or above unnamed numbers."""
+    columns = [pair for pair in zip(cells, below, strict=False) if any(pair)][:4]
+    if len(columns) < 2 or any(is_date(heading) for heading, _ in columns):
+        return False
+    heading, first = columns[0]
+    numbered = is_unnamed(heading) and first.strip()[:1].isdigit()
+    return numbered or any(is_date(cell) for _, cell in columns)
 
 
 def table_from_rows(
@@ -91,13 +109,9 @@ def table_from_rows(
         by_column = cells.take(np.arange(len(cells)).reshape(len(block), -1).T.ravel())
         for place, piece in enumerate(pieces):
             piece.append(by_column.slice(place * len(block), len(block)))
-    columns = [
-        pd.array(pa.chunked_array(piece, pa.large_string()), dtype="str") for piece in pieces
-    ]
-    raw.frame, raw.rows = (
-        pd.DataFrame(dict(enumerate(columns)), copy=False).set_axis(headings, axis=1),
-        numbers,
-    )
+    columns = [pd.array(pa.chunked_array(p, pa.large_string()), dtype="str") for p in pieces]
+    raw.frame = pd.DataFrame(dict(enumerate(columns)), copy=False).set_axis(headings, axis=1)
+    raw.rows = numbers
     return raw
 
 
@@ -107,6 +121,9 @@ def _without_comments(
     """No time starts with #, but a name may: `#2 unit`."""
     doubtful = []
     for number, cells in rows:
+        legend = _LEGEND.match(cells[0]) and not any(cells[1:])
+        if "time" in table.key and (legend or cells[0].startswith("PVGIS (c)")):
+            continue
         if _is_marked(cells):
             alone = not any(cells[1:]) and (width > 1 or cells[0].startswith("# "))
             if alone or (table.values and table.key[0] in ("time", "year")):
@@ -137,9 +154,8 @@ def _even_rows(
     if len(widths) > 1 and max(widths) > width:
         raise _too_wide(widths[max(widths)], max(widths), width)
     if cut_short and len(cells) < width and widths.get(len(cells)) == number and len(widths) == 2:
-        raise Unreadable(
-            "the file ends in the middle of this row", "Save or copy it again, whole.", number
-        )
+        remedy = "Save or copy it again, whole."
+        raise Unreadable("the file ends in the middle of this row", remedy, number)
     if widths and min(widths) < width:
         raw.warnings.append(
             f"{raw.file}, row {widths[min(widths)]}: it has fewer cells than there are headings. "
@@ -148,8 +164,5 @@ def _even_rows(
 
 
 def _too_wide(row: int, cells: int, headings: int) -> Unreadable:
-    return Unreadable(
-        f"this row has {cells} cells under {headings} headings",
-        "If a number or a name holds the separator, as 1,5 does, put it in quotes.",
-        row,
-    )
+    remedy = "If a number or a name holds the separator, as 1,5 does, put it in quotes."
+    return Unreadable(f"this row has {cells} cells under {headings} headings", remedy, row)

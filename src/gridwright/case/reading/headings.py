@@ -7,17 +7,20 @@ from functools import lru_cache
 
 import pandas as pd
 
-from gridwright.case.reading.names import TIME_PARTS, plain_key
+from gridwright.case.reading.names import NO_NAMES, TIME_PARTS, CaseNames, plain_key
 from gridwright.case.reading.zones import ZONE_WORDS, zone_named
 
 _WRITTEN_ZONE = re.compile(r"(?:UTC|GMT) ?[+-]\d\d?(?::?\d\d)?|[A-Z][a-z]+(?:/[A-Z][\w-]+)+")
 _DATE_AND_CLOCK = re.compile(r"\d[-/.]\w+[-/.]\d+[ T]+\d\d?:\d\d")
 _PARTS = TIME_PARTS | {
     **dict.fromkeys(("time_stamp", "time_hour", "timestamp_hour", "datetime_hour"), "time"),
+    **dict.fromkeys(("timeindex", "minutes1", "minutes5", "minutes15"), "time"),
     **dict.fromkeys(("settlementdate", "operday", "datum"), "date"),
     **dict.fromkeys(("hours", "hr"), "hour"),
     **dict.fromkeys(("period", "periodo", "interval", "mtu"), "period"),
 }
+_WORD_BREAK = re.compile(r"(?<=[a-z\d])(?=[A-Z])|(?i:(?=(?:utc|dk)$))")
+_WHOLE_TIMES = ({"hour"}, {"date", "hour"}, {"date", "period"}, {"year", "month", "day", "hour"})
 _EDGES = {
     **dict.fromkeys(("start", "starting", "begin", "beginning", "from"), "start"),
     **dict.fromkeys(("end", "ending", "ended", "to"), "end"),
@@ -47,7 +50,7 @@ def time_heading(text: str) -> TimeHeading | None:
     zone = None
     if (written := _WRITTEN_ZONE.search(text)) and zone_named(written[0].replace(" ", "")):
         zone, text = written[0].replace(" ", ""), text.replace(written[0], " ")
-    words = plain_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)).split("_")
+    words = plain_key(_WORD_BREAK.sub(" ", text)).split("_")
     edges = {_EDGES[word] for word in words if word in _EDGES}
     zone = zone or "/".join(word for word in words if word in ZONE_WORDS) or None
     core = [word for word in words if word not in {*_EDGES, *_FILLERS, *ZONE_WORDS}]
@@ -63,9 +66,23 @@ def time_heading(text: str) -> TimeHeading | None:
     return TimeHeading(part, zone, next(iter(edges), None), "local" in words)
 
 
-def time_headings(headings: Sequence[str]) -> list[TimeHeading | None]:
-    """A bus may well be called "Day" or "MTU": such a heading gives the time only if needed."""
-    found = [time_heading(heading) if len(heading) < 60 else None for heading in headings]
+def time_headings(
+    headings: Sequence[str], names: CaseNames = NO_NAMES, days_only: bool = False
+) -> list[TimeHeading | None]:
+    """A heading that is the name of one of the table's columns never gives the time. One that may
+    be a name, such as "HR", "Day" or "MTU", gives it only if needed.
+
+    `days_only` says that the column `time` holds dates with no hours.
+    """
+    may_be_time = [len(t) < 60 and (t == "time" or t not in names.columns) for t in headings]
+    found = [time_heading(t) if may else None for t, may in zip(headings, may_be_time, strict=True)]
+    sure = [
+        heading if heading and plain_key(text) not in names.keys and text.lower() != "hr" else None
+        for text, heading in zip(headings, found, strict=True)
+    ]
+    parts = {heading.part for heading in sure if heading} - {"zone", "flag"}
+    if parts in _WHOLE_TIMES or ("time" in parts and not days_only):
+        found = sure
     parts = {heading.part for heading in found if heading}
     spare = {"period"} if parts & {"time", "hour"} else set()
     if "time" in parts and "date" not in parts:

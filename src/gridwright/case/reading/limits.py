@@ -25,7 +25,7 @@ def check_size(
     )
     for count, most, what in limits:
         if count > most:
-            raise Unreadable(
-                f"it has {count:,} {what}, and the limit is {most:,}",
-                "Give demand by zone, share profiles between generators, or shorten the series.",
+            remedy = (
+                "Give demand by zone, share profiles between generators, or shorten the series."
             )
+            raise Unreadable(f"it has {count:,} {what}, and the limit is {most:,}", remedy)

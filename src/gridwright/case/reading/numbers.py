@@ -40,16 +40,12 @@ def decimal_mark(columns: Iterable[pd.Series], assumed: str | None) -> str | Non
     cells = [pa.array(column) for column in columns]
     if not any(pc.any(pc.match_substring(column, ",")).as_py() for column in cells) and assumed:
         return assumed
-    shown = [
-        mark
-        for mark, pattern in _SHOWS.items()
-        if any(
-            pc.any(
-                pc.and_(pc.match_substring_regex(c, pattern), pc.invert(pc.ends_with(c, EXACT)))
-            ).as_py()
-            for c in cells
-        )
-    ]
+
+    def shows(column: pa.Array, pattern: str) -> bool:
+        is_text = pc.invert(pc.ends_with(column, EXACT))
+        return pc.any(pc.and_(pc.match_substring_regex(column, pattern), is_text)).as_py()
+
+    shown = [mark for mark, pattern in _SHOWS.items() if any(shows(c, pattern) for c in cells)]
     return shown[0] if len(shown) == 1 else None
 
 
@@ -76,9 +72,8 @@ def _all_plain(cells: pa.Array, mark: str | None) -> np.ndarray | None:
     if mark != "." and pc.any(pc.match_substring(cells, ".")).as_py():
         return None
     try:
-        values = pc.cast(
-            pc.replace_substring(cells, ",", ".") if mark == "," else cells, pa.float64()
-        )
+        with_points = pc.replace_substring(cells, ",", ".") if mark == "," else cells
+        values = pc.cast(with_points, pa.float64())
     except pa.ArrowInvalid:
         return None
     values = values.to_numpy(zero_copy_only=False)
@@ -95,10 +90,8 @@ def _parse(cell: str, column: Column, mark: str | None) -> float | Problem:
         return NO_LIMIT
     percent = text.endswith("%")
     if percent and not column.is_ratio:
-        return (
-            f"'{text}' is a percentage, and this column is not a share",
-            f"Give it in {column.unit or 'plain numbers'}.",
-        )
+        remedy = f"Give it in {column.unit or 'plain numbers'}."
+        return f"'{text}' is a percentage, and this column is not a share", remedy
     bare = text.removesuffix("%" if percent else column.unit or "%")
     bare = (re.sub(r"^(-?)[$€£] ?|[$€£]$", r"\1", bare) if "money" in column.unit else bare).strip()
     readings = {}
@@ -113,10 +106,6 @@ def _parse(cell: str, column: Column, mark: str | None) -> float | Problem:
             "'# decimal: point' above the headings.",
         )
     if not readings or not np.isfinite(value := next(iter(readings.values()))):
-        remedy = (
-            "Give a number."
-            if column.required
-            else "Give a number, or leave it blank for the default."
-        )
-        return f"'{text}' is not a number", remedy
+        or_blank = "" if column.required else ", or leave it blank for the default"
+        return f"'{text}' is not a number", f"Give a number{or_blank}."
     return value

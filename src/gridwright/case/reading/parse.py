@@ -6,16 +6,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridwright.case.raw import RawTable
-from gridwright.case.reading.headings import TimeHeading, surest_columns, time_headings
+from gridwright.case.raw import RawTable, as_text
+from gridwright.case.reading.headings import TimeHeading
 from gridwright.case.reading.limits import Unreadable
-from gridwright.case.reading.names import SHEET_ERRORS, is_own, plain_key, tidy_name
+from gridwright.case.reading.names import (
+    NO_NAMES,
+    SHEET_ERRORS,
+    CaseNames,
+    is_own,
+    is_unnamed,
+    plain_key,
+    tidy_name,
+)
 from gridwright.case.reading.numbers import Problem, decimal_mark, parse_numbers
 from gridwright.case.reading.steps import FILL_GAPS, hourly
+from gridwright.case.reading.time_columns import numbers_rows, time_columns
 from gridwright.case.reading.times import read_axis
 from gridwright.case.schema import OWN_PREFIX, Column, Table, text
 from gridwright.common.errors import Fault, first_few, suggest
-from gridwright.common.words import listed
 
 _FLAGS = dict.fromkeys(
     ("true", "t", "yes", "y", "1", "1_0", "x", "si", "s", "verdadero", "v", "on"), True
@@ -25,48 +33,37 @@ _TOTALS = {"total", "totals", "totales", "sum", "suma", "grand_total", "total_ge
 _NO_VALUE = ("n/a", "n/e", "na", "nan", "null", "-", "#n/a")  # as operators mark a gap
 
 
-def parse_table(raw: RawTable, table: Table, faults: list[Fault]) -> pd.DataFrame:
+def parse_table(
+    raw: RawTable, table: Table, faults: list[Fault], names: CaseNames = NO_NAMES
+) -> pd.DataFrame:
     """The given columns, typed, with blanks as NaN and the file's row numbers as the index."""
     rows = pd.Index(range(2, len(raw.frame) + 2) if raw.rows is None else raw.rows)
-    times, others = _time_columns(raw, rows, faults) if "time" in table.key else ({}, raw.frame)
-    given = _named_columns(raw, others, table, rows, faults)
-    written = [
-        c
-        for column, c in given.values()
-        if column.kind in ("number", "integer") and not _is_numeric(c)
-    ]
+    timed = "time" in table.key
+    times, others = time_columns(raw, rows, names, faults) if timed else ({}, raw.frame)
+    given = _named_columns(raw, others, table, rows, names, faults)
+    numeric = (cells for column, cells in given.values() if column.kind in ("number", "integer"))
+    written = [cells for cells in numeric if not _is_numeric(cells)]
     stated = {"comma": ",", "point": "."}.get(raw.options.get("decimal", "").lower())
-    mark = stated or decimal_mark(map(_as_text, written), raw.decimal)
+    mark = stated or decimal_mark(map(as_text, written), raw.decimal)
 
-    fill = "time" in table.key and raw.options.get("gaps", "").lower() == "interpolate"
+    fill = timed and raw.options.get("gaps", "").lower() == "interpolate"
     parsed = {}
     for name, (column, cells) in given.items():
         parsed[name], problems = _parse_column(cells, column, mark)
         if fill:
-            problems = {
-                at: problem
-                for at, problem in problems.items()
-                if str(cells.iloc[at]).strip().lower() not in _NO_VALUE
-            }
-        if problems and "time" in table.key:  # so that they are not reported as blanks too
+            gaps = {at for at in problems if str(cells.iloc[at]).strip().lower() in _NO_VALUE}
+            problems = {at: problem for at, problem in problems.items() if at not in gaps}
+        if problems and timed:  # so that they are not reported as blanks too
             parsed[name] = np.where(np.isin(range(len(rows)), list(problems)), 0.0, parsed[name])
-        faults += first_few(
-            [Fault(raw.file, rows[at], name, *problem) for at, problem in problems.items()]
-        )
+        faults += first_few([Fault(raw.file, rows[at], name, *p) for at, p in problems.items()])
     frame = pd.DataFrame(parsed, rows)
     if times:
         return _series(frame, times, raw, fill, faults)
     first = table.columns[0].name
     if len(frame) > 1 and first in frame and plain_key(str(frame[first].iloc[-1])) in _TOTALS:
-        faults.append(
-            Fault(
-                raw.file,
-                rows[-1],
-                first,
-                "this looks like a row of totals",
-                "Remove it, or rename it.",
-            )
-        )
+        problem, remedy = "this looks like a row of totals", "Remove it, or rename it."
+        faults.append(Fault(raw.file, rows[-1], first, problem, remedy))
+        return frame.iloc[:-1]
     return frame
 
 
@@ -93,53 +90,29 @@ def _series(
     return frame
 
 
-def _time_columns(
-    raw: RawTable, rows: pd.Index, faults: list[Fault]
-) -> tuple[dict[TimeHeading, pd.Series], pd.DataFrame]:
-    """The columns from which the time is read, and those that are not about time."""
-    names = [tidy_name(str(heading)) for heading in raw.frame.columns]
-    headings = time_headings(names)
-    found: dict[TimeHeading, pd.Series] = {}
-    for at, heading in enumerate(headings):
-        if heading in found:
-            problem = "this column is given twice", "Remove or rename one of them."
-            faults.append(Fault(raw.file, raw.header_row, heading.part, *problem))
-        elif heading:
-            found[heading] = _as_text(raw.frame.iloc[:, at]).set_axis(rows).rename(names[at])
-    used = surest_columns(found)
-    if unused := [repr(cells.name) for heading, cells in found.items() if heading not in used]:
-        raw.notes.append(
-            f"{raw.file}: the time is read from {listed(repr(c.name) for c in used.values())}, "
-            f"and not from {listed(unused)}."
-        )
-    return used, raw.frame.loc[:, [heading is None for heading in headings]]
-
-
 def _named_columns(
-    raw: RawTable, frame: pd.DataFrame, table: Table, rows: pd.Index, faults: list[Fault]
+    raw: RawTable,
+    frame: pd.DataFrame,
+    table: Table,
+    rows: pd.Index,
+    names: CaseNames,
+    faults: list[Fault],
 ) -> dict[str, tuple[Column, pd.Series]]:
     defined = {column.name: column for column in table.columns}
     given: dict[str, tuple[Column, pd.Series]] = {}
     for heading, cells in frame.items():
         key = plain_key(str(heading))
         name, problem = tidy_name(str(heading)), None
-        if not name or name.startswith("Unnamed: "):
-            filled = _as_text(cells).str.strip().replace("", None).dropna()
-            if len(filled) and list(filled) not in (
-                [str(n + start) for n in range(len(cells))] for start in (0, 1)
-            ):
+        if is_unnamed(name):
+            filled = as_text(cells).str.strip().replace("", None).dropna()
+            if len(filled) and not numbers_rows(as_text(cells)):
                 remedy = f"Give it one; start it with {OWN_PREFIX} if the column is your own."
-                faults.append(
-                    Fault(
-                        raw.file,
-                        raw.header_row,
-                        None,
-                        f"the column with '{filled.iloc[0]}' has no heading",
-                        remedy,
-                    )
-                )
+                unheaded = f"the column with '{filled.iloc[0]}' has no heading"
+                faults.append(Fault(raw.file, raw.header_row, None, unheaded, remedy))
             continue  # empty, or just numbering the rows
-        if is_own(name):
+        if table.values and name in names.columns and name not in defined:
+            column = table.values
+        elif is_own(name):
             if table.values:
                 continue
             column = text(name, "")
@@ -148,11 +121,8 @@ def _named_columns(
         elif table.values:
             column = table.values
         else:
-            problem = (
-                "unknown column",
-                f"{suggest(key, defined)} To keep a column of your own, start its name with "
-                f"{OWN_PREFIX}.",
-            )
+            hint = f"To keep a column of your own, start its name with {OWN_PREFIX}."
+            problem = "unknown column", f"{suggest(key, defined)} {hint}"
         if name in given:
             problem = "this column is given twice", "Remove or rename one of them."
         if problem:
@@ -166,37 +136,23 @@ def _is_numeric(cells: pd.Series) -> bool:
     return pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_bool_dtype(cells)
 
 
-def _as_text(cells: pd.Series) -> pd.Series:
-    """7.0 gives "7", as a name typed into a spreadsheet would."""
-    if isinstance(cells.dtype, pd.StringDtype):
-        return cells.astype("str")
-
-    def spelt(cell: Any) -> str:
-        return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
-
-    return cells.astype(object).map(spelt, na_action="ignore").astype("str")
-
-
 def _parse_column(
     cells: pd.Series, column: Column, mark: str | None
 ) -> tuple[Any, dict[int, Problem]]:
     if column.kind == "text":
-        return _each_distinct(_as_text(cells), "str", lambda cell: _parse_text(cell, column))
+        return _each_distinct(as_text(cells), "str", lambda cell: _parse_text(cell, column))
     if column.kind == "flag":
-        return _each_distinct(_as_text(cells), "boolean", _parse_flag)
+        return _each_distinct(as_text(cells), "boolean", _parse_flag)
     if _is_numeric(cells):
         values, problems = cells.to_numpy(dtype=float, na_value=np.nan), {}
         if column.default != np.inf or (values == -np.inf).any():
-            problems = dict.fromkeys(
-                np.flatnonzero(np.isinf(values)).tolist(), ("it is infinite", "Give a number.")
-            )
+            infinite = np.flatnonzero(np.isinf(values)).tolist()
+            problems = dict.fromkeys(infinite, ("it is infinite", "Give a number."))
     else:
-        values, problems = parse_numbers(_as_text(cells), column, mark)
+        values, problems = parse_numbers(as_text(cells), column, mark)
     if column.kind == "integer":
-        broken = np.flatnonzero(np.nan_to_num(values) % 1)
-        problems |= {
-            int(at): (f"{values[at]:g} is not a whole number", "Give one.") for at in broken
-        }
+        for at in np.flatnonzero(np.nan_to_num(values) % 1).tolist():
+            problems[at] = f"{values[at]:g} is not a whole number", "Give one."
     return values, problems
 
 
@@ -216,11 +172,6 @@ def _parse_text(cell: str, column: Column) -> str | Problem | None:
 
 
 def _parse_flag(cell: str) -> bool | Problem | None:
-    known = not cell.startswith(("-", "#")) and plain_key(cell) in _FLAGS
-    return (
-        _FLAGS[plain_key(cell)]
-        if known
-        else (f"'{cell}' is neither yes nor no", "Write yes or no.")
-        if cell
-        else None
-    )
+    if not cell.startswith(("-", "#")) and plain_key(cell) in _FLAGS:
+        return _FLAGS[plain_key(cell)]
+    return (f"'{cell}' is neither yes nor no", "Write yes or no.") if cell else None

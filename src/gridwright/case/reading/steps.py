@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.reading.limits import Unreadable, check_size
-from gridwright.common.words import count
+from gridwright.common.words import count, listed
 
 HOUR, NO_TIME = pd.Timedelta(hours=1), pd.Timedelta(hours=0)
+DAY = 24 * HOUR
+WIDEST_OFFSET = 14 * HOUR  # of any time zone from UTC
 NUMBERED = pd.Timestamp("1970-01-01")  # hour numbers are handled as hours from here
 LONGEST_FILLED = 6 * HOUR
 LONG_STEPS = tuple(hours * HOUR for hours in (2, 3, 4, 6, 8, 12))
@@ -42,6 +44,19 @@ def usual_step(times: pd.Series) -> pd.Timedelta:
     return step if long else min(step, HOUR)
 
 
+def after_missing_leap_day(times: pd.Series, step: pd.Timedelta = HOUR) -> pd.Series:
+    """For each time in order, whether 29 February was left out just before it.
+
+    The day may have been cut on another clock than the one in which the times are written.
+    """
+    after = times.diff() == step + DAY
+    for at in np.flatnonzero(after):
+        time = times.iloc[at].tz_localize(None)
+        march = pd.Timestamp(time.year, 3, 1)
+        after.iloc[at] = time.is_leap_year and abs(time - march) <= WIDEST_OFFSET
+    return after
+
+
 def hourly(values: pd.DataFrame, axis: Axis, fill: bool) -> tuple[pd.DataFrame, list[str]]:
     """`values` by the hour, in order and with a `time` column; and what was done to them.
 
@@ -49,23 +64,31 @@ def hourly(values: pd.DataFrame, axis: Axis, fill: bool) -> tuple[pd.DataFrame, 
     """
     times = axis.times.sort_values(kind="stable")
     step = axis.step or usual_step(times)
-    _check_steps(times, step, axis, fill)
+    leaps = after_missing_leap_day(times, step) & (not axis.numbered)
+    steps = (times.diff() - leaps * DAY).iloc[1:]
+    _check_steps(times, steps, step, axis, fill)
     values, notes = values.loc[times.index], [axis.note] if axis.note else []
+    if leaps.any():
+        notes.append(
+            f"it leaves out 29 February {listed(times[leaps].dt.year)}, as series of 8,760 hours "
+            "a year do. That is taken as no gap, and the other hours keep their dates"
+        )
     if fill:
-        times, values = _filled(times, values, step, axis, notes)
+        copies = np.append((steps // step).to_numpy(int), 1)
+        times, values = _filled(*_spread(times, values, copies, step), step, axis, notes)
     if step < HOUR:
         times, values = _averaged(times, values, step, axis.are_starts)
     elif step > HOUR:
-        notes.append(
-            f"its steps are {step // HOUR} hours long, and each value holds for all of them"
-        )
-        times, values = _spread(times, values, np.full(len(times), step // HOUR), HOUR)
+        length_h = step // HOUR
+        notes.append(f"its steps are {length_h} hours long, and each value holds for all of them")
+        times, values = _spread(times, values, np.full(len(times), length_h), HOUR)
     time = ((times - NUMBERED) // HOUR).astype(int) if axis.numbered else times.dt.as_unit("us")
     return pd.concat([time.rename("time"), values], axis=1), notes
 
 
-def _check_steps(times: pd.Series, step: pd.Timedelta, axis: Axis, fill: bool) -> None:
-    steps = times.diff().iloc[1:]
+def _check_steps(
+    times: pd.Series, steps: pd.Series, step: pd.Timedelta, axis: Axis, fill: bool
+) -> None:
     hint = "" if axis.numbered or times.dt.tz else f" {_DAYLIGHT}"
     if len(repeats := steps[steps == NO_TIME]):
         row = repeats.index[0]
@@ -76,23 +99,13 @@ def _check_steps(times: pd.Series, step: pd.Timedelta, axis: Axis, fill: bool) -
         row = odd.index[0]
         before, after = axis.shown(times[row] - odd[row]), axis.shown(times[row])
         more = f" (and has {len(odd) - 1} more such gaps)" if len(odd) > 1 else ""
-        raise Unreadable(
-            f"the series jumps from {before} to {after}{more}",
-            "Give a row for every hour, with no gaps."
-            + hint * (odd[row] == step + HOUR)
-            + (
-                f" Only whole steps are filled, up to {LONGEST_FILLED // HOUR} hours of them."
-                * fill
-            )
-            + f" {FILL_GAPS}" * (not fill),
-            row,
-        )
+        remedy = "Give a row for every hour, with no gaps." + hint * (odd[row] == step + HOUR)
+        limit = f"Only whole steps are filled, up to {LONGEST_FILLED // HOUR} hours of them."
+        remedy += f" {limit if fill else FILL_GAPS}"
+        raise Unreadable(f"the series jumps from {before} to {after}{more}", remedy, row)
     if HOUR % step and step not in LONG_STEPS:
-        raise Unreadable(
-            f"a step of {step / HOUR * 60:g} minutes divides neither an hour nor a day",
-            "Give hourly values.",
-            times.index[min(1, len(steps))],
-        )
+        problem = f"a step of {step / HOUR * 60:g} minutes divides neither an hour nor a day"
+        raise Unreadable(problem, "Give hourly values.", times.index[min(1, len(steps))])
 
 
 def _spread(
@@ -101,15 +114,14 @@ def _spread(
     """Each row so many times over, a step apart."""
     check_size(rows=int(copies.sum()), columns=values.shape[1])
     source = np.arange(len(times)).repeat(copies)
-    even = pd.date_range(times.iloc[0], periods=len(source), freq=step)
-    return pd.Series(even, times.index[source]), values.iloc[source]
+    copy = np.arange(len(source)) - (copies.cumsum() - copies)[source]
+    return times.iloc[source] + copy * step.to_timedelta64(), values.iloc[source]
 
 
 def _filled(
     times: pd.Series, values: pd.DataFrame, step: pd.Timedelta, axis: Axis, notes: list[str]
 ) -> tuple[pd.Series, pd.DataFrame]:
-    copies = np.append((times.diff().iloc[1:] // step).to_numpy(int), 1)
-    times, values = _spread(times, values, copies, step)
+    """Interpolate blanks, and the rows that are copies made to stand in a gap."""
     cells = values.to_numpy(dtype=float, copy=True)
     cells[times.index.duplicated()] = np.nan
     missing = np.isnan(cells)

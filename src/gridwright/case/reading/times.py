@@ -1,7 +1,7 @@
 """The time axis of a series, from the columns that give it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta, tzinfo
 
 import pandas as pd
@@ -11,14 +11,14 @@ from gridwright.case.reading.dates import Stamp, parse_clock, parse_stamp, split
 from gridwright.case.reading.headings import TimeHeading
 from gridwright.case.reading.limits import Unreadable
 from gridwright.case.reading.names import tidy_name
-from gridwright.case.reading.steps import HOUR, NO_TIME, NUMBERED, Axis, usual_step
+from gridwright.case.reading.steps import DAY, NO_TIME, NUMBERED, Axis, usual_step
 from gridwright.case.reading.zones import zone_named, zones_meant
 
 EXCEL_EPOCH, EXCEL_DAYS = pd.Timestamp("1899-12-30"), (20_000, 80_000)
-DAY = 24 * HOUR
 PERIODS_IN_A_DAY = (24, 48, 96, 144, 288)
 _INTERVAL = r"(?i)^(.*(?::\d\d|[ap]\.?m).*?)(?: (?:[-–—]|to) |/(?=\d{4}-\d\d-\d\dT))(.+)$"
 _TIGHT_INTERVAL = r"^(.*\d:\d\d)[-–](\d\d?:\d\d)$"  # looks like a time and its offset
+_PVGIS = r"\d{8}:\d\d[0-5]\d"
 _HOUR_RANGE = r"^(\d\d?) ?[-–] ?(\d\d?)$"
 
 
@@ -43,10 +43,8 @@ def read_axis(
     texts = {heading.part: cells.fillna("").map(tidy_name) for heading, cells in columns.items()}
     flags, zones = texts.pop("flag", None), texts.pop("zone", None)
     for cells in texts.values():
-        if (cells == "").any():
-            raise Unreadable(
-                "the time is blank", "Fill it in, or remove the row.", cells.index[cells == ""][0]
-            )
+        if len(blank := cells.index[cells == ""]):
+            raise Unreadable("the time is blank", "Fill it in, or remove the row.", blank[0])
     dates, hours = _dates_and_hours(texts)
     edge = next((heading.edge for heading in columns if heading.edge), None)
     meant = _zones(next((h.zone for h in columns if h.zone), None), options.get("timezone"))
@@ -54,6 +52,13 @@ def read_axis(
         if not (serial.between(*EXCEL_DAYS).all() and (serial % 1 != 0).any()):
             return Axis((NUMBERED + pd.to_timedelta(serial, unit="h")).dt.round("min"), True)
         dates = (EXCEL_EPOCH + pd.to_timedelta(serial, unit="D")).dt.round("min").astype(str)
+
+    note = None
+    if dates.str.fullmatch(_PVGIS).all() and dates.str[-2:].nunique() == 1:
+        dates = dates.str[:-2]  # the minutes say when the satellite passed
+        note = "its times are written as PVGIS does, and each stands for the hour in which it lies"
+        if not meant:
+            note += ". PVGIS gives UTC: if other series do not, name the time zone of each"
 
     clocks, step = _interval_starts(dates if hours is None else hours)
     edge = "start" if step else edge
@@ -67,7 +72,8 @@ def read_axis(
     dates, hours = (clocks, None) if hours is None else (dates, clocks)
     changes = counted or flags is not None or flagged.any() or (clocks == "25").any()
     written = _Written(dates, hours, flagged, edge, step, counted)
-    return _dated(written, Clock(meant, bool(changes), empty), options.get("dates", "").lower())
+    axis = _dated(written, Clock(meant, bool(changes), empty), options.get("dates", "").lower())
+    return replace(axis, note=axis.note or note)
 
 
 def _dates_and_hours(texts: dict[str, pd.Series]) -> tuple[pd.Series, pd.Series | None]:
@@ -77,10 +83,8 @@ def _dates_and_hours(texts: dict[str, pd.Series]) -> tuple[pd.Series, pd.Series 
         if {*texts} == {day, hour}:
             return texts[day], texts[hour]
     if len(texts) != 1 or {*texts} & {"year", "month", "day"}:
-        raise Unreadable(
-            "the time is not given in a known way",
-            "Give a column time; or date and hour; or year, month, day and hour.",
-        )
+        remedy = "Give a column time; or date and hour; or year, month, day and hour."
+        raise Unreadable("the time is not given in a known way", remedy)
     return next(iter(texts.values())), None
 
 
@@ -100,9 +104,8 @@ def _numbers(cells: pd.Series) -> pd.Series | None:
     fit = numbers.abs().lt(1e6)
     if fit.mean() > 0.5 and not fit.all():
         row = numbers.index[~fit][0]
-        raise Unreadable(
-            f"'{cells[row]}' is not an hour number", "Correct it, or remove the row.", row
-        )
+        problem = f"'{cells[row]}' is not an hour number"
+        raise Unreadable(problem, "Correct it, or remove the row.", row)
     return numbers if fit.all() else None
 
 
@@ -154,11 +157,9 @@ def _period_length(dates: pd.Series, periods: pd.Series) -> pd.Timedelta:
         in_hour = each // 24
         if last.isin((each - in_hour, each, each + in_hour)).any() and last.max() <= each + in_hour:
             return DAY / each
-    raise Unreadable(
-        f"a day has {last.max():g} periods, so their length is not clear",
-        "Give whole days of 24, 48, 96, 144 or 288 periods, or give times.",
-        numbers.idxmax(),
-    )
+    problem = f"a day has {last.max():g} periods, so their length is not clear"
+    remedy = "Give whole days of 24, 48, 96, 144 or 288 periods, or give times."
+    raise Unreadable(problem, remedy, numbers.idxmax())
 
 
 def _dated(written: _Written, clock: Clock, order: str) -> Axis:
@@ -200,9 +201,8 @@ def _stamps(written: _Written, day_first: bool) -> pd.DataFrame:
                 text = f"{text} {hours[row]}"
                 stamp = _with_hour(stamp, hours[row], written.step if written.counted else None)
         except (ValueError, OverflowError):
-            raise Unreadable(
-                f"'{text}' is not a date and time", "Write it as 2024-02-01 13:00.", row
-            ) from None
+            problem = f"'{text}' is not a date and time"
+            raise Unreadable(problem, "Write it as 2024-02-01 13:00.", row) from None
         rows.append(stamp)
     return pd.DataFrame(rows, written.dates.index).assign(flagged=written.flagged)
 

@@ -68,17 +68,13 @@ def _broken_cells(path: Path) -> dict[str, dict[tuple[int, int], str]]:
         links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
         targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
         broken = {}
-        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(
-            ".//{*}sheet"
-        ):
+        book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+        for sheet in book.iterfind(".//{*}sheet"):
             target = targets[next(value for key, value in sheet.items() if key.endswith("}id"))]
             content = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
             if extent := _EXTENT.search(content[:4000]):
-                check_size(
-                    rows=int(extent[2]),
-                    columns=_column(extent[1]) + 1,
-                    most_cells=MOST_WORKBOOK_CELLS,
-                )
+                rows, columns = int(extent[2]), _column(extent[1]) + 1
+                check_size(rows=rows, columns=columns, most_cells=MOST_WORKBOOK_CELLS)
             broken[sheet.attrib["name"]] = {
                 (int(row) - 1, _column(letters)): words
                 for pattern, words in ((_ERROR_CELL, "#ERROR!"), (_UNCALCULATED, "#UNCALCULATED!"))

@@ -26,7 +26,7 @@ _CHANGING = {
         "America/Los_Angeles": "pt ppt pacific pst pdt",
         "America/Halifax": "ast adt",
         "Europe/London": "gmt bst wet west",
-        "Europe/Brussels": "cet cest mez mesz",
+        "Europe/Brussels": "cet cest mez mesz dk",
         "Europe/Helsinki": "eet eest",
         "America/Santiago": "clt clst",
         "Australia/Sydney": "aest aedt",

@@ -52,6 +52,16 @@ LINES = Table(
             "MW",
         ),
         number("reactance_pu", "Reactance on a 100 MVA base; blank for a DC link", "p.u."),
+        Column(
+            "circuits",
+            "integer",
+            "Identical parallel circuits. Rating and reactance are those of all together, and an "
+            "N-1 contingency loses one",
+            default=1,
+            low=1,
+            high=1000,
+            only=("expansion", "valuation"),
+        ),
         number("phase_shift_deg", "Phase shift at the `from_bus` end", "degrees", 0),
         share("efficiency", "Share of the power sent that arrives", 1, above_low=True),
         STATUS,

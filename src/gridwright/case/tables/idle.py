@@ -66,7 +66,7 @@ _PER_KW = "annual_cost_per_kw capital_cost_per_kw"
 _INVESTMENT = f"annual_cost capital_cost {_PER_KW}"
 _STARTS = "startup_cost min_up_h min_down_h startup_ramp_mw"
 _COMMITMENT = f"min_output_mw ramp_mw_per_h {_STARTS}"
-_CHARGING = "hours charge_capacity_mw standing_loss charge_efficiency discharge_efficiency"
+_CHARGING = "charge_capacity_mw standing_loss charge_efficiency"
 _NO_ORDER = "load blocks have no chronology"
 _CANDIDATE = _where("status == 'candidate'")
 _AC = _where("reactance_pu.notna()")
@@ -81,6 +81,10 @@ IDLE = (
          unless="frequency_response"),
     Idle("portfolio", "storage", "fast_response", unless="frequency_response"),
     Idle("portfolio", "generators", "fast_start forecast_error", unless="operating_reserve"),
+
+    Idle("expansion valuation", "lines", "circuits", unless="security=n-1"),
+    Idle("expansion valuation", "lines", "circuits", "DC links never fail",
+         _where("reactance_pu.isna()")),
 
     Idle("valuation", "storage", why=_NO_ORDER),
     Idle("valuation", "lines", f"{_INVESTMENT} lifetime_years fixed_cost_per_kw",
@@ -103,6 +107,9 @@ IDLE = (
          unless="reserve_margin"),
     Idle("pathway", "storage", "can_retire", "only generators close early"),
     Idle("pathway", "storage", f"{_CHARGING} marginal_cost", _NO_ORDER),
+    Idle("pathway", "storage", "hours discharge_efficiency", _NO_ORDER, unless="reserve_margin"),
+    Idle("pathway", "storage", "hours discharge_efficiency",
+         "its capacity_credit takes their place", _where("capacity_credit.notna()")),
     Idle("pathway", "storage lines", f"{_INVESTMENT} max_capacity_mw max_build_mw_per_year",
          "only expandable generators grow"),
     Idle("pathway", "costs", "annual_cost_per_kwh capital_cost_per_kwh charge_cost_per_kw",
@@ -133,6 +140,7 @@ IDLE = (
     Idle("expansion", "generators", "forced_outage_rate", unless="derate adequacy"),
     Idle("expansion", "lines", "forced_outage_rate", unless="adequacy"),
     Idle("expansion", "generators lines", "repair_h", unless="adequacy"),
+    Idle("expansion portfolio", "periods", why="the study sets its own", when="periods"),
     Idle("expansion", "generators", "holds_reserve", unless="reserve_margin"),
     Idle("expansion", "hydrology_classes inflow_history",
          unless="uncertainty.hydrology adequacy.hydrology"),

@@ -20,6 +20,9 @@ _DATES = (
         only=_STAGED,
     ),
     _year("last_year", "The last year in which it runs", only=_STAGED),
+    flag(
+        "build_once", "It can be added only in the first stage in which it can run", only=_EXPANSION
+    ),
     amount("max_build_mw_per_year", "Most that a year may add", "MW/year", NO_LIMIT, only=_STAGED),
     amount(
         "fixed_cost_per_kw",
@@ -32,7 +35,6 @@ _PLANT = (
     *_DATES,
     flag("can_retire", "The plan may close today's capacity early, for good", only=_STAGED),
     number("retirement_cost_per_kw", "Paid when capacity closes", "money/kW", 0, only=_STAGED),
-    share("capacity_credit", "Share of capacity that counts as firm", 1, only=_STAGED),
 )
 _OUTAGES = (
     share("forced_outage_rate", "Share of the time that it is out", 0, only=_FIRM),
@@ -70,17 +72,32 @@ _STORAGE_COSTS = (
 COLUMNS: dict[str, tuple[Column, ...]] = {
     "generators": (
         *_PLANT,
-        *_OUTAGES,
         share(
-            "max_capacity_factor", "Most energy in a year, over capacity × hours", 1, only=_STAGED
+            "capacity_credit",
+            "Share of capacity that counts as firm. With a `profile`, a blank is what the plant "
+            "gives in the hours of highest net load",
+            1,
+            only=_STAGED,
+            default_unless="profile",
         ),
+        *_OUTAGES,
+        share("max_capacity_factor", "Most energy in a year, over capacity × hours", 1, only=_FIRM),
         flag(
             "holds_reserve",
             "A variable plant whose curtailed output counts as reserve",
             only=_EXPANSION,
         ),
     ),
-    "storage": (*_PLANT, *_STORAGE_COSTS),
+    "storage": (
+        *_PLANT,
+        share(
+            "capacity_credit",
+            "Share of capacity that counts as firm. A blank is what the store can sustain through "
+            "the hours of highest net load",
+            only=_STAGED,
+        ),
+        *_STORAGE_COSTS,
+    ),
     "lines": (*_DATES, *_OUTAGES),
 }
 

@@ -23,7 +23,8 @@ _UNITS_AND_DAMS = (
     amount(
         "unit_size_mw",
         "Size of the one unit that `min_output_mw`, `ramp_mw_per_h` and the governor ramp "
-        "describe; blank: `capacity_mw`, unless expandable",
+        "describe; blank: `capacity_mw`, unless expandable. What whole units leave of "
+        "`capacity_mw` is one smaller unit",
         "MW",
         above_low=True,
     ),

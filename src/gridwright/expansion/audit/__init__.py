@@ -1,6 +1,5 @@
 """An independent check of an expansion result: plain pandas, and no code of the model's."""
 
-from gridwright.expansion.audit.operation import Conditions, audit_operation
 from gridwright.expansion.audit.study import audit
 
-__all__ = ["Conditions", "audit", "audit_operation"]
+__all__ = ["audit"]

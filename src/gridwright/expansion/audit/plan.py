@@ -54,8 +54,8 @@ class Planned:
             (y - self.built[vintage] < life) | (stage == vintage) for stage, y in years.items()
         ]
         rows = [
-            own & may_run[vintage - 1] & (stage >= vintage) & fit
-            for stage, own, fit in zip(years.index, may_run, young, strict=True)
+            runs & may_run[vintage - 1] & (stage >= vintage) & fit
+            for stage, runs, fit in zip(years.index, may_run, young, strict=True)
         ]
         return pd.DataFrame(rows, years.index, table.index, dtype=bool)
 
@@ -72,28 +72,29 @@ class Planned:
         for part in _PARTS:
             checks.equal("what is built stays", self.new[part], self._standing(part))
             checks.at_most("nothing is negative", -self.added[part], 0.0)
-        size, whole, grows = (
-            table["capacity_mw"],
-            table["status"] == "candidate",
-            table["status"] == "expandable",
-        )
-        checks.at_most("size limits", new.loc[:, ~grows], size.where(whole, 0.0)[~grows])
+        size, candidate = table["capacity_mw"], table["status"] == "candidate"
+        grows = table["status"] == "expandable"
+        checks.at_most("size limits", new.loc[:, ~grows], size.where(candidate, 0.0)[~grows])
         checks.at_most(
             "size limits", (new + self.kept).loc[:, grows], table.loc[grows, "max_capacity_mw"]
         )
-        unit = size.where(whole & (size > 0), table.get("unit_size_mw", np.nan)).where(
-            whole | grows
+        unit = size.where(candidate & (size > 0), table.get("unit_size_mw", np.nan)).where(
+            candidate | grows
         )
         for count in ((mw / unit).fillna(0.0) for mw in (new, added)):
             checks.equal("candidates are built whole", count, count.round())
         checks.at_most(
             "build limits", added.div(self.stages["years"], axis=0), table["max_build_mw_per_year"]
         )
+        may_start = pd.DataFrame([alive.loc[v] for v, alive in self.alive.items()])
+        too_late = (may_start.cumsum() > 1) & table["build_once"]
+        for part in _PARTS:
+            checks.equal("build limits", self.added[part] * too_late.to_numpy(), 0.0)
 
     def _check_kept(self) -> None:
-        checks, own = self.checks, self.limited & np.isfinite(self.table["capacity_mw"])
-        kept, dated = self.kept.loc[:, own], self.dated.loc[:, own]
-        stays = ~self.table.get("can_retire", pd.Series(False, self.table.index))[own]
+        checks, sized = self.checks, self.limited & np.isfinite(self.table["capacity_mw"])
+        kept, dated = self.kept.loc[:, sized], self.dated.loc[:, sized]
+        stays = ~self.table.get("can_retire", pd.Series(False, self.table.index))[sized]
         checks.at_most("closures by date and age", kept, dated)
         checks.equal("closures by date and age", kept * stays, dated * stays)
         checks.at_most(
@@ -103,18 +104,14 @@ class Planned:
             tolerance=1e-3,
         )
         if self.kind == "generator":
-            size = self.unit_mw[own].where(self.table["profile"].isna())
+            plants = self.table[sized]
+            size = plants["capacity_mw"].mask(plants["status"] == "expandable")
+            size = plants["unit_size_mw"].fillna(size).where(plants["profile"].isna())
+            # The smaller unit is either with those that stand, or with those that are closed.
+            counts = ((mw / size).fillna(0.0) for mw in (kept, plants["capacity_mw"] - kept))
             checks.equal(
-                "units close whole", (kept / size).fillna(0.0), (kept / size).fillna(0.0).round()
+                "units close whole", np.fmin(*((n - n.round()).abs() for n in counts)), 0.0
             )
-
-    @property
-    def unit_mw(self) -> pd.Series:
-        size, stated = self.table["capacity_mw"], self.table["unit_size_mw"]
-        return stated.where(
-            self.table["status"] == "expandable",
-            size / (size / stated).round().clip(lower=1).fillna(1),
-        )
 
     @staticmethod
     def _rise(mw: pd.DataFrame) -> pd.DataFrame:
@@ -184,20 +181,22 @@ class Planned:
         table, kept, new = self.table, self.kept.loc[stage], self.new["mw"].loc[stage]
         standing = table.assign(capacity_mw=kept + new)
         if self.kind == "generator":
-            return standing.assign(unit_size_mw=self.unit_mw.where(table["unit_size_mw"].notna()))
+            return standing
         column = "reverse_capacity_mw" if self.kind == "line" else "charge_capacity_mw"
-        whole, stated = table["status"] == "candidate", table[column]
+        candidate, stated = table["status"] == "candidate", table[column]
         ratio = (stated / table["capacity_mw"]).replace(np.inf, np.nan).fillna(1.0)
-        todays = stated.where((kept == table["capacity_mw"]) & ~whole, ratio * kept)
-        standing[column] = (todays + new * ratio.where(whole, 1.0 * (stated != 0))).where(
+        todays = stated.where((kept == table["capacity_mw"]) & ~candidate, ratio * kept)
+        standing[column] = (todays + new * ratio.where(candidate, 1.0 * (stated != 0))).where(
             stated.notna()
         )
         if self.kind == "storage":
             priced = audited_vintage(self.case, "storage", self.built[1])[
                 "charge_cost_per_kw"
             ].notna()
-            own = todays.where(stated.notna(), kept) + self.new["charge_mw"].loc[stage]
-            standing[column] = standing[column].mask(priced & (table["status"] != "existing"), own)
+            charger = todays.where(stated.notna(), kept) + self.new["charge_mw"].loc[stage]
+            standing[column] = standing[column].mask(
+                priced & (table["status"] != "existing"), charger
+            )
             standing["capacity_mw"] += 1e-9
             standing["hours"] = table["hours"].fillna(
                 self.new["mwh"].loc[stage] / standing["capacity_mw"]
@@ -206,5 +205,5 @@ class Planned:
 
 
 def standing_case(case: Case, planned: dict[str, Planned], stage: int) -> Case:
-    tables = {TABLES[kind]: own.in_stage(stage) for kind, own in planned.items()}
+    tables = {TABLES[kind]: assets.in_stage(stage) for kind, assets in planned.items()}
     return replace(case, tables=case.tables | tables)

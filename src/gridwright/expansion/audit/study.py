@@ -1,22 +1,29 @@
 """Audit the plans, their years and every figure of the summary."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.lives import from_year_zero
+from gridwright.case.lives import from_year_zero, without_absent_lines
+from gridwright.case.periods import yearly_demand_mwh
+from gridwright.case.requirements import Requirements
 from gridwright.case.series import zone_demand
 from gridwright.case.units import with_ramping_units_apart
-from gridwright.expansion.audit.futures import AuditedFutures, of_scenario
+from gridwright.checks.books import Conditions
+from gridwright.checks.levels import check_levels
+from gridwright.checks.lives import audited_existing, audited_growth
+from gridwright.checks.operation import audit_operation
+from gridwright.expansion.audit.limits import check_limits
 from gridwright.expansion.audit.network import audited_rules
-from gridwright.expansion.audit.operation import Conditions, audit_operation
 from gridwright.expansion.audit.plan import TABLES, Planned, standing_case
+from gridwright.expansion.audit.scenarios import AuditedScenarios, of_scenario
+from gridwright.expansion.audit.studies import tables_of
 from gridwright.expansion.audit.summary import check_summary
-from gridwright.expansion.audit.year import check_levels, check_ties
-from gridwright.expansion.requirements import Requirements
-from gridwright.expansion.settings import ExpansionSettings, in_stage
+from gridwright.expansion.settings import ExpansionSettings
+from gridwright.reliability.audit import audited_credits, check_credits
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result
 from gridwright.scenarios.periods import periods_from_tables
@@ -24,36 +31,35 @@ from gridwright.scenarios.settings import Stretches
 
 
 def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
+    settings = settings.without(result.summary.get("failed_parts", ()))
     checks, case = Audit(), from_year_zero(case, settings.start_year)
     periods, stages = _periods(checks, case, settings, result), _stages(settings)
-    audited, futures = {}, AuditedFutures(checks, case, settings, result)
+    case = without_absent_lines(case, stages["year"].tolist(), stages["years"].tolist())
+    audited, uncertain = {}, AuditedScenarios(checks, case, settings, result)
     small = case["storage"].index[case["storage"]["hours"] < settings.link_from_hours]
-    rules = audited_rules(settings.requirements._replace(daily=frozenset(small)), case)
+    rules = audited_rules(replace(settings.requirements, daily=frozenset(small)), case)
     for name, stated in result.summary["formulations"].items():
-        own = {
-            t: rows[rows["formulation"] == name]
-            for t, rows in result.tables.items()
-            if "formulation" in rows
-        }
+        of_plan = tables_of(result, name)
         planned = {
-            kind: Planned(checks, case, kind, own["plan"], stages)
+            kind: Planned(checks, case, kind, of_plan["plan"], stages)
             for kind, table in TABLES.items()
             if case.has(table)
         }
         _check_first_stages(checks, planned, stated)
+        credits = _check_credits(checks, case, uncertain, stages, stated)
         years = sum(table.costs(settings.wacc) for table in planned.values())
-        totals, scenarios = [], own["scenario_costs"].set_index(["scenario", "stage"])
+        totals, scenarios = [], of_plan["scenario_costs"].set_index(["scenario", "stage"])
         for scenario, stage in scenarios.index[scenarios["validated"]]:
             likeliest = scenario == scenarios.index[0][0]
             tables = {
                 table: rows[rows["stage"] == stage]
-                for table, rows in own.items()
+                for table, rows in of_plan.items()
                 if "stage" in rows
             }
             if not likeliest:
                 tables = of_scenario(tables, scenario)
             standing = with_ramping_units_apart(standing_case(case, planned, stage))
-            given = futures.conditions(standing, periods, scenario, stages.loc[stage])
+            given = uncertain.conditions(standing, periods, scenario, stages.loc[stage])
             found = _check_stage(
                 checks,
                 standing,
@@ -68,13 +74,11 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
                 _check_total(checks, rules, "costs by scenario", column, total, found[column])
             if likeliest:
                 _check_mix(checks, standing, given.hours, tables["dispatch"], stated, stage)
-                peak = futures.highest_demand(standing, stages.loc[stage])
-                totals.append(
-                    found
-                    | _check_margin(checks, standing, settings, peak, tables["stages"].iloc[0])
-                )
+                peak = uncertain.highest_demand(standing, stages.loc[stage])
+                firm, row = _firm_mw(standing, *credits), tables["stages"].iloc[0]
+                totals.append(found | _check_margin(checks, settings, firm, peak, row))
         years = stages.join(years).join(pd.DataFrame(totals, stages.index))
-        written = own["stages"].set_index("stage")
+        written = of_plan["stages"].set_index("stage")
         for column in years.columns.difference(stages.columns):
             what = column.removesuffix("_mwh").removesuffix("_t").replace("_", " ")
             _check_total(checks, rules, what, column, written[column], years[column])
@@ -130,6 +134,8 @@ def _check_total(
     floor = 0.0
     if column in ("penalty_cost", "operating_cost"):
         floor = max(rules.lost_load_cost, rules.reserve_penalty, rules.level_penalty)
+    elif column == "level_missed_mwh":
+        floor = 10.0  # which allows a watt, all year
     checks.equal(name, written + floor, found + floor, tolerance=1e-5 if "cost" in column else 1e-3)
 
 
@@ -137,8 +143,8 @@ def _check_first_stages(checks: Audit, planned: dict[str, Planned], stated: dict
     for at, key in enumerate(("built", "retired")):
         firsts = {
             (kind, name): y
-            for kind, own in planned.items()
-            for name, y in own.first_stages()[at].items()
+            for kind, assets in planned.items()
+            for name, y in assets.first_stages()[at].items()
         }
         written = [
             stated[key].get(f"{kind}:{name}", stated[key].get(name, np.nan))
@@ -159,21 +165,18 @@ def _check_stage(
     tables: dict[str, pd.DataFrame],
 ) -> dict[str, float]:
     """Gives the totals that the table `stages` must have."""
-    units = case["generators"]
-    totals, energy = audit_operation(checks, case, rules, given, tables)
+    books = audit_operation(checks, case, rules, given, tables)
     stated = tables["stages"].iloc[0]
-    share, cap = (
-        in_stage(settings.renewable_share, number, 0.0),
-        in_stage(settings.emission_cap_t, number, np.inf),
-    )
-    paid = check_ties(checks, units, rules, share, cap, energy, totals, stated)
-    totals["level_missed_mwh"] = (
-        check_levels(checks, case, rules, given.hours, tables) if rules.linked else 0.0
+    paid, totals = check_limits(books, settings, number, stated), books.totals
+    totals["level_missed_mwh"] = check_levels(books) if rules.linked else 0.0
+    # The stated miss is the one to price, once checked: its rounding would look like an error.
+    missed = stated["level_missed_mwh"]
+    _check_total(
+        checks, rules, "level missed", "level_missed_mwh", missed, totals["level_missed_mwh"]
     )
     for key in ("penalty_cost", "operating_cost"):
-        totals[key] += paid + rules.level_penalty * totals["level_missed_mwh"]
-    del totals["load_mwh"]
-    return totals
+        totals[key] += paid + rules.level_penalty * missed
+    return dict(totals)
 
 
 def _check_mix(
@@ -194,21 +197,47 @@ def _check_mix(
     }
     for key, found in figures.items():
         written = pd.Series(
-            {name: own[stage - 1] for name, own in stated[key].items()}, dtype=float
+            {name: by_stage[stage - 1] for name, by_stage in stated[key].items()}, dtype=float
         )
         checks.equal("mix of technologies", *written.align(found, fill_value=0.0), tolerance=1e-3)
 
 
-def _check_margin(
-    checks: Audit, case: Case, settings: ExpansionSettings, peak: float, stated: pd.Series
-) -> dict[str, float]:
+def _check_credits(
+    checks: Audit,
+    case: Case,
+    uncertain: AuditedScenarios,
+    stages: pd.DataFrame,
+    stated: dict[str, Any],
+) -> tuple[pd.Series, pd.Series]:
+    years = stages["year"].tolist()
+    energy = yearly_demand_mwh(case, weighted=uncertain.settings.periods is None)
+    growth = [audited_growth(case, uncertain.settings.demand_growth, y, energy) for y in years]
+    existing = [audited_existing(case["generators"], y) for y in years]
+    shares, needed_h = audited_credits(
+        case,
+        pd.DataFrame(growth, years),
+        pd.DataFrame(existing, years, case["generators"].index),
+        uncertain.water,
+    )
+    if "default_credits" in stated:
+        check_credits(checks, case, stated["default_credits"], shares, needed_h)
+    return shares, needed_h
+
+
+def _firm_mw(case: Case, shares: pd.Series, needed_h: pd.Series) -> float:
     units, stores = case["generators"], case["storage"]
-    firm = units["capacity_mw"] @ units["capacity_credit"]
-    firm += np.minimum(stores["hours"], 1) * stores["capacity_mw"] @ stores["capacity_credit"]
+    firm = units["capacity_mw"] @ units["capacity_credit"].fillna(shares)
+    lasting = (stores["hours"] / needed_h.reindex(stores.index, fill_value=1.0)).clip(upper=1)
+    return firm + (lasting * stores["capacity_mw"]) @ stores["capacity_credit"].fillna(1.0)
+
+
+def _check_margin(
+    checks: Audit, settings: ExpansionSettings, firm: float, peak: float, stated: pd.Series
+) -> dict[str, float]:
     margin = settings.capacity_margin
     short = 0.0 if margin is None else (1 + margin) * peak - firm
     checks.at_most("capacity margin", short, stated["margin_shortfall_mw"], tolerance=1e-3)
     return {
         "firm_mw": firm,
-        "margin_cost": stated["margin_shortfall_mw"] * settings.requirements.capacity_penalty,
+        "margin_cost": stated["margin_shortfall_mw"] * settings.capacity_penalty,
     }

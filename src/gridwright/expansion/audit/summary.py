@@ -11,14 +11,15 @@ from gridwright.expansion.audit.studies import (
     check_alternatives,
     check_risk,
     measures,
+    tables_of,
 )
 from gridwright.expansion.settings import ExpansionSettings
+from gridwright.expansion.summary import SLACKS
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result
 
 # Clocks, and what only a solver can prove. A bound is checked to lie below every validated cost.
 NOT_AUDITABLE = ["solve_s", "validation_s", "lower_bound", "carbon_price"]
-_SLACKS = ["unserved_mwh", "reserve_shortfall_mwh", "renewable_shortfall_mwh", "excess_emissions_t"]
 
 
 def check_summary(
@@ -31,23 +32,19 @@ def check_summary(
     for name, years in audited.items():
         stated = plans[name]
         check_transport_plan(checks, stated)
-        own = {
-            t: rows[rows["formulation"] == name]
-            for t, rows in result.tables.items()
-            if "formulation" in rows
-        }
-        scenarios = own["scenario_costs"]
+        tables = tables_of(result, name)
+        scenarios = tables["scenario_costs"]
         (mean, tail, planned), (cost, _, validated) = (
             [_discounted(years, m) for m in measures(scenarios, c, settings.uncertainty)]
             for c in ("planned_operating_cost", "operating_cost")
         )
         likely = (
-            scenarios[[*_SLACKS, "emissions_t", "planned_operating_cost"]]
+            scenarios[[*SLACKS, "emissions_t", "planned_operating_cost"]]
             .mul(scenarios["probability"], axis=0)
             .groupby(scenarios["stage"])
             .sum()
         )
-        solved = pd.concat([years, own.get("scenario_stages")])
+        solved = pd.concat([years, tables.get("scenario_stages")])
         checks.equal(
             "discounted cost", years["planned_operating_cost"], likely["planned_operating_cost"]
         )
@@ -55,9 +52,9 @@ def check_summary(
         checks.equal("discounted cost", stated["validated_cost"], cost)
         checks.equal("discounted cost", stated["validated_objective"], validated)
         if settings.uncertainty:
-            check_risk(checks, stated, own, mean, tail)
+            check_risk(checks, stated, tables, mean, tail)
         if settings.adequacy:
-            check_adequacy(checks, stated, own, settings.adequacy.max_lolh)
+            check_adequacy(checks, stated, tables, settings.adequacy.max_lolh)
         checks.at_most("bounds lie below validated costs", bound, validated)
         figures = {
             "gap": _gap(planned, stated["lower_bound"]),
@@ -66,7 +63,7 @@ def check_summary(
                 map(_gap, solved["operating_cost"], solved["operating_cost_bound"])
             ),
             "emissions_t": list(likely["emissions_t"]),
-            **(years["years"] @ likely[_SLACKS]),
+            **(years["years"] @ likely[SLACKS]),
         }
         checks.figures(stated, figures, tolerance=1e-3)
         _check_costs(
@@ -99,7 +96,7 @@ def _discounted(years: pd.DataFrame, operating: pd.Series) -> float:
 
 def _gap(cost: float, bound: float | None) -> Any:
     return (
-        np.nan if bound is None or np.isinf(bound) else max(cost - bound, 0) / max(abs(cost), 1e-9)
+        np.nan if bound is None or np.isinf(bound) else max(cost - bound, 0) / max(abs(cost), 1.0)
     )
 
 
@@ -134,7 +131,7 @@ def _check_series(checks: Audit, result: Result, name: str, years: pd.DataFrame)
         "emissions_t": list(sums["emissions_t"]),
         "gap": stages["gap"].max(),
         "hours": sums["hours"].max(),
-        **(years["years"] @ stages[_SLACKS]),
+        **(years["years"] @ stages[SLACKS]),
     }
     checks.figures(result.summary["formulations"][name]["whole_series"], figures)
 

@@ -1,1 +1,1 @@
-"""The expansion model in Pyomo, one module for each family of constraints."""
+"""The expansion model in Pyomo: the master, and the subproblem that operates one period."""

@@ -1,118 +1,90 @@
-"""What is built and closed, and what that costs."""
+"""What is built and closed at each node of the tree, and what that costs."""
 
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from gridwright.expansion.assets import STEPS_TO_PEAK, TABLE_OF, Asset, New, Old
-from gridwright.expansion.model.network import order_circuits
-from gridwright.expansion.stages import Stage
-from gridwright.expansion.system import System
-from gridwright.operation.reserve import add_capacity_margin
+from gridwright.expansion.problem.assets import STEPS_TO_PEAK, TABLE_OF, New, Old
+from gridwright.expansion.problem.system import System
+from gridwright.scenarios.tree import Node
 
-# In steps of a hundredth of peak demand: what stands in for no limit, so that a master is bounded.
-MOST_STEPS = {
-    "power": 1e3 * STEPS_TO_PEAK,
-    "charger": 1e3 * STEPS_TO_PEAK,
-    "energy": 1e4 * STEPS_TO_PEAK,
-}
+MOST_PEAKS = (
+    1e3  # stands in for no limit on power, so that a master is bounded; ten times for energy
+)
 
 
-def add_investment(m: Any, system: System, stages: list[Stage], firm_mw: list[float]) -> Any:
-    """`steps[stage, decision]` stand in each stage. Gives their discounted cost, as in (1a).
+def add_investment(m: Any, system: System, nodes: list[Node]) -> Any:
+    """`steps[node, decision]` stand at each node. Gives their expected discounted cost, (1a)."""
+    decisions, names = system.decisions, [node.name for node in nodes]
 
-    `firm_mw` is the firm capacity that each stage needs; none if it is empty.
-    """
-    decisions, years = system.decisions, range(len(stages))
+    def domain(_: Any, node: str, a: int) -> Any:
+        return pyo.Integers if decisions[a].integer else pyo.Reals
 
-    def domain(_: Any, y: int, a: int) -> Any:
-        return pyo.Integers if decisions[a].whole else pyo.Reals
-
-    m.steps = pyo.Var(years, range(len(decisions)), domain=domain)
-    # Additions come out whole when what stands does.
-    m.added = pyo.Var(years, [a for a, x in enumerate(decisions) if isinstance(x, New)])
-    m.vintages, m.stays_closed, m.room = (pyo.ConstraintList() for _ in range(3))
-    cost: Any = sum(
-        asset.fixed_cost * asset.most_steps[0] * sum(stage.present_worth for stage in stages)
-        for asset in system.assets
-        if isinstance(asset, Old) and asset.is_constant
-    )
-    for a, asset in enumerate(decisions):
-        steps = [m.steps[y, a] for y in years]
-        if isinstance(asset, New):
-            arriving = [m.added[y, a] for y in years]
-            cost += _add_vintages(m, asset, stages, steps, arriving, _no_limit(asset, system))
-        else:
-            assert isinstance(asset, Old)
-            arriving = asset.arrivals.tolist()
-            cost += _add_closure(m, asset, stages, steps)
-        for stage, before, came, now in zip(stages, [0, *steps], arriving, steps, strict=False):
-            cost += stage.discount * asset.closure_cost * (before + came - now)
-    _add_room(m, system, len(stages))
-    order_circuits(m, system, len(stages))
-    m.firm = pyo.Block(range(len(firm_mw)))
-    for y, b in m.firm.items():
-        _add_firm_capacity(b, system, [m.steps[y, a] for a in range(len(decisions))], firm_mw[y])
-        cost += stages[y].present_worth * system.requirements.capacity_penalty * b.margin_shortfall
-    return cost
+    m.steps = pyo.Var(names, range(len(decisions)), domain=domain)
+    # Additions come out integer when what stands does.
+    m.added = pyo.Var(names, [a for a, x in enumerate(decisions) if isinstance(x, New)])
+    m.vintages, m.stays_closed, m.room, m.in_order = (pyo.ConstraintList() for _ in range(4))
+    fixed = sum(x.fixed_cost * x.most_steps[0] for x in system.assets if x.is_constant)  # type: ignore[attr-defined]
+    costs = []
+    for node in nodes:
+        stage, yearly, closures = node.stage, [fixed], []
+        for a, asset in enumerate(decisions):
+            if isinstance(asset, New):
+                arriving = m.added[node.name, a]
+                yearly.append(_add_vintages(m, node, a, asset, system.setup.peak_mw))
+            else:
+                assert isinstance(asset, Old)
+                arriving = float(asset.arrivals[stage.number - 1])
+                yearly.append(_add_closure(m, node, a, asset))
+            before = m.steps[node.parent.name, a] if node.parent else 0
+            closures.append(asset.closure_cost * (before + arriving - m.steps[node.name, a]))
+        paid = stage.present_worth * pyo.quicksum(yearly) + stage.discount * pyo.quicksum(closures)
+        costs.append(node.probability * paid)
+        _add_room(m, system, node)
+        _order_circuits(m, system, node)
+    return pyo.quicksum(costs)
 
 
-def _no_limit(asset: Asset, system: System) -> float:
-    in_peaks = MOST_STEPS["power"] / STEPS_TO_PEAK
-    return (
-        np.ceil(in_peaks * system.peak_mw / asset.step) if asset.whole else MOST_STEPS[asset.part]
-    )
+def steps_at(m: Any, system: System, node: Node) -> list[Any]:
+    return [m.steps[node.name, a] for a in range(len(system.decisions))]
 
 
-def _add_vintages(
-    m: Any, asset: New, stages: list[Stage], steps: list, added: list, most: float
-) -> Any:
-    """(2a)–(2d): what stands = the vintages that are within their lives."""
-    for y, standing in enumerate(steps):
-        standing.bounds = 0, float(min(asset.most_steps[y], most))
-        added[y].bounds = 0, float(min(asset.most_added[y], most))
-        m.vintages.add(standing == sum(added[v] for v in np.flatnonzero(asset.alive[:, y])))
-    worth = asset.alive @ [stage.present_worth for stage in stages]
-    return sum(
-        float(c) * n
-        for c, n in zip((asset.annual_cost + asset.fixed_cost) * worth, added, strict=True)
-    )
+def _add_vintages(m: Any, node: Node, a: int, asset: New, peak_mw: float) -> Any:
+    """(2a)–(2d): what stands = the vintages on the path to here that are within their lives."""
+    y = node.stage.number - 1
+    most = MOST_PEAKS * STEPS_TO_PEAK * (10 if asset.part == "energy" else 1)
+    most = np.ceil(MOST_PEAKS * peak_mw / asset.step) if asset.integer else most
+    m.steps[node.name, a].bounds = 0, float(min(asset.most_steps[y], most))
+    m.added[node.name, a].bounds = 0, float(min(asset.most_added[y], most))
+    alive = {v: m.added[x.name, a] for v, x in enumerate(node.path) if asset.alive[v, y]}
+    m.vintages.add(m.steps[node.name, a] == sum(alive.values()))
+    return sum(float(asset.annual_cost[v] + asset.fixed_cost[v]) * n for v, n in alive.items())
 
 
-def _add_closure(m: Any, asset: Old, stages: list[Stage], steps: list) -> Any:
-    """What stands ≤ what stood in the stage before + what its dates bring in."""
-    for y, standing in enumerate(steps):
-        standing.bounds = (
-            0 if asset.can_retire else float(asset.most_steps[y]),
-            float(asset.most_steps[y]),
-        )
-        if y > 0 and asset.can_retire:
-            m.stays_closed.add(standing <= steps[y - 1] + float(asset.arrivals[y]))
-    return sum(
-        stage.present_worth * asset.fixed_cost * n for stage, n in zip(stages, steps, strict=True)
-    )
+def _add_closure(m: Any, node: Node, a: int, asset: Old) -> Any:
+    """What stands ≤ what stood at the parent + what its dates bring in."""
+    y, standing = node.stage.number - 1, m.steps[node.name, a]
+    most = float(asset.most_steps[y])
+    standing.bounds = 0 if asset.can_retire else most, most
+    if node.parent and asset.can_retire:
+        m.stays_closed.add(standing <= m.steps[node.parent.name, a] + float(asset.arrivals[y]))
+    return asset.fixed_cost * standing
 
 
-def _add_room(m: Any, system: System, stages: int) -> None:
+def _add_room(m: Any, system: System, node: Node) -> None:
     """What is kept and what is new share `max_capacity_mw`."""
-    for asset in system.decisions:
-        row = system.case[TABLE_OF[asset.kind]].loc[asset.names[0]]
-        shares = isinstance(asset, Old) and row["status"] == "expandable"
-        for y in range(stages if shares and np.isfinite(row["max_capacity_mw"]) else 0):
-            steps = [m.steps[y, a] for a in range(len(system.decisions))]
-            m.room.add(system.sizes.of(steps, asset.kind, asset.names) <= row["max_capacity_mw"])
+    for asset in (asset for asset in system.decisions if isinstance(asset, Old)):
+        status, most = system.case[TABLE_OF[asset.kind]].loc[
+            asset.names[0], ["status", "max_capacity_mw"]
+        ]
+        if status == "expandable" and np.isfinite(most):
+            size = system.setup.sizes.of(steps_at(m, system, node), asset.kind, asset.names)
+            m.room.add(size <= most)
 
 
-def _add_firm_capacity(b: Any, system: System, steps: list, needed_mw: float) -> None:
-    """A store counts for no more than it can give for an hour."""
-    sizes, units, stores = system.sizes, system.case["generators"], system.case["storage"]
-    firm = sum(
-        share * sizes.of(steps, "generator", [g]) for g, share in units["capacity_credit"].items()
-    )
-    b.store_mw, b.store_limit = pyo.Var(list(stores.index), bounds=(0, None)), pyo.ConstraintList()
-    for name, mw in b.store_mw.items():
-        for part in ("power", "energy"):
-            b.store_limit.add(mw <= sizes.of(steps, "storage", [name], part))
-        firm += float(stores.at[name, "capacity_credit"]) * mw
-    add_capacity_margin(b, firm, needed_mw)
+def _order_circuits(m: Any, system: System, node: Node) -> None:
+    """Of identical circuits the first is built first, so that no plan is searched twice."""
+    for first, second, lasting in system.twin_circuits:
+        if lasting or node.parent is None:
+            m.in_order.add(m.steps[node.name, first] >= m.steps[node.name, second])

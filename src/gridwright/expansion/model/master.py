@@ -1,123 +1,104 @@
-"""Everything but operation: the master of a decomposition, and the head of the whole model."""
+"""Everything but operation: the master of a decomposition, and the head of the extensive form."""
 
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from gridwright.expansion.assets import New, Old
-from gridwright.expansion.model.investment import add_investment
-from gridwright.expansion.model.risk import MOST_WEIGHT, Risk, add_risk
-from gridwright.expansion.model.sharing import Sharing
-from gridwright.expansion.situations import Situation
-from gridwright.expansion.system import EMISSIONS, System
-from gridwright.solve.program import Program, compile_model
-from gridwright.solve.stabilise import add_distance
-from gridwright.solve.stack import Joint
+from gridwright.expansion.model.coupling import Coupling
+from gridwright.expansion.model.firm_capacity import add_capacity_margins, add_firm_needs
+from gridwright.expansion.model.investment import add_investment, steps_at
+from gridwright.expansion.problem.assets import New
+from gridwright.expansion.problem.goal import Goal
+from gridwright.expansion.problem.plan_table import chosen_in, plan_table
+from gridwright.expansion.problem.system import System
+from gridwright.operation.year import OperatingYear
+from gridwright.solve.decomposition.stabilise import add_distance
+from gridwright.solve.lp.cvar import add_cvar
+from gridwright.solve.lp.program import Program, compile_model
+from gridwright.solve.lp.stack import Joint
 
-
-@dataclass(frozen=True)
-class Goal:
-    """What holds over all stages."""
-
-    firm_mw: list[float] = field(default_factory=list)  # by stage
-    emission_budget_t: float | None = None
-    held: list[np.ndarray] | None = None  # a plan to keep to, as `plan_table` takes it
-    barred: frozenset[str] = frozenset()  # generators that may not be built
-    risk: Risk = field(default_factory=Risk)
+MOST_RISK_WEIGHT = 0.999  # with no weight on the mean, nothing would have other scenarios run well
 
 
 class Master:
-    """`estimate[s, p]` is a year's cost of period `p` in situation `s`. Money is in `unit`s."""
+    """`estimate[s, p]` is a year's cost of period `p` in year `s`. Money is in `unit`s."""
 
     def __init__(
         self,
         system: System,
-        situations: list[Situation],
+        years: list[OperatingYear],
         goal: Goal,
         unit: float,
-        stabilised: bool,
-        by_cuts: bool = False,
+        *,
+        stabilised: bool = False,
+        by_year: bool = False,
         as_one: bool = False,
     ) -> None:
-        """With `by_cuts`, cuts bound each situation's year and each stage's CVaR, not each
-        period. `as_one` is as for `Sharing`."""
-        self.system, self.situations, self.goal, self.unit = system, situations, goal, unit
-        self.sharing = sharing = Sharing(system, as_one)
-        self.stages = list({x.stage.number: x.stage for x in situations}.values())
-        self.worth = np.array([x.stage.present_worth * x.probability for x in situations])
-        self.risk = goal.risk._replace(weight=min(goal.risk.weight, MOST_WEIGHT))
+        """With `by_year`, cuts bound each year's cost and each stage's CVaR, not each period's.
+        `as_one` is as for `Coupling`."""
+        self.system, self.years, self.goal, self.unit = system, years, goal, unit
+        self.coupling = coupling = Coupling(system, as_one)
+        self.nodes = list(dict.fromkeys(node for year in years for node in year.node.path))
+        self.stages = list({year.stage.number: year.stage for year in years}.values())
+        self.worth = np.array([year.stage.present_worth * year.probability for year in years])
+        self.risk = goal.risk._replace(weight=min(goal.risk.weight, MOST_RISK_WEIGHT))
         m = pyo.ConcreteModel()
         with PauseGC():
-            investment = add_investment(m, system, self.stages, goal.firm_mw)
+            investment = add_investment(m, system, self.nodes)
+            investment += add_capacity_margins(
+                m, system, self.nodes, goal.firm_mw, goal.firm_penalty
+            )
             invested = list(m.component_data_objects(pyo.Var))
-            sharing.add_budgets(m, situations, goal.emission_budget_t)
-            sharing.add_levels(m, situations)
+            coupling.add_allowances(m, years)
+            coupling.add_levels(m, [steps_at(m, system, year.node) for year in years])
             decided = list(m.component_data_objects(pyo.Var))
-            m.estimate = pyo.Var(range(len(situations)), range(len(sharing.periods)))
+            # Not among the decisions, which must be the same for all goals that share cuts.
+            add_firm_needs(m, system, self.nodes, goal.firm_needs)
+            m.estimate = pyo.Var(range(len(years)), coupling.periods)
             operating = pyo.quicksum(float(self.worth[s]) * x for (s, _), x in m.estimate.items())
-            if goal.risk.weight or by_cuts:
-                add_risk(m, situations, goal.risk.confidence)
-                tails = sum(stage.present_worth * m.cvar[stage.number] for stage in self.stages)
+            if goal.risk.weight or by_year:
+                tails = self._add_risk(m)
                 operating = (1 - self.risk.weight) * operating + self.risk.weight * tails
             m.objective = pyo.Objective(expr=investment / unit + operating)
-            self.moving = [
-                *m.steps.values(),
-                *m.budget.values(),
-                *m.start.values(),
-                *m.end.values(),
-            ]
+            self.moving = [x for v in (m.steps, m.budget, m.start, m.end) for x in v.values()]
             if stabilised:
                 add_distance(m, self.moving, m.objective.expr)
-        self.program: Program = compile_model(m)
-        self.decision, self.invested = map(self.program.columns, (decided, invested))
-        self._restrict(goal)
-        count = len(situations), len(sharing.periods)
-        self.steps = self.columns(m.steps, len(self.stages), len(system.decisions))
-        self.estimates, self.budgets = (
-            self.columns(m.estimate, *count),
-            self.columns(m.budget, *count, len(system.ties)),
-        )
-        self.allowances = self.program.columns(m.allowance)
-        self.levels = sharing.level_columns(self.program, len(situations))
+        self.program: Program = (program := compile_model(m))
+        self.decision, self.invested = program.columns(decided), program.columns(invested)
+        shape, limits = (len(years), len(coupling.periods)), len(system.limits)
+        self.steps = program.columns(m.steps).reshape(len(self.nodes), len(system.decisions))
+        self.estimates = program.columns(m.estimate).reshape(shape)
+        self.budgets = program.columns(m.budget).reshape(*shape, limits)
+        self.allowances = program.columns(m.allowance).reshape(len(years), limits)
+        self.levels = coupling.level_columns(program, len(years))
         self.bounded = self.estimates.ravel()  # the columns that cuts are for
-        if by_cuts:
-            self.bounded = self.program.columns([*m.yearly.values(), *m.cvar.values()])
+        if by_year:
+            self.bounded = program.columns([*m.yearly.values(), *m.cvar.values()])
+        self._restrict(goal)
 
-    @cached_property
-    def joints(self) -> list[list[Joint]]:
-        periods = range(len(self.sharing.periods))
-        return [[self.joint(s, p) for p in periods] for s in range(len(self.situations))]
-
-    def held(self, s: int, values: np.ndarray) -> np.ndarray:
-        """What each period of a situation holds, at these values of the columns."""
-        return np.array([joint.held(values) for joint in self.joints[s]])
-
-    def decision_like(self, other: "Master", values: np.ndarray, periods: np.ndarray) -> np.ndarray:
-        """From the solution of a master with one future, in which `periods` stand for this one's.
-
-        Levels are taken over if it has the same ones, and are otherwise 0.
-        """
-        own, futures = np.zeros(len(self.program.cost)), len(self.situations) // len(self.stages)
-        own[self.invested] = values[other.invested]
-        allowance, budgets = values[other.allowances], values[other.budgets]
-        mean = np.average(budgets, axis=1, weights=other.sharing.weight, keepdims=True)
-        budgets = budgets[:, periods] if len(self.sharing.periods) > 1 else mean
-        budgets += mean - np.average(budgets, axis=1, weights=self.sharing.weight, keepdims=True)
-        scale = other.sharing.budget_step / self.sharing.budget_step
-        own[self.allowances] = np.tile(allowance * scale, futures)
-        own[self.budgets] = np.tile(budgets * scale, (futures, 1, 1))
-        if self.levels[0].ends.shape == other.levels[0].ends.shape:
-            for mine, theirs in zip(self.levels, other.levels * futures, strict=True):
-                own[mine.ends] = values[theirs.ends]
-                own[mine.offsets[mine.offsets >= 0]] = values[theirs.offsets[mine.offsets >= 0]]
-        return own[self.decision]
+    def _add_risk(self, m: Any) -> Any:
+        """Gives the stages' discounted CVaR. Where a year stands for many draws, cuts raise it."""
+        numbers = [stage.number for stage in self.stages]
+        m.yearly, m.cvar = pyo.Var(range(len(self.years))), pyo.Var(numbers)
+        m.tail = pyo.Block(numbers)
+        m.risk = pyo.ConstraintList()
+        for s, yearly in m.yearly.items():
+            m.risk.add(yearly == sum(m.estimate[s, p] for p in self.coupling.periods))
+        for y, b in m.tail.items():
+            costs = [
+                (x.probability, m.yearly[s])
+                for s, x in enumerate(self.years)
+                if x.stage.number == y
+            ]
+            m.risk.add(m.cvar[y] >= add_cvar(b, costs, self.risk.confidence))
+        return sum(stage.present_worth * m.cvar[stage.number] for stage in self.stages)
 
     def _restrict(self, goal: Goal) -> None:
-        for asset, columns in zip(self.system.assets, self.choices(), strict=True):
+        for asset, columns in zip(self.system.decisions, self._choices, strict=True):
             if (
                 isinstance(asset, New)
                 and asset.kind == "generator"
@@ -128,46 +109,61 @@ class Master:
             columns, steps = self.pins(goal.held)
             self.program.lower[columns] = self.program.upper[columns] = steps
 
-    def columns(self, variable: Any, *shape: int) -> np.ndarray:
-        return self.program.columns(variable).reshape(shape)
-
-    def joint(self, s: int, p: int) -> Joint:
-        given = self.sharing.given(self._steps_of(s), self.budgets[s, p], self.levels[s].ends[p])
-        return Joint(*given, self.estimates[s, p], self.sharing.weight[p] / self.unit)
-
-    def _steps_of(self, s: int) -> np.ndarray:
-        return self.steps[s % len(self.stages)]
-
-    def choices(self) -> list[np.ndarray | None]:
-        """For each asset, the columns that `plan_table` wants; None where nothing is decided."""
-        m, program, years = self.program.model, self.program, range(len(self.stages))
-        columns = {
-            id(asset): program.columns(
-                [(m.added if isinstance(asset, New) else m.steps)[y, a] for y in years]
-            )
-            for a, asset in enumerate(self.system.decisions)
-        }
-        return [columns.get(id(asset)) for asset in self.system.assets]
-
-    def chosen(self, values: np.ndarray) -> list[np.ndarray]:
-        pairs = zip(self.system.assets, self.choices(), strict=True)
+    @cached_property
+    def joints(self) -> list[list[Joint]]:
+        """By year and period."""
+        coupling, steps = self.coupling, dict(zip(self.nodes, self.steps, strict=True))
         return [
-            a.most_steps if isinstance(a, Old) and at is None else values[at] for a, at in pairs
+            [
+                Joint(
+                    *coupling.held(steps[year.node], self.budgets[s, p], self.levels[s].ends[p]),
+                    self.estimates[s, p],
+                    coupling.weight[p] / self.unit,
+                )
+                for p in coupling.periods
+            ]
+            for s, year in enumerate(self.years)
         ]
 
-    def pins(self, chosen: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-        """The columns and values that hold a plan."""
-        pairs = [
-            (at, steps) for at, steps in zip(self.choices(), chosen, strict=True) if at is not None
-        ]
-        columns, values = zip(*pairs, strict=True) if pairs else ((), ())
-        return np.ravel(columns).astype(int), np.ravel(values)
+    def values_at(self, decision: np.ndarray) -> np.ndarray:
+        """Of all the columns."""
+        values = np.zeros(len(self.program.cost))
+        values[self.decision] = decision
+        for year, levels in zip(self.years, self.levels, strict=True):
+            if self.coupling.states:
+                self.coupling.tidy(levels, values, values[self.steps[self.nodes.index(year.node)]])
+        return values
 
-    def tie_prices(self, duals: np.ndarray) -> np.ndarray:
-        """By situation and tie, in the money of the situation's own year."""
-        rows = self.program.rows(self.program.model.owed).reshape(len(self.situations), -1)
-        return duals[rows].clip(min=0) * self.unit / self.sharing.yearly_step / self.worth[:, None]
+    def held(self, s: int, values: np.ndarray) -> np.ndarray:
+        """What each period of a year holds, at these values of the columns."""
+        return np.array([joint.held(values) for joint in self.joints[s]])
 
-    @property
-    def emission_tie(self) -> int | None:
-        return next((i for i, tie in enumerate(self.system.ties) if tie.name == EMISSIONS), None)
+    @cached_property
+    def _choices(self) -> np.ndarray:
+        """By decision and node: the columns of what is added, or else of what is kept."""
+        m, decisions = self.program.model, enumerate(self.system.decisions)
+        chosen = [(m.added if isinstance(x, New) else m.steps, a) for a, x in decisions]
+        columns = self.program.columns(v[node.name, a] for v, a in chosen for node in self.nodes)
+        return columns.reshape(len(chosen), len(self.nodes))
+
+    def plan(self, values: np.ndarray) -> pd.DataFrame:
+        """The table of the branch that the last node lies on."""
+        path = [self.nodes.index(node) for node in self.nodes[-1].path]
+        decided, assets = iter(values[self._choices[:, path]]), self.system.assets
+        chosen = [asset.most_steps if asset.is_constant else next(decided) for asset in assets]
+        return plan_table(assets, chosen, len(path))
+
+    def pins(self, plan: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+        """The columns and values that hold a plan on every branch."""
+        chosen = chosen_in(plan, self.system.decisions)
+        for first, second, _ in self.system.twin_circuits:  # they stand in order, so one moves up
+            if not chosen[first].any():
+                chosen[first], chosen[second] = chosen[second], chosen[first]
+        stages = [node.stage.number - 1 for node in self.nodes]
+        return self._choices.ravel(), np.ravel([steps[stages] for steps in chosen])
+
+    def limit_prices(self, duals: np.ndarray) -> np.ndarray:
+        """By year and limit, in the money of that year. With no `duals`, 0."""
+        rows = self.program.rows(self.program.model.shared_out).reshape(len(self.years), -1)
+        worth = duals[rows].clip(min=0) if len(duals) else np.zeros(rows.shape)
+        return worth * self.unit / self.coupling.yearly_step / self.worth[:, None]

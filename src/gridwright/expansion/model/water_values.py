@@ -1,7 +1,7 @@
-"""The prices of water and of the ties under which known ways to run each period cost most.
+"""The prices of water and of the limits under which known ways to run each period cost most.
 
-It is the dual of mixing those ways so that the dams hold and the ties are met (Dantzig and Wolfe
-1960). Its duals are the mix. Indices: period `p`, dam `c`, tie `i`.
+It is the dual of mixing those ways so that the dams hold and the limits are met (Dantzig and Wolfe
+1960). Its duals are the mix. Indices: period `p`, dam `c`, limit `i`.
 """
 
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from scipy import sparse
 
 from gridwright.solve.backends import open_solver
-from gridwright.solve.program import compile_model
+from gridwright.solve.lp.program import compile_model
 from gridwright.solve.settings import SolverSettings
 
 UNIT = 1e4  # MWh or tonnes, and money, in the model
@@ -19,14 +19,14 @@ UNIT = 1e4  # MWh or tonnes, and money, in the model
 
 class Prices(NamedTuple):
     water: np.ndarray  # by period and dam
-    ties: np.ndarray
+    limits: np.ndarray
 
 
 class Ways(NamedTuple):
     """One way to run each period. The last three are MWh by period and dam."""
 
     cost: np.ndarray
-    surplus: np.ndarray  # by period and tie, over an even share of what is owed
+    surplus: np.ndarray  # by period and limit, over an even share of what is owed
     gain: np.ndarray
     depth: np.ndarray  # how far the level falls below its start
     crest: np.ndarray  # how far it rises above its end
@@ -41,18 +41,18 @@ class Mix(NamedTuple):
 def bound_at(prices: Prices, ways: Ways, size_mwh: np.ndarray) -> float:
     """If the ways are the cheapest at those prices, no operation costs less (Lagrange)."""
     rises = (prices.water - np.roll(prices.water, 1, axis=0)).clip(min=0).sum(axis=0)
-    earned = (prices.water * ways.gain).sum() + ways.surplus.sum(axis=0) @ prices.ties
+    earned = (prices.water * ways.gain).sum() + ways.surplus.sum(axis=0) @ prices.limits
     return float(ways.cost.sum() - earned - size_mwh @ rises)
 
 
 class Mixer:
     def __init__(
-        self, periods: int, size_mwh: np.ndarray, ties: int, settings: SolverSettings
+        self, periods: int, size_mwh: np.ndarray, limits: int, settings: SolverSettings
     ) -> None:
         """Water gets dearer only where a dam is full, and cheaper only where it is empty."""
         m, index = pyo.ConcreteModel(), (range(periods), range(len(size_mwh)))
         m.water, m.full, m.empty = (pyo.Var(*index, bounds=(0, None)) for _ in range(3))
-        m.tie, m.least = pyo.Var(range(ties)), pyo.Var(index[0])
+        m.limit, m.least = pyo.Var(range(limits)), pyo.Var(index[0])
 
         def carried(_: Any, p: int, c: int) -> Any:
             before = (p - 1) % periods
@@ -63,14 +63,14 @@ class Mixer:
         m.objective = pyo.Objective(expr=held - sum(m.least.values()))
         program = compile_model(m)
         self._solver, self._rows = open_solver(program, settings), list[np.ndarray]()
-        self._water, self._ties = program.columns(m.water), program.columns(m.tie)
+        self._water, self._ties = program.columns(m.water), program.columns(m.limit)
         by_period = (
             program.columns(v).reshape(periods, -1) for v in (m.least, m.water, m.empty, m.full)
         )
         self._columns = np.hstack([*by_period, np.tile(self._ties, (periods, 1))])
 
     def learn(self, ways: Ways) -> None:
-        """least ≤ cost − water × gain + empty × depth + full × crest − tie × surplus."""
+        """least ≤ cost − water × gain + empty × depth + full × crest − limit × surplus."""
         entries = np.c_[UNIT + 0 * ways.cost, ways.gain, -ways.depth, -ways.crest, ways.surplus]
         starts = np.arange(0, entries.size + 1, entries.shape[1])
         matrix = sparse.csr_array(
@@ -82,7 +82,7 @@ class Mixer:
     def within(self, low: Prices, high: Prices) -> Mix:
         """What is missed can be bought at `high`, and what is left over sold at `low`."""
         self._solver.set_bounds(self._water, low.water, high.water)
-        self._solver.set_bounds(self._ties, low.ties, high.ties)
+        self._solver.set_bounds(self._ties, low.limits, high.limits)
         found = self._solver.solve(time_limit_s=np.inf).require("the value of water")
         prices = Prices(
             found.values[self._water].reshape(low.water.shape), found.values[self._ties]

@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.case.periods import hour_weights
 from gridwright.case.series import hours, zone_demand
+from gridwright.checks.components.demand import check_balance
+from gridwright.checks.components.network import net_imports
 from gridwright.checks.loops import check_no_loops
 from gridwright.checks.steps import MW, Steps, by_place
-from gridwright.checks.transport import check_balance, net_imports
 from gridwright.pathway.audit.fleet import stands
 from gridwright.pathway.settings import PathwaySettings
 from gridwright.results.audit import Audit
@@ -31,19 +33,15 @@ class Operation:
         self.peak = (self.growth @ pd.concat([self.demand, zone_demand(case)]).T).max(axis=1)
 
     def check_blocks(
-        self, own: dict[str, pd.DataFrame], capacity: pd.DataFrame
+        self, tables: dict[str, pd.DataFrame], capacity: pd.DataFrame
     ) -> tuple[pd.DataFrame, pd.Series]:
         """Gives energy by year and generator, and unserved energy by year."""
         checks, case, blocks = self.checks, self.case, self.blocks
-        units, lines, zone = (
-            case["generators"].loc[capacity.columns],
-            case["lines"],
-            case["buses"]["zone"],
-        )
-        when = pd.MultiIndex.from_product(
-            [capacity.index, blocks.hours.index], names=["year", "block"]
-        ).to_frame(index=False)
-        steps, year, block = Steps(checks, own, when), when["year"], when["block"]
+        units, lines = case["generators"].loc[capacity.columns], case["lines"]
+        zone = case["buses"]["zone"]
+        axes = [capacity.index, blocks.hours.index]
+        when = pd.MultiIndex.from_product(axes, names=["year", "block"]).to_frame(index=False)
+        steps, year, block = Steps(checks, tables, when), when["year"], when["block"]
         output = steps.read("dispatch", "generator", "output_mw", units.index)
         share = _shares(units, blocks.availability.loc[block])
         most = capacity.loc[year].set_axis(output.index) * share
@@ -65,23 +63,25 @@ class Operation:
         return energy, (unserved.sum(axis=1) * length).groupby(year).sum()
 
     def check_hours(
-        self, own: dict[str, pd.DataFrame], capacity: pd.Series
+        self, tables: dict[str, pd.DataFrame], capacity: pd.Series
     ) -> tuple[pd.Series, float]:
         """The system's balance in each hour, and each generator's year. Gives as `check_blocks`."""
         checks, case, year_h = self.checks, self.case, self.blocks.hours.sum()
-        units, balance = case["generators"].loc[capacity.index], own["hourly_balance"]
-        most = _shares(units, case["availability"].reindex(hours(case))) * capacity.to_numpy()
-        demand = (zone_demand(case) * self.growth.iloc[-1]).reset_index(drop=True)
+        units, balance = case["generators"].loc[capacity.index], tables["hourly_balance"]
+        weights = hour_weights(case)
+        time, shares = hours(case)[weights > 0], weights[weights > 0] / weights.sum()
+        most = _shares(units, case["availability"].reindex(time)) * capacity.to_numpy()
+        demand = (zone_demand(case).loc[time] * self.growth.iloc[-1]).reset_index(drop=True)
         supply = balance.eval("output_mw - losses_mw + unserved_mw").to_numpy()
-        energy = own["hourly_energy"].set_index("generator")["energy_mwh"][units.index]
-        limit = np.minimum(most.mean(axis=0), capacity * units["max_capacity_factor"])
+        energy = tables["hourly_energy"].set_index("generator")["energy_mwh"][units.index]
+        limit = np.minimum(shares @ most, capacity * units["max_capacity_factor"])
         name = "hourly check"
         checks.at_most(name, demand.sum(axis=1), supply, tolerance=MW)
         checks.at_most(name, supply, demand.clip(lower=0).sum(axis=1), tolerance=MW)
         checks.at_most(name, balance["output_mw"], most.sum(axis=1), tolerance=MW)
         checks.at_most(name, energy / year_h, limit, tolerance=MW)
-        checks.equal(name, energy.sum() / year_h, balance["output_mw"].mean())
-        return energy, balance["unserved_mw"].mean() * year_h
+        checks.equal(name, energy.sum() / year_h, shares @ balance["output_mw"])
+        return energy, shares @ balance["unserved_mw"] * year_h
 
 
 def _shares(units: pd.DataFrame, availability: pd.DataFrame) -> np.ndarray:

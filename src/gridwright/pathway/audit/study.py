@@ -1,5 +1,6 @@
 """Audit each policy's reserve, caps and costs, and how the policies compare."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from gridwright.checks.costs import audited_fuel_price, audited_full_load
 from gridwright.pathway.audit.fleet import check_fleet, stands
 from gridwright.pathway.audit.operation import Operation
 from gridwright.pathway.settings import PathwaySettings
+from gridwright.reliability.audit import audited_credits, check_credits
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result
 from gridwright.scenarios.blocks import load_blocks
@@ -29,8 +31,8 @@ def audit(case: Case, settings: PathwaySettings, result: Result) -> Audit:
     }
     worth = (1 + settings.discount_rate) ** -np.arange(settings.years + 1.0)
     for name, stated in policies.items():
-        own = {table: rows[rows["policy"] == name] for table, rows in tables.items()}
-        _check_policy(operation, settings, name, own, running, worth, stated)
+        of_policy = {table: rows[rows["policy"] == name] for table, rows in tables.items()}
+        _check_policy(operation, settings, name, of_policy, running, worth, stated)
         _check_comparison(checks, stated, next(iter(policies.values())), worth)
     return checks
 
@@ -39,28 +41,24 @@ def _check_policy(
     operation: Operation,
     settings: PathwaySettings,
     name: str,
-    own: dict[str, pd.DataFrame],
+    tables: dict[str, pd.DataFrame],
     running: pd.DataFrame,
     worth: np.ndarray,
     stated: dict[str, Any],
 ) -> None:
     checks, case = operation.checks, operation.case
     units = case["generators"].query("status != 'candidate'")
-    plant = {
-        column: own["capacity"].pivot(index="year", columns="generator", values=column)[units.index]
-        for column in ("capacity_mw", "added_mw", "closed_early_mw")
-    }
+    rows = tables["capacity"].set_index(["year", "generator"])
+    columns = ("capacity_mw", "added_mw", "closed_early_mw")
+    plant = {column: rows[column].unstack()[units.index] for column in columns}
     capacity, running, co2 = plant["capacity_mw"], running[units.index], units["co2_t_per_mwh"]
     costs = check_fleet(checks, case, settings, plant) * operation.blocks.share_of_year
-    energy, unserved = operation.check_blocks(own, capacity)
-    _check_caps(
-        checks, settings, name, (energy * co2).T.groupby(case.zone_of("generators")).sum().T
-    )
-    short = own["years"].set_index("year")["reserve_shortfall_mw"]
+    energy, unserved = operation.check_blocks(tables, capacity)
+    by_zone = (energy * co2).T.groupby(case.zone_of("generators")).sum().T
+    _check_caps(checks, settings, name, by_zone)
+    short = tables["years"].set_index("year")["reserve_shortfall_mw"]
     if settings.reserve_margin is not None:
-        stores = case["storage"]
-        firm = capacity @ units["capacity_credit"] + short
-        firm += stands(stores, capacity.index) @ stores.eval("capacity_mw * capacity_credit")
+        firm = _firm_mw(operation, capacity, stated) + short
         checks.at_most("reserve", (1 + settings.reserve_margin) * operation.peak[1:], firm[1:])
 
     emitted, burnt = energy @ co2, (energy * running).sum(axis=1)
@@ -81,7 +79,7 @@ def _check_policy(
     }
     checks.figures(stated, figures)
     if "hourly_check" in stated:
-        hourly, lost = operation.check_hours(own, capacity.iloc[-1])
+        hourly, lost = operation.check_hours(tables, capacity.iloc[-1])
         pairs = {
             "emissions_t": (hourly @ co2, emitted),
             "unserved_mwh": (lost, unserved),
@@ -92,28 +90,42 @@ def _check_policy(
             checks.figures(stated["hourly_check"], extra, tolerance=1e-3)
 
 
+def _firm_mw(operation: Operation, capacity: pd.DataFrame, stated: dict[str, Any]) -> pd.Series:
+    """By year."""
+    case, years = operation.case, capacity.index
+    units, stores = (case[t].query("status != 'candidate'") for t in ("generators", "storage"))
+    units = units.assign(reservoir=False, reservoir_mwh=0.0)  # load blocks hold no water back
+    case = replace(case, tables=case.tables | {"generators": units, "storage": stores})
+    existing = stands(units, years) * units["capacity_mw"]
+    shares, needed_h = audited_credits(case, operation.growth, existing)
+    if "default_credits" in stated:
+        check_credits(operation.checks, case, stated["default_credits"], shares, needed_h)
+    store_credit = stores["capacity_credit"].fillna((stores["hours"] / needed_h).clip(upper=1))
+    firm = capacity @ units["capacity_credit"].fillna(shares)
+    return firm + stands(stores, years) @ (stores["capacity_mw"] * store_credit.fillna(0.0))
+
+
 def _check_caps(checks: Audit, settings: PathwaySettings, name: str, emitted: pd.DataFrame) -> None:
     policy = settings.policies[name]
     if policy.emission_cut is not None:
         kilotonnes = (
             emitted if policy.cap_scope == "zone" else emitted.sum(axis=1).to_frame()
         ) / 1e3
-        caps = np.outer(
-            (1 - policy.emission_cut) ** emitted.index.to_numpy(), kilotonnes.loc[0].clip(lower=0)
-        )
+        share_left = (1 - policy.emission_cut) ** emitted.index.to_numpy()
+        caps = np.outer(share_left, kilotonnes.loc[0].clip(lower=0))
         checks.at_most("emission caps", kilotonnes[1:], caps[1:])
 
 
 def _check_comparison(
-    checks: Audit, own: dict[str, Any], first: dict[str, Any], worth: np.ndarray
+    checks: Audit, stated: dict[str, Any], first: dict[str, Any], worth: np.ndarray
 ) -> None:
     """From figures that are audited themselves."""
-    real = own["total_cost"] - own["carbon_tax_paid"]
+    real = stated["total_cost"] - stated["carbon_tax_paid"]
     real -= first["total_cost"] - first["carbon_tax_paid"]
-    avoided = np.array(first["emissions_t"]) - own["emissions_t"]
+    avoided = np.array(first["emissions_t"]) - stated["emissions_t"]
     noise = 1e-6 * max(sum(first["emissions_t"]), 1.0)
     figures = {
-        "extra_cost": own["total_cost"] - first["total_cost"],
+        "extra_cost": stated["total_cost"] - first["total_cost"],
         "extra_cost_without_tax": real,
         "avoided_t": avoided.sum(),
         "cost_per_t_avoided": avoided.sum(),
@@ -121,4 +133,4 @@ def _check_comparison(
     }
     for key in ("cost_per_t_avoided", "levelised_cost_per_t_avoided"):
         figures[key] = real / figures[key] if figures[key] > noise else None
-    checks.figures(own, figures, tolerance=1e-3)
+    checks.figures(stated, figures, tolerance=1e-3)

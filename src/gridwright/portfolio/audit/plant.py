@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.checks.components.hydro import check_reservoirs
+from gridwright.checks.components.storage import check_delivery, check_storage
 from gridwright.checks.steps import MW, Steps
-from gridwright.checks.storage import check_delivery, check_reservoirs, check_storage
 from gridwright.portfolio.settings import DemandShifting
 from gridwright.results.result import Result
 from gridwright.scenarios.hydrology import class_profiles
@@ -30,13 +31,14 @@ class Generators:
             steps.read("dispatch", "generator", f"{name}_mw" + "h" * (name == "water"), units.index)
             for name in ("output", "online", "primary_reserve", "spinning_reserve", "water")
         )
-        hydrology = Result({}, {n: steps.tables[f"hydrology_{n}"] for n in ("means", "seasons")})
+        hydrology: Result = Result(
+            {}, {n: steps.tables[f"hydrology_{n}"] for n in ("means", "seasons")}
+        )
         classes = steps.when.drop_duplicates(SCENARIO)["class"]
         shapes = {name: class_profiles(case, periods, hydrology, name) for name in set(classes)}
         share = pd.concat([shapes[name] for name in classes], ignore_index=True)
-        self.share = (
-            share.reindex(columns=units["profile"]).fillna(1.0).set_axis(units.index, axis=1)
-        )
+        share = share.reindex(columns=units["profile"]).fillna(1.0)
+        self.share = share.set_axis(units.index, axis=1)
         self.capacity = _sizes(steps, "generator", units.index)
         self.variable = units["profile"].notna() & ~units["reservoir"]
         single = (units["status"] != "expandable") & ~self.variable & (units["capacity_mw"] > 0)
@@ -45,9 +47,8 @@ class Generators:
         self._check_output(steps)
         dams = units.index[units["reservoir"]]
         inflow, output, water = (v[dams] for v in (self.share * self.capacity, self.output, water))
-        check_reservoirs(
-            steps.checks, units.loc[dams], inflow, output, water, steps.previous(water)
-        )
+        before = steps.previous(water)
+        check_reservoirs(steps.checks, units.loc[dams], inflow, output, water, before)
 
     def _check_output(self, steps: Steps) -> None:
         checks, units, output, count = steps.checks, self.units, self.output, self.count
@@ -80,11 +81,8 @@ def check_stores(steps: Steps, stores: pd.DataFrame) -> tuple[pd.Series, ...]:
 def check_shifting(steps: Steps, rules: DemandShifting | None, hours: pd.DataFrame) -> pd.Series:
     """Gives its hourly cost."""
     checks, rules = steps.checks, rules or DemandShifting(max_decrease=0, max_increase=0)
-    raised, lowered, demand = (
-        hours["raised_mw"],
-        hours["lowered_mw"],
-        hours["demand_mw"].clip(lower=0),
-    )
+    raised, lowered = hours["raised_mw"], hours["lowered_mw"]
+    demand = hours["demand_mw"].clip(lower=0)
     checks.at_most("demand shifting", raised, demand * rules.max_increase, tolerance=MW)
     checks.at_most("demand shifting", lowered, demand * rules.max_decrease, tolerance=MW)
     days = hours.groupby([*SCENARIO, "period", hours["hour"] // 24])

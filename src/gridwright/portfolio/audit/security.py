@@ -34,9 +34,8 @@ def check_reserve(checks: Audit, rules: OperatingReserve, g: Generators, other: 
     held = (g.spinning + rules.standing_share * idle).sum(axis=1) + other + rules.demand_response_mw
     all_at_risk = g.share.lt(rules.deviations * units["forecast_error"])
     spread = (g.capacity * units["forecast_error"] * ~all_at_risk).T.groupby(units["technology"])
-    errors = (g.output * all_at_risk).sum(axis=1) + rules.deviations * (
-        spread.sum() ** 2
-    ).sum() ** 0.5
+    deviation = (spread.sum() ** 2).sum() ** 0.5
+    errors = (g.output * all_at_risk).sum(axis=1) + rules.deviations * deviation
     checks.at_most("operating reserve", rules.contingency_mw + errors, held, tolerance=MW)
     if rules.deployment_h:
         reach = rules.deployment_h * g.count.loc[:, g.sized] * units["ramp_mw_per_h"]

@@ -39,9 +39,8 @@ def add_frequency_response(b: Any, system: System, relaxed: bool) -> None:
     loss = rules.contingency_mw - rules.demand_response_mw
     kappa = rules.nominal_hz / (4 * (rules.nominal_hz - rules.minimum_hz - rules.dead_band_hz))
     most_energy = max(system.units["inertia_s"].max(), 1.0) * 3 * max(system.demand.max(), loss)
-    z = np.geomspace(
-        most_energy / loss / ENERGY_RANGE, most_energy / loss, rules.chords + 1
-    ).tolist()
+    highest = most_energy / loss
+    z = np.geomspace(highest / ENERGY_RANGE, highest, rules.chords + 1).tolist()
     spans = [(point, point) for point in z] if relaxed else list(pairwise(z))
 
     per_mw = system.units.eval("governor_ramp_mw_per_s / unit_size_mw").tolist()
@@ -60,14 +59,11 @@ def add_frequency_response(b: Any, system: System, relaxed: bool) -> None:
             for g, unit in enumerate(units)
             if unit.inertia_s > 0
         )
-        b.frequency.add(
-            energy
-            <= spinning - rules.lost_inertia_s * rules.contingency_mw * (1 - shortfall / loss)
-        )
+        lost = rules.lost_inertia_s * rules.contingency_mw * (1 - shortfall / loss)
+        b.frequency.add(energy <= spinning - lost)
         for low, high in spans:
-            b.frequency.add(
-                ramp + kappa / (low * high) * energy >= kappa * (1 / low + 1 / high) * deficit
-            )
+            needed = kappa * (1 / low + 1 / high) * deficit
+            b.frequency.add(ramp + kappa / (low * high) * energy >= needed)
         if not relaxed:
             b.frequency.add(ramp >= kappa / z[-1] * deficit)
             b.frequency.add(energy >= z[0] * deficit)

@@ -6,15 +6,14 @@ from typing import Any
 import pandas as pd
 import pyomo.environ as pyo
 
-from gridwright.operation.balance import add_balance, add_shedding
+from gridwright.operation.commitment.online import add_online_capacity
+from gridwright.operation.components.demand import add_balance, add_demand
+from gridwright.operation.components.hydro import add_reservoirs
+from gridwright.operation.components.storage import Size, add_storage, limit_delivery
 from gridwright.operation.forecast_reserve import add_operating_reserve, spinners
-from gridwright.operation.ledger import Ledger
-from gridwright.operation.online import add_online_capacity
+from gridwright.operation.ledger import COST, EMISSIONS, FUEL, GENERATION, UNSERVED, Ledger
 from gridwright.operation.plant import add_plant, plants_of
-from gridwright.operation.policy import add_renewable_floor, emissions
-from gridwright.operation.reservoirs import add_reservoirs
 from gridwright.operation.shifting import add_shifting
-from gridwright.operation.storage import Size, add_storage, limit_delivery
 from gridwright.portfolio.model.frequency import add_frequency_response, responders
 from gridwright.portfolio.system import BUS, System
 
@@ -48,8 +47,8 @@ def add_operation(
     days = system.hours.groupby([system.hours["period"], system.hours["hour"] // 24]).indices
     shifted = [day.tolist() for day in days.values() if settings.demand_shifting]
     add_shifting(b, ledger, BUS, demand[BUS], shifted, settings.demand_shifting)  # (12)–(14)
-    add_shedding(b, time, ledger, demand, settings.lost_load_cost)
-    add_balance(b, time, ledger, demand, {BUS: [BUS]})  # (11)
+    add_demand(b, ledger, demand, settings.lost_load_cost)
+    add_balance(b, time, ledger, {BUS: [BUS]})  # (11)
     add_frequency_response(b, system, relaxed)
     add_operating_reserve(b, time, system.units, shares, capacity, reserve)  # (37)–(43)
     _add_totals(b, system, ledger, quota)
@@ -78,14 +77,15 @@ def _add_generators(
     most = [[available(g, t) for t in time.steps] for g in units]
     add_plant(b, time, ledger, plants_of(system.units.assign(place=BUS)), most)
     add_online_capacity(b, time, sized, capacity, held)
-    add_reservoirs(b, time, dams, {g: [share * capacity[g] for share in shares[g]] for g in dams})
+    inflow = {g: [share * capacity[g] for share in shares[g]] for g in dams}
+    add_reservoirs(b, time, ledger, dams, inflow, {})
 
 
 def _add_storage(b: Any, system: System, ledger: Ledger, capacity: list[Any]) -> None:
     """Reserve and fast response come from spare power, stopping the charge included."""
     settings, time = system.settings, system.time
     stores = list(system.storage.assign(place=BUS).itertuples())
-    add_storage(b, time, ledger, stores, list(map(Size.of, stores, capacity)))
+    add_storage(b, time, ledger, stores, list(map(Size.of, stores, capacity)), {})
     fast = [s for s, x in enumerate(stores) if settings.frequency_response and x.fast_response]
     holding = range(len(stores) if settings.operating_reserve else 0)
     b.fast_response = pyo.Var(fast, time.steps, bounds=(0, None))
@@ -108,18 +108,22 @@ def _add_totals(b: Any, system: System, ledger: Ledger, quota: Any) -> None:
     """
     time = system.time
     lost = pyo.quicksum(time.weight[t] * (b.charge[s, t] - b.discharge[s, t]) for s, t in b.charge)
-    green, demand = time.total(ledger.renewable) - lost, float(system.demand @ time.weight)
-    add_renewable_floor(b, None if quota is None else green - demand * quota)
+    renewables = {g for g, counts in enumerate(system.units["renewable"]) if counts}
+    green = time.total(ledger.terms(GENERATION, assets=renewables)) - lost
+    b.renewable_shortfall = pyo.Var(bounds=(0, None))
+    if quota is not None:
+        needed = float(system.demand @ time.weight) * quota
+        b.share = pyo.Constraint(expr=green - needed + b.renewable_shortfall >= 0)
     total = {
-        "emissions_t": emissions(time, ledger, [BUS]),
+        "emissions_t": time.total(ledger.terms(EMISSIONS)),
         "renewable_mwh": green,
-        "unserved_mwh": time.total({t: [mw] for (_, t), mw in b.unserved.items()}),
+        "unserved_mwh": time.total(ledger.terms(UNSERVED)),
         "reserve_shortfall_mwh": time.total({t: [mw] for t, mw in b.reserve_shortfall.items()}),
         "response_shortfall_mwh": time.total({t: [mw] for t, mw in b.response_shortfall.items()}),
         "renewable_shortfall_mwh": b.renewable_shortfall,
     }
     short = sum(total[name] for name in TOTALS if "shortfall" in name)
-    total["other_cost"] = time.total(ledger.cost) + system.settings.penalty * short
+    total["other_cost"] = time.total(ledger.terms(COST)) + system.settings.penalty * short
     b.total = pyo.Expression(TOTALS, initialize=total)
-    burnt = [time.total(ledger.fuel[fuel]) for fuel in system.fuels]
+    burnt = [time.total(ledger.terms(FUEL, [fuel])) for fuel in system.fuels]
     b.fuel_use = pyo.Expression(range(len(burnt)), initialize=dict(enumerate(burnt)))

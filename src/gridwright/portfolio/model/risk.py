@@ -9,6 +9,7 @@ from pyomo.common.gc_manager import PauseGC
 from gridwright.portfolio.model.operation import add_operation, operating_cost
 from gridwright.portfolio.settings import Policy
 from gridwright.portfolio.system import System
+from gridwright.solve.lp.cvar import add_cvar
 
 
 def master_model(system: System, policy: Policy, draws: int, money_unit: float) -> Any:
@@ -64,15 +65,10 @@ def _choices(system: System, policy: Policy) -> Any:
 
 def _add_risk(m: Any, system: System, investment: Any, mean: Any, draws: int) -> None:
     """(6), (7): CVaR ≥ investment + threshold + E[cost beyond the threshold] / (1 − confidence)."""
-    m.expected, m.cvar, m.threshold = pyo.Var(), pyo.Var(), pyo.Var()
-    m.excess = pyo.Var(m.scenario_cost.index_set(), bounds=(0, None))
-    m.beyond = pyo.Constraint(
-        m.excess.index_set(),
-        rule=lambda m, k, d: m.excess[k, d] >= m.scenario_cost[k, d] - m.threshold,
-    )
-    tail = (system.probability / draws / (1 - system.settings.confidence)).tolist()
-    beyond = pyo.quicksum(tail[k] * excess for (k, _), excess in m.excess.items())
-    m.risk = pyo.Constraint(expr=m.cvar >= investment + m.threshold + beyond)
+    m.expected, m.cvar, likely = pyo.Var(), pyo.Var(), (system.probability / draws).tolist()
+    costs = [(likely[k], cost) for (k, _), cost in m.scenario_cost.items()]
+    tail = add_cvar(m, costs, system.settings.confidence)
+    m.risk = pyo.Constraint(expr=m.cvar >= investment + tail)
     m.mean = pyo.Constraint(expr=m.expected == investment + mean)
     m.tail_above_mean = pyo.Constraint(expr=m.cvar >= m.expected)
     m.objective = pyo.Objective(expr=m.expected)

@@ -11,10 +11,10 @@ from gridwright.portfolio.settings import Policy
 from gridwright.portfolio.system import System
 from gridwright.scenarios.risk import value_at_risk
 from gridwright.solve.backends import open_solver
-from gridwright.solve.parametric import Sweep
-from gridwright.solve.program import compile_model
+from gridwright.solve.decomposition.parametric import Sweep
+from gridwright.solve.lp.program import compile_model
+from gridwright.solve.lp.solver import Solution
 from gridwright.solve.settings import SolverSettings
-from gridwright.solve.solver import Solution
 
 # How far one scenario's bounds may lie apart, in multiples of the tolerance on their mean.
 LOOSE, FRESH_LOOSE = 16.0, 128.0
@@ -33,9 +33,8 @@ class Priced:
     def draws(self, which: slice) -> "Priced":
         arrays = (part[:, which] for part in (self.cost, self.lower, self.slopes, self.fuel_use))
         cost, lower, slopes, fuel_use = arrays
-        return Priced(
-            cost, lower, slopes, fuel_use, {n: t[:, which] for n, t in self.totals.items()}
-        )
+        totals = {name: total[:, which] for name, total in self.totals.items()}
+        return Priced(cost, lower, slopes, fuel_use, totals)
 
 
 class ClassProgram:
@@ -44,26 +43,18 @@ class ClassProgram:
     ) -> None:
         m = pyo.ConcreteModel()
         m.steps, m.quota = pyo.Var(range(len(system.open)), bounds=(0, 0)), pyo.Var(bounds=(0, 0))
-        add_operation(
-            m,
-            system,
-            system.profiles[k],
-            m.steps,
-            m.quota if policy.renewable_share else None,
-            relaxed,
-        )
+        quota = m.quota if policy.renewable_share else None
+        add_operation(m, system, system.profiles[k], m.steps, quota, relaxed)
         m.objective = pyo.Objective(expr=m.total["other_cost"])
         self.program, self.unit = compile_model(m), system.money_unit
         self.solver = open_solver(self.program, settings)
         self.solver.repriced = True
         self.pinned = self.program.columns([*m.steps.values(), m.quota])
         # Rows: each total, then each fuel's use.
-        self.sums = np.array(
-            [self.program.coefficients(e)[0] for e in (*m.total.values(), *m.fuel_use.values())]
-        )
-        self.paying = np.flatnonzero(
-            self.sums[[1, *range(len(TOTALS), len(self.sums))]].any(axis=0)
-        )
+        sums = (*m.total.values(), *m.fuel_use.values())
+        self.sums = np.array([self.program.coefficients(expression)[0] for expression in sums])
+        priced_rows = [1, *range(len(TOTALS), len(sums))]  # emissions, and the fuels
+        self.paying = np.flatnonzero(self.sums[priced_rows].any(axis=0))
 
     def solve(self, prices: np.ndarray, tax: float) -> Solution:
         sums = self.sums[:, self.paying]
@@ -74,9 +65,8 @@ class ClassProgram:
         """As `Sweep` wants them: the cost besides fuel, each fuel's use, then every total."""
         solution = self.solve(prices, tax)
         sums = self.sums @ solution.values * self.unit
-        totals = np.concatenate(
-            [[sums[0] + tax * sums[1]], sums[len(TOTALS) :], sums[: len(TOTALS)]]
-        )
+        fuel_use, others = sums[len(TOTALS) :], sums[: len(TOTALS)]
+        totals = np.concatenate([[sums[0] + tax * sums[1]], fuel_use, others])
         return totals, solution.reduced_costs[self.pinned] * self.unit
 
 
@@ -106,21 +96,17 @@ class Operation:
         """
         self.hold(decision)
         system, fuels, draws = self.system, prices.shape[1], len(prices) - fresh
-        sweeps = [
-            Sweep(prices, partial(program.totals_at, self.policy.carbon_tax))
-            for program in self.classes
-        ]
+        tax = self.policy.carbon_tax
+        sweeps = [Sweep(prices, partial(program.totals_at, tax)) for program in self.classes]
         # Most scenarios come out exact, so a few may be loose and their mean still be close.
-        allowed = np.tile(
-            np.repeat([LOOSE, FRESH_LOOSE], [draws, fresh]) * tolerance, (len(sweeps), 1)
-        )
+        by_draw = np.repeat([LOOSE, FRESH_LOOSE], [draws, fresh]) * tolerance
+        allowed = np.tile(by_draw, (len(sweeps), 1))
         probability = np.repeat(system.probability / draws, draws)
         while True:
-            for sweep, own in zip(sweeps, allowed, strict=True):
-                sweep.tighten(own)
-            upper, lower = (
-                np.array([getattr(s, side)[:draws] for s in sweeps]) for side in ("upper", "lower")
-            )
+            for sweep, limits in zip(sweeps, allowed, strict=True):
+                sweep.tighten(limits)
+            upper = np.array([sweep.upper[:draws] for sweep in sweeps])
+            lower = np.array([sweep.lower[:draws] for sweep in sweeps])
             in_tail = upper >= value_at_risk(lower.ravel(), probability, system.settings.confidence)
             wanted = np.where(in_tail, tolerance, allowed[:, :draws])
             if probability @ (upper - lower).ravel() > tolerance:

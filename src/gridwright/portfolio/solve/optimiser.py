@@ -11,12 +11,13 @@ from gridwright.portfolio.model.risk import extensive_model, master_model
 from gridwright.portfolio.solve.operation import Operation, Priced
 from gridwright.scenarios.risk import cvar, value_at_risk
 from gridwright.solve.backends import open_solver
-from gridwright.solve.benders import Benders
-from gridwright.solve.cuts import Cuts, Evaluation, Journal
-from gridwright.solve.leaks import solve_exactly_whole
-from gridwright.solve.program import compile_model
+from gridwright.solve.decomposition.benders import Benders
+from gridwright.solve.decomposition.cuts import Cuts, Evaluation, Journal
+from gridwright.solve.lp.integrality import solve_exactly_integer
+from gridwright.solve.lp.program import compile_model
+from gridwright.solve.lp.solver import Solution
 from gridwright.solve.settings import SolverSettings
-from gridwright.solve.solver import Solution, Status
+from gridwright.solve.status import Status
 
 Goal = Literal["expected", "cvar"]
 NAMES = {"expected": "least cost", "cvar": "least CVaR"}
@@ -89,7 +90,7 @@ class Optimiser:
         self.solver.set_bounds(self.goals[1], -np.inf, limit / self.unit)
         if self.benders is None:
             left = self.deadline - time.perf_counter()
-            found = solve_exactly_whole(self.solver, gap, left).require("the extensive form")
+            found = solve_exactly_integer(self.solver, gap, left).require("the extensive form")
             point = self._evaluate(found.values[self.decision])
             return self._point(point, found.gap, found.status)
 
@@ -119,10 +120,8 @@ class Optimiser:
         """Whether some portfolio ran near or below the floor, which would mislead the master."""
         assert self.benders is not None
         floor, classes = self.solver.lower[self._means[0]], len(self._means)
-        evaluations = self.benders.evaluations
-        least = min(
-            (e.cuts.constant + e.cuts.slopes @ e.point)[:classes].min() for e in evaluations
-        )
+        costs = (e.cuts.constant + e.cuts.slopes @ e.point for e in self.benders.evaluations)
+        least = min(cost[:classes].min() for cost in costs)
         if floor == 0 or least > floor / 2:
             return False
         if least < DEEPEST * self._floor() / self.unit:
@@ -157,9 +156,9 @@ class Optimiser:
         (classes, draws), count = priced.cost.shape, len(self.system.open)
         values = np.concatenate([priced.lower.mean(axis=1), priced.lower.ravel()[tail]])
         by_scenario = priced.slopes.reshape(classes * draws, -1)
-        own = np.vstack([priced.slopes.mean(axis=1), by_scenario[tail]])
+        by_cut = np.vstack([priced.slopes.mean(axis=1), by_scenario[tail]])
         # A cut's last slope is on the quota of its own class.
-        quota = np.eye(classes)[np.append(np.arange(classes), tail // draws)] * own[:, count:]
-        slopes = np.hstack([own[:, :count], quota]) / self.unit
+        quota = np.eye(classes)[np.append(np.arange(classes), tail // draws)] * by_cut[:, count:]
+        slopes = np.hstack([by_cut[:, :count], quota]) / self.unit
         which = np.append(np.arange(classes), classes + tail)
         return Cuts(which, values / self.unit - slopes @ decision, slopes)

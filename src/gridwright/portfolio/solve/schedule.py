@@ -52,25 +52,19 @@ def schedules(
     tables = {}
     for table, columns in _COLUMNS.items():
         axes = {"class": system.classes, **members[table], "at": range(len(system.hours))}
-        arrays = {
-            column: np.zeros([len(labels) for labels in axes.values()])
-            for column in columns.values()
-        }
+        shape = [len(labels) for labels in axes.values()]
+        arrays = {column: np.zeros(shape) for column in columns.values()}
         for k, (program, values) in enumerate(solved):
             for name, column in columns.items():
                 if len(variable := getattr(program.model, name)):
                     keys = [key[1] for key in variable] if name == "unserved" else list(variable)
                     place = np.array(keys).reshape(len(variable), -1).T
-                    arrays[column][(k, *place)] = (
-                        values[program.columns(variable)].clip(min=0).round(7)
-                    )
+                    amounts = values[program.columns(variable)]
+                    arrays[column][(k, *place)] = amounts.clip(min=0).round(7)
         rows = tidy(axes, **arrays)
         at = rows.pop("at").to_numpy(dtype=int)
-        rows.insert(
-            1,
-            "draw",
-            rows["class"].map(dict(zip(system.classes, draws + 1, strict=True))).astype(int),
-        )
+        draw_of = dict(zip(system.classes, draws + 1, strict=True))
+        rows.insert(1, "draw", rows["class"].map(draw_of).astype(int))
         rows.insert(2, "period", system.hours["period"].to_numpy()[at])
         rows.insert(3, "hour", system.hours["hour"].to_numpy()[at])
         tables[table] = rows

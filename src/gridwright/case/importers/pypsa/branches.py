@@ -19,9 +19,18 @@ def branches(net: Network) -> dict[str, pd.DataFrame]:
     for name in ("lines", "transformers", "links"):
         loop = net.text(name, "bus0") == net.text(name, "bus1")
         net.leave_out(name, loop, "which join a bus to itself")
+    for name in ("lines", "transformers"):
+        absent = (net.number(name, "num_parallel", 1) == 0) & (net.text(name, "type") != "")
+        net.leave_out(name, absent, "whose num_parallel is 0")
     lines, transformers = _lines(net), _transformers(net)
     if not any(table["reactance_pu"].any() for table in (lines, transformers)):
         lines["reactance_pu"] = transformers["reactance_pu"] = np.nan  # nothing ties their flows
+    for name, table in (("lines", lines), ("transformers", transformers)):
+        ac, grows = table["reactance_pu"].notna(), table["status"] == "expandable"
+        what = "the equal angles at the ends of a branch whose s_nom is 0; here it is open"
+        net.lose(name, ac & ~grows & (table["capacity_mw"] == 0), what)
+        what = "build_year and lifetime of extendable branches; their reactance is there throughout"
+        net.lose(name, ac & grows & ~net.active(name).all(axis=1), what)
     return {"line": lines, "transformer": transformers, "link": _links(net)}
 
 
@@ -30,12 +39,21 @@ def _with_ends(net: Network, name: str, usable: pd.Series) -> pd.DataFrame:
     return sizes(net, name, usable).assign(**ends)
 
 
+def _circuits(net: Network, name: str) -> pd.Series:
+    """Rounded down, so that an N-1 contingency never loses too little."""
+    parallel = net.number(name, "num_parallel", 1)
+    whole = np.floor(parallel.round(6)).clip(lower=1)
+    what = "the fraction of num_parallel in an N-1 contingency; circuits are rounded down"
+    net.lose(name, parallel.round(6) > whole, what)
+    return whole
+
+
 def _standard_types(net: Network, name: str) -> pd.DataFrame:
     """The figures of each component's type; blank where it has none."""
     table = f"{name[:-1]}_types"
     known = pd.read_csv(Path(__file__).with_name(f"{table}.csv"), index_col="name")
-    own = pd.DataFrame({column: net.number(table, column, 0) for column in known})
-    known, types = own.combine_first(known), net.text(name, "type")
+    added = pd.DataFrame({column: net.number(table, column, 0) for column in known})
+    known, types = added.combine_first(known), net.text(name, "type")
     if len(odd := types[(types != "") & ~types.isin(known.index)]):
         raise ValueError(f"in {name}, '{odd.index[0]}' has the unknown type '{odd.iloc[0]}'")
     return known.reindex(types).set_axis(types.index).astype(float)
@@ -49,7 +67,7 @@ def _lines(net: Network) -> pd.DataFrame:
     r, x = ((typed[f"{c}_per_length"] * length).fillna(net.number("lines", c, 0)) for c in "rx")
     ohms = r.where(table["from_bus"].map(net.text("buses", "carrier", "AC")) != "AC", x)
     kv = table["from_bus"].map(net.number("buses", "v_nom", 1)).astype(float)
-    return table.assign(reactance_pu=BASE_MVA * ohms / kv**2)
+    return table.assign(reactance_pu=BASE_MVA * ohms / kv**2, circuits=_circuits(net, "lines"))
 
 
 def _transformers(net: Network) -> pd.DataFrame:
@@ -67,6 +85,7 @@ def _transformers(net: Network) -> pd.DataFrame:
     net.lose("transformers", (size == 0) & (x != 0), "x, which is per unit of an s_nom of 0")
     return _with_ends(net, "transformers", get("s_max_pu", 1)).assign(
         reactance_pu=BASE_MVA * x / size.where(size > 0),
+        circuits=_circuits(net, "transformers"),
         phase_shift_deg=typed["phase_shift"].fillna(get("phase_shift", 0)),
     )
 
@@ -82,9 +101,9 @@ def _links(net: Network) -> pd.DataFrame:
     grows = table["status"] == "expandable"
     uneven = grows & (back != forward) & (back > 0)
     net.lose("links", uneven, "p_min_pu of extendable links; they carry as much either way")
-    net.lose("links", (least > 0) | (most < 0), "the least flow of links")
-    net.lose("links", efficiency > 1, f"efficiencies of up to {efficiency.max():g}; 1 is used")
-    what = "the gain of a lossy link that runs backwards; here it loses power both ways"
+    net.lose("links", (least > 0) | (most < 0), "the least flow of links, by p_min_pu or p_max_pu")
+    net.lose("links", efficiency > 1, f"an efficiency of up to {efficiency.max():g}; 1 is used")
+    what = "the gain of a link that runs backwards; here its efficiency holds both ways"
     net.lose("links", (back > 0) & (efficiency < 1), what)
     cost = get("marginal_cost", 0)
     net.lose("links", cost != 0, f"marginal_cost of links, of up to {cost.abs().max():,.4g}")

@@ -8,6 +8,7 @@ from gridwright.case.importers.pypsa.sizes import sizes
 from gridwright.case.importers.pypsa.snapshots import HOURS_IN_YEAR
 
 NAME = "generators"
+RAMPS = "ramp_limit_up and ramp_limit_down"
 RENEWABLE = (
     r"(?i)wind|solar|hydro(?!gen|carbon|ly)|run.of.river|geothermal|biomass"
     r"|(?<![a-z])(?:pv|ror|csp)(?![a-z])"
@@ -22,19 +23,23 @@ def generators(net: Network) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     variable = names.isin(shares.columns)
     net.lose(NAME, (shares < 0).any(), "a negative p_max_pu, which is taken as 0")
     top = shares.max().clip(lower=1)  # a profile here is at most 1
-    usable = top.reindex(names).fillna(net.number(NAME, "p_max_pu", 1)) * sign
+    usable = top.reindex(names).fillna(net.number(NAME, "p_max_pu", 1).clip(lower=0)) * sign
     table = sizes(net, NAME, usable)
     grows, module = table["status"] == "expandable", net.number(NAME, "p_nom_mod", 0)
-    unit = module.where(module > 0).where(grows, net.number(NAME, "p_nom", 0)) * sign
+    modular = (module > 0) & (grows | net.flag(NAME, "committable"))
+    unit = module.where(modular, net.number(NAME, "p_nom", 0).mask(grows)) * sign
     energy = net.number(NAME, "e_sum_max", np.inf) * sign / net.snapshots.years("generators")
     net.lose(NAME, np.isfinite(energy) & grows, "e_sum_max of extendable generators")
+    if len(net.snapshots.periods) > 1:
+        what = "e_sum_max as one limit for all investment periods; here each has that much"
+        net.lose(NAME, np.isfinite(energy) & ~grows, what)
     factor = energy / table["capacity_mw"] / HOURS_IN_YEAR
     co2 = carrier.map(net.number("carriers", "co2_emissions", 0)).astype(float)
-    table = table.join(_commitment(net, unit.mask(variable))).assign(
+    table = table.join(_commitment(net, unit.mask(variable), modular)).assign(
         bus=net.text(NAME, "bus"),
         technology=carrier,
         marginal_cost=net.number(NAME, "marginal_cost", 0) / sign,
-        unit_size_mw=(module * usable).where(grows & (module * usable > 0)),
+        unit_size_mw=(module * usable).where(modular & (usable > 0)),
         max_capacity_factor=factor.where(~grows & (factor < 1)),
         profile=names.where(variable),
         renewable=carrier.str.contains(RENEWABLE),
@@ -44,7 +49,7 @@ def generators(net: Network) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     return table, profiles, _cost_curves(net, table, unit, ~variable & ~grows)
 
 
-def _commitment(net: Network, unit: pd.Series) -> pd.DataFrame:
+def _commitment(net: Network, unit: pd.Series, modular: pd.Series) -> pd.DataFrame:
     """`unit` is one unit's nominal MW, and blank for plant that has no units here."""
 
     def get(column: str, default: float) -> pd.Series:
@@ -52,25 +57,48 @@ def _commitment(net: Network, unit: pd.Series) -> pd.DataFrame:
 
     committable, least = net.flag(NAME, "committable"), get("p_min_pu", 0)
     committed = committable & unit.notna()
-    net.lose(NAME, committable & ~committed, "commitment of variable or extendable generators")
+    net.lose(NAME, committable & ~committed, "committable, for variable or extendable generators")
     net.lose(NAME, (least > 0) & ~committed, "p_min_pu, which makes a generator run at all times")
     net.lose(NAME, least < 0, "a negative p_min_pu, which lets a generator draw power")
     up, down = get("ramp_limit_up", np.inf), get("ramp_limit_down", np.inf)
     start, stop = get("ramp_limit_start_up", np.inf), get("ramp_limit_shut_down", np.inf)
     uneven = (up != down) | (start != stop)
-    net.lose(NAME, uneven, "different ramps up and down; the tighter holds both ways")
+    net.lose(
+        NAME,
+        uneven,
+        "a ramp_limit_up or ramp_limit_start_up unlike that down; the tighter holds both ways",
+    )
     limited = np.isfinite(np.minimum(up, down))
-    net.lose(NAME, limited & unit.isna(), "ramps of variable or extendable generators")
+    net.lose(NAME, limited & unit.isna(), f"{RAMPS} of variable or extendable generators")
+    edge = np.minimum(start, stop)
+    what = "a ramp_limit_start_up or ramp_limit_shut_down below p_min_pu, which forbids it"
+    net.lose(NAME, committed & (edge < least), what)
+    what = f"PyPSA's least output at a start or stop, which its {RAMPS} imply"
+    implied = np.maximum(start.clip(upper=1) - up, stop.clip(upper=1) - down)
+    net.lose(NAME, committed & (implied > least), what)
+    what = f"{RAMPS} and min_down_time of modules as PyPSA pools them; here each has its own"
+    net.lose(NAME, committed & modular & (limited | (get("min_down_time", 0) > 0)), what)
 
     # PyPSA counts these in snapshots, and does not weight the cost of a start.
     step_h = net.snapshots.lengths.mean()
     if (net.snapshots.lengths != 1).any():
-        what = f"ramps and least times by snapshot; each snapshot is taken as {step_h:.3g} hours"
+        what = (
+            f"{RAMPS}, min_up_time and min_down_time by snapshot; each snapshot is taken as "
+            f"{step_h:.3g} hours"
+        )
         net.lose(NAME, unit.notna() & (limited | committed), what)
     starting = get("start_up_cost", 0) + get("shut_down_cost", 0)
-    if not np.allclose(net.snapshots.weight("objective"), net.snapshots.lengths):
-        what = "the cost of starts being unweighted; here it is weighted like other costs"
+    snapshots = net.snapshots
+    if snapshots.periods or not np.allclose(snapshots.weight("objective"), snapshots.lengths):
+        what = "start_up_cost and shut_down_cost being unweighted; here they count like other costs"
         net.lose(NAME, committed & (starting != 0), what)
+    timed = np.maximum(get("min_up_time", 0), get("min_down_time", 0)) > 1
+    remembers = committed & (timed | (starting != 0) | (edge < 1)) | limited & unit.notna()
+    what = (
+        "the state at the start, as by up_time_before and down_time_before; here the last hour "
+        "leads to the first"
+    )
+    net.lose(NAME, remembers, what)
     ramp = np.minimum(up, down) * unit / step_h
     while_committed = pd.DataFrame(
         {
@@ -84,7 +112,7 @@ def _commitment(net: Network, unit: pd.Series) -> pd.DataFrame:
     return while_committed.where(committed, axis=0).assign(
         ramp_mw_per_h=ramp,
         # A unit that is never off cannot get round its ramp by starting.
-        startup_ramp_mw=(np.minimum(start, stop) * unit).where(committed, ramp),
+        startup_ramp_mw=(np.maximum(edge, least) * unit).where(committed, ramp),
     )
 
 

@@ -18,12 +18,13 @@ def is_dam(units: pd.DataFrame) -> pd.Series:
 def dams(
     net: Network, units: pd.DataFrame, inflow: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Reservoir generators and their profiles. Water is counted as the energy that it gives."""
+    """Reservoir generators and their profiles. Water is counted as the energy that it gives, and
+    after the hour's loss, where PyPSA counts it before."""
     gives, loss = units["discharge_efficiency"], units["standing_loss"]
     holds = units["hours"] > 0
     table = _fed(units).assign(
         reservoir=holds,
-        reservoir_mwh=(units["hours"] * units["capacity_mw"] * gives).where(holds),
+        reservoir_mwh=(units["hours"] * units["capacity_mw"] * gives * (1 - loss)).where(holds),
         reservoir_loss=(loss / (1 - loss)).clip(upper=1),
     )
     shares = inflow[units.index] * gives / units["capacity_mw"]

@@ -27,13 +27,14 @@ _HARMLESS_TABLES = {
     *("network", "snapshots", "investment_periods", "sub_networks", "shapes"),
     *("line_types", "transformer_types"),
 }
+_NO_TABLE = pd.DataFrame(index=pd.Index([], dtype="str"), columns=pd.Index([], dtype="str"))
 
 
 class Network:
     """Holds only the components that are active at some time."""
 
     def __init__(self, stored: Stored) -> None:
-        self.stored, self.lost = stored, list[str]()
+        self.stored, self.lost, self.assumed = stored, list[str](), list[str]()
         self._read: set[Attribute] = set()
         self._read_hourly: set[Attribute] = set()
         self._read_as_curves: set[tuple[str, str, str]] = set()
@@ -42,22 +43,43 @@ class Network:
             len(self.table(name)) for name in ("storage_units", "stores")
         )
         self.snapshots = Snapshots.of(stored, ties_hours)
+        stored.tables = {name: table.rename_axis(None) for name, table in stored.tables.items()}
         for key, series in stored.series.items():
             if len(series) != len(self.snapshots.weights):
                 raise ValueError(f"{'-'.join(key)} does not have one row for each snapshot")
         for name in (*NOMINAL, "loads"):
             self.keep(name, self.flag(name, "active", True))
         for name in NOMINAL if self.snapshots.periods else ():
-            built, life = self.number(name, "build_year", 0), self.number(name, "lifetime", np.inf)
-            runs = sum((built <= year) & (year < built + life) for year in self.snapshots.periods)
-            self.leave_out(name, runs == 0, "which stand in no investment period")
+            self.leave_out(
+                name, ~self.active(name).any(axis=1), "which stand in no investment period"
+            )
+
+    def active(self, name: str) -> pd.DataFrame:
+        """By component and investment period: whether it stands."""
+        built, life = self.number(name, "build_year", 0), self.number(name, "lifetime", np.inf)
+        stands = {year: (built <= year) & (year < built + life) for year in self.snapshots.periods}
+        return pd.DataFrame(stands, built.index)
 
     def table(self, name: str) -> pd.DataFrame:
-        none = pd.DataFrame(index=pd.Index([], dtype="str"), columns=pd.Index([], dtype="str"))
-        return self.stored.tables.get(name, none).rename_axis(None)
+        return self.stored.tables.get(name, _NO_TABLE)
 
     def keep(self, name: str, where: pd.Series) -> None:
         self.stored.tables[name] = self.table(name)[where]
+
+    def duplicate(self, name: str, copies: dict[str, str]) -> None:
+        """Add a copy of some components, with their series and curves, under new names."""
+        table = self.table(name)
+        self.stored.tables[name] = pd.concat([table, table.loc[list(copies)].rename(copies)])
+        for key, series in self.stored.series.items():
+            if key[0] == name:
+                self.stored.series[key] = series.join(series.filter(copies).rename(columns=copies))
+        for key, curves in self.stored.curves.items():
+            if key[0] == name:
+                curves |= {new: curves[old] for old, new in copies.items() if old in curves}
+
+    def overwrite(self, name: str, column: str, values: pd.Series) -> None:
+        cells = values.astype(object).combine_first(self._cells(name, column))
+        self.stored.tables[name] = self.table(name).assign(**{column: cells})
 
     def leave_out(self, name: str, where: pd.Series, why: str) -> None:
         self.lose(name, where, f"all of these, {why}")
@@ -78,7 +100,8 @@ class Network:
     def number(self, name: str, column: str, default: float) -> pd.Series:
         """One that varies by the hour or along a curve is given as its mean."""
         values = self._fixed(name, column, default)
-        if len((series := self._varying(name, column)).columns):
+        if (name, column) in self.stored.series:
+            series = self._varying(name, column)
             values.update(self.snapshots.mean(series.fillna(values)))
         for asset, (at, value) in self._curves(name, column).items():
             values[asset] = (

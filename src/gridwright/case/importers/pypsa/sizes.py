@@ -13,14 +13,8 @@ def sizes(net: Network, name: str, usable: pd.Series | float = 1.0) -> pd.DataFr
     """`usable` is the MW that each unit of PyPSA's nominal size gives."""
     nominal = NOMINAL[name]
     given, grows = net.number(name, nominal, 0), net.flag(name, f"{nominal}_extendable")
-    size = given.mask(grows, net.number(name, f"{nominal}_min", 0))
+    size = given.mask(grows, _minimum(net, name))
     most, cost = net.number(name, f"{nominal}_max", np.inf), _yearly_cost(net, name)
-    if (offset := (cost * (size - given)).where(grows & (cost != 0), 0)).any():
-        what = (
-            f"{offset.sum():,.0f} a year of PyPSA's objective, which charges growth from {nominal} "
-            f"and not from {nominal}_min"
-        )
-        net.lose(name, offset != 0, what)
     if name not in ("lines", "transformers", "links"):  # which may have no limit
         free = np.isinf(size)
         grows, size, cost = grows | free, size.mask(free, 0), cost.mask(free, 0)
@@ -33,6 +27,52 @@ def sizes(net: Network, name: str, usable: pd.Series | float = 1.0) -> pd.DataFr
         }
     )
     return table.join(_dates(net, name, grows))
+
+
+def _minimum(net: Network, name: str) -> pd.Series:
+    """The least size of an extendable component. A generator's is a whole number of modules."""
+    least = net.number(name, f"{NOMINAL[name]}_min", 0).clip(lower=0)
+    if name != "generators":
+        return least
+    module = net.number(name, "p_nom_mod", 0)
+    return least.mask(module > 0, np.ceil((least / module).round(9)) * module)
+
+
+def read_minimums(net: Network) -> None:
+    """Call it before any `sizes`."""
+    for name, nominal in NOMINAL.items():
+        least, grows = _minimum(net, name), net.flag(name, f"{nominal}_extendable")
+        cost, staged = _yearly_cost(net, name), bool(net.snapshots.periods)
+        if staged:
+            cost *= net.active(name) @ by_period(net, "objective")
+        offset = (cost * (least - net.number(name, nominal, 0))).where(grows & (cost != 0), 0)
+        what = (
+            f"{offset.sum():,.0f}{'' if staged else ' a year'} of PyPSA's objective, which charges "
+            f"growth from {nominal} and not from {nominal}_min"
+        )
+        net.lose(name, offset != 0, what)
+        if staged and name not in ("lines", "transformers"):  # two would halve the reactance
+            later = net.number(name, "build_year", 0) > net.snapshots.periods[0]
+            _split_off(net, name, least.where(grows & later, 0.0))
+
+
+def _split_off(net: Network, name: str, least: pd.Series) -> None:
+    """An expandable asset's `capacity_mw` stands from the start. So a minimum that comes with a
+    later `build_year` becomes a committed project of its own."""
+    nominal = NOMINAL[name]
+    if len(least := least[least > 0]):
+        copies = {asset: f"{asset} {nominal}_min" for asset in least.index}
+        net.duplicate(name, copies)
+        net.overwrite(name, f"{nominal}_max", net.number(name, f"{nominal}_max", np.inf) - least)
+        net.overwrite(name, f"{nominal}_min", 0 * least)
+        net.overwrite(name, nominal, least.rename(copies))
+        net.overwrite(name, f"{nominal}_extendable", pd.Series(False, list(copies.values())))
+
+
+def by_period(net: Network, column: str) -> pd.Series:
+    """One of the investment periods' weightings."""
+    weights = net.number("investment_periods", column, 1)
+    return weights.set_axis(weights.index.astype(float)).reindex(net.snapshots.periods).fillna(1.0)
 
 
 def _yearly_cost(net: Network, name: str) -> pd.Series:
@@ -72,6 +112,7 @@ def _dates(net: Network, name: str, grows: pd.Series) -> pd.DataFrame:
         {
             "first_year": case_year(net, built).where(built > start),
             "last_year": case_year(net, last).where(last < 9999),
+            "build_once": grows,
             "lifetime_years": life.where(grows | age.notna()),
             "age_years": age,
         }

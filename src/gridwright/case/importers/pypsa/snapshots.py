@@ -36,16 +36,18 @@ class Snapshots:
             | {"period": table.get("period", 0)},
             table.index,
         ).astype(float)
-        own = weights[weights["period"] == weights["period"].iloc[0]]
-        if not ((own >= 0).all(axis=None) and (own.drop(columns="period").sum() > 0).all()):
+        first = weights[weights["period"] == weights["period"].iloc[0]]
+        if not ((first >= 0).all(axis=None) and (first.drop(columns="period").sum() > 0).all()):
             raise ValueError("its snapshot weightings are blank, negative or all 0")
-        lengths = own["stores"]
-        if not chronological and not (_is_whole(lengths) and _in_step(lengths, own["objective"])):
-            lengths = _made_whole(own["objective"])
+        lengths, cost = first["stores"], first["objective"]
+        if not chronological and not (_is_whole(lengths) and _in_step(lengths, cost)):
+            lengths = _made_whole(cost)
         if lengths.sum() > MOST_ROWS:
             raise ValueError(f"its snapshots last {lengths.sum():,.0f} hours")
 
-        labels = table.get("snapshot", table.get("timestep", table["label"]))[own.index].astype(str)
+        labels = table.get("snapshot", table.get("timestep", table["label"]))[first.index].astype(
+            str
+        )
         dates = labels.where(labels.str.match(r"\d{4}-\d\d"))  # pandas would read "now" as a time
         stamps = pd.to_datetime(dates, format="ISO8601", errors="coerce")
         if stamps.isna().any():
@@ -75,6 +77,16 @@ class Snapshots:
         """Whether every hour counts the same in the cost."""
         return _in_step(self.lengths, self.weight("objective"))
 
+    @property
+    def representative_periods(self) -> pd.DataFrame:
+        """Each run of hours that weigh the same. As in PyPSA, they are all one cycle."""
+        per_hour = (self.weight("objective") / self.lengths).where(self.lengths > 0, 0.0)
+        weight = self.hourly(per_hour.to_frame("weight"))["weight"].reset_index(drop=True)
+        runs = weight.groupby((~np.isclose(weight, weight.shift(), 1e-9, 0)).cumsum())
+        starts = runs.head(1)
+        table = {"start": starts.index, "hours": runs.size().array, "weight": starts.array}
+        return pd.DataFrame(table).query("weight > 0").assign(cycle="all")
+
     def weight(self, kind: str) -> pd.Series:
         return self.weights.loc[self.lengths.index, kind]
 
@@ -83,7 +95,8 @@ class Snapshots:
         return float(self.weight(kind).sum()) / HOURS_IN_YEAR
 
     def mean(self, series: pd.DataFrame) -> pd.Series:
-        return self.lengths @ series.loc[self.lengths.index] / self.lengths.sum()
+        weight = self.weight("objective")
+        return weight @ series.loc[weight.index] / weight.sum()
 
     def hourly(self, series: pd.DataFrame) -> pd.DataFrame:
         values = series.loc[self.lengths.index].to_numpy(dtype=float)
@@ -110,9 +123,9 @@ def _in_step(first: pd.Series, second: pd.Series) -> bool:
 
 
 def _made_whole(weights: pd.Series) -> pd.Series:
-    """In the same proportions, and whole if they can be within a year or so."""
+    """In the same proportions, and whole. If that takes over a year or so, an hour each."""
     most = max(weights.sum(), len(weights), HOURS_IN_YEAR)
     for scale in (1 / weights[weights > 0].min(), 1, 2, 4, 10):
         if _is_whole(scale * weights) and scale * weights.sum() <= most + 1e-6:
             return scale * weights
-    return weights * most / weights.sum()
+    return pd.Series(1.0, weights.index)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from gridwright.case.importers.pypsa.network import Network
 from gridwright.case.importers.pypsa.sizes import sizes
-from gridwright.common.words import energy
+from gridwright.common.words import energy, listed
 
 UNITS = "storage_units"
 
@@ -26,20 +26,31 @@ def storage_units(net: Network) -> tuple[pd.DataFrame, pd.DataFrame]:
     net.lose(
         UNITS, grows & (drawn != out), "p_min_pu of extendable units; they charge at full size"
     )
+    if (net.number("generators", "marginal_cost", 0) < 0).any():
+        lossy = (drawn > 0) & (kept * get("efficiency_dispatch", 1) < 1)
+        what = "charging and discharging at once, to burn energy that has a negative marginal_cost"
+        net.lose(UNITS, lossy, what)
     inflow = net.snapshots.hourly(net.for_all(UNITS, "inflow", 0))
     lost = (inflow != 0).any() & (grows | (table["capacity_mw"] == 0) | (inflow < 0).any())
     what = (
         f"{energy(inflow.loc[:, lost].sum().sum())} of inflow that is negative or to no fixed size"
     )
     net.lose(UNITS, lost, what)
+    # With no limit on its energy, a unit that pumps gets room for all that the series could bring.
+    hours, river = get("max_hours", 1), (inflow.max() / get("p_nom", 0)).where(~lost).fillna(0.0)
+    hours = hours.mask(np.isinf(hours) & (drawn > 0), len(inflow) * (drawn + river))
+    if len(ample := hours.index[hours != get("max_hours", 1)]):
+        net.assumed.append(
+            f"{listed(ample)}, with no limit on max_hours, can store all that could come in."
+        )
     table = table.assign(
         bus=net.text(UNITS, "bus"),
         technology=net.text(UNITS, "carrier", "storage"),
-        hours=get("max_hours", 1) / out,
+        hours=hours / out,
         charge_capacity_mw=(drawn * get("p_nom", 0)).where(~grows & (drawn != out)),
         charge_efficiency=kept.where(kept > 0, 1.0),
         discharge_efficiency=get("efficiency_dispatch", 1),
-        standing_loss=get("standing_loss", 0),
+        standing_loss=_standing_loss(net, UNITS),
         marginal_cost=get("marginal_cost", 0),
     )
     inflow = inflow.loc[:, (inflow != 0).any() & ~lost]
@@ -48,8 +59,9 @@ def storage_units(net: Network) -> tuple[pd.DataFrame, pd.DataFrame]:
     return table[~empty], inflow
 
 
-def stores(net: Network) -> pd.DataFrame:
-    """The stores. Links that only fill and empty one become part of it, and leave the network.
+def stores(net: Network) -> tuple[pd.DataFrame, pd.Series]:
+    """The stores, and their `_leaks` by bus. Links that only fill and empty one become part of
+    it, and leave the network.
 
     Any other store has no limit on its power. With one hour's energy, no hour could pass it.
     """
@@ -60,22 +72,53 @@ def stores(net: Network) -> pd.DataFrame:
         bus=bus,
         technology=carrier.where(carrier != "", bus.map(net.text("buses", "carrier", "storage"))),
         hours=1.0,
-        standing_loss=net.number("stores", "standing_loss", 0),
+        standing_loss=_standing_loss(net, "stores"),
     )
-    pairs = _fillers_and_emptiers(net, table)
+    leaks = _leaks(net, table)
+    pairs, by_bus = _fillers_and_emptiers(net, table.drop(leaks.index)), leaks.groupby(bus).sum()
     if not len(pairs):
-        return table
+        return table, by_bus
     joined = _with_links(net, table.loc[pairs.index], pairs)
     links, buses = (net.table(name).index.to_series() for name in ("links", "buses"))
     net.keep("links", ~links.isin(pairs.loc[joined.index].to_numpy().ravel()))
     net.keep("buses", ~buses.isin(bus[joined.index]))
-    return pd.concat([table.drop(joined.index), joined])
+    return pd.concat([table.drop(joined.index), joined]), by_bus
+
+
+def _leaks(net: Network, table: pd.DataFrame) -> pd.Series:
+    """MW by store. Only the energy above `e_min_pu` is stored here. What lies below has its
+    standing loss too, which is a constant load."""
+    share = net.number("stores", "e_min_pu", 0) * table["standing_loss"]
+    constant = (table["status"] == "existing") & net.active("stores").all(axis=1)
+    what = "the standing_loss of the energy below e_min_pu, where a store's size can change"
+    net.lose("stores", (share != 0) & ~constant, what)
+    leaks = (share * net.number("stores", "e_nom", 0))[(share != 0) & constant]
+    if len(leaks):
+        net.assumed.append(
+            f"The standing loss of the energy below e_min_pu in {listed(leaks.index)} is demand."
+        )
+    return leaks
+
+
+def _standing_loss(net: Network, name: str) -> pd.Series:
+    loss = net.number(name, "standing_loss", 0)
+    if (net.snapshots.lengths != 1).any():
+        net.lose(name, loss != 0, "standing_loss by snapshot; here it is taken hour by hour")
+    return loss
 
 
 def _name_initial_level(net: Network, name: str, cyclic: str, initial: str) -> None:
-    ends_free = ~(net.flag(name, cyclic) | net.flag(name, f"{cyclic}_per_period"))
+    overall, by_period = net.flag(name, cyclic), net.flag(name, f"{cyclic}_per_period")
+    by_period &= bool(net.snapshots.periods)
+    ends_free = ~(overall | by_period)
     held = energy(net.number(name, initial, 0)[ends_free].sum())
-    net.lose(name, ends_free, f"the initial state of charge, {held}; here storage is cyclic")
+    net.lose(
+        name,
+        ends_free,
+        f"the initial state of charge, {held} ({initial}, no {cyclic}); here storage is cyclic",
+    )
+    what = f"energy that passes between investment periods, without {cyclic}_per_period"
+    net.lose(name, overall & ~by_period & (net.active(name).sum(axis=1) > 1), what)
 
 
 def _fillers_and_emptiers(net: Network, table: pd.DataFrame) -> pd.DataFrame:
@@ -92,9 +135,11 @@ def _fillers_and_emptiers(net: Network, table: pd.DataFrame) -> pd.DataFrame:
     plain &= net.number("links", "efficiency", 1).between(0, 1, "right")
     # Whatever else a link has would go unnamed once it has left the network.
     for column in links.columns[
-        links.columns.astype("str").str.match(r"bus[2-9]|ramp|committable|\w+_(mod|set)")
+        links.columns.astype("str").str.match(
+            r"bus[2-9]|ramp|committable|delay|maintainable|marginal_cost_|\w+_(mod|set)"
+        )
     ]:
-        plain &= net.table("links")[column].fillna("").astype(str).isin(("", "0.0", "False"))
+        plain &= net.table("links")[column].fillna("").astype(str).isin(("", "0", "0.0", "False"))
     for (name, column), series in net.stored.series.items():
         if name == "links" and column in ("efficiency", "p_max_pu", "p_min_pu", "marginal_cost"):
             plain &= ~links.index.isin(series.columns)
@@ -137,4 +182,8 @@ def _with_links(net: Network, table: pd.DataFrame, pairs: pd.DataFrame) -> pd.Da
         annual_cost_per_kwh=table["annual_cost_per_kw"].where(new),
         charge_cost_per_kw=fill["annual_cost_per_kw"].where(new),
     )
-    return joined[(fixed | new) & alike]
+    joins = (fixed | new) & alike
+    inexact = (table["standing_loss"] > 0) | (not net.snapshots.weigh_alike)
+    what = "marginal_cost of the link that fills a store; here it is paid as the energy comes out"
+    net.lose("stores", joins & inexact & (fill["marginal_cost"] != 0), what)
+    return joined[joins]

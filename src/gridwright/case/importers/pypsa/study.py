@@ -8,7 +8,12 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from gridwright.case.importers.pypsa.network import Network
-from gridwright.case.importers.pypsa.sizes import FIRST_CALENDAR_YEAR, case_year, first_year
+from gridwright.case.importers.pypsa.sizes import (
+    FIRST_CALENDAR_YEAR,
+    by_period,
+    case_year,
+    first_year,
+)
 from gridwright.case.importers.pypsa.snapshots import HOURS_IN_YEAR
 
 LIMITS = "global_constraints"
@@ -22,21 +27,18 @@ def study_settings(net: Network) -> str | None:
     if net.snapshots.periods:
         settings |= _stages(net)
     settings |= _emission_limits(net)
-    if net.snapshots.are_whole and not net.snapshots.weigh_alike:
-        settings["periods"] = _weighted_periods(net)
     return json.dumps(settings).replace('"', "") if settings else None
 
 
-def _by_period(net: Network, column: str) -> pd.Series:
-    weights = net.number("investment_periods", column, 1)
-    return weights.set_axis(weights.index.astype(float)).reindex(net.snapshots.periods).fillna(1.0)
+def _stage_lengths(net: Network) -> list[int]:
+    last = max(round(by_period(net, "years").iloc[-1]), 1)
+    return [*np.diff(net.snapshots.periods).tolist(), last]
 
 
 def _stages(net: Network) -> dict[str, Any]:
     """The discount rate is the one that gives the periods, together, PyPSA's weight."""
-    periods, weights = net.snapshots.periods, _by_period(net, "objective").to_numpy()
-    stages = [*np.diff(periods).tolist(), max(round(_by_period(net, "years").iloc[-1]), 1)]
-    firsts = np.subtract(periods, periods[0])
+    periods, weights = net.snapshots.periods, by_period(net, "objective").to_numpy()
+    stages, firsts = _stage_lengths(net), np.subtract(periods, periods[0])
 
     def worth(rate: float) -> np.ndarray:
         return np.add.reduceat((1 + rate) ** -np.arange(sum(stages), dtype=float), firsts)
@@ -55,44 +57,29 @@ def _stages(net: Network) -> dict[str, Any]:
 
 def _emission_limits(net: Network) -> dict[str, Any]:
     """PyPSA's limits are for the horizon, and count each period's years."""
-    kind, period = (
-        net.text(LIMITS, "type", "primary_energy"),
-        net.number(LIMITS, "investment_period", np.nan),
-    )
+    kind = net.text(LIMITS, "type", "primary_energy")
+    period = net.number(LIMITS, "investment_period", np.nan)
     sense, constant = net.text(LIMITS, "sense", "=="), net.number(LIMITS, "constant", 0)
     on_co2 = net.text(LIMITS, "carrier_attribute", "co2_emissions") == "co2_emissions"
     caps = (kind == "primary_energy") & on_co2 & (sense == "<=") & (constant >= 0)
     for name in caps.index[~caps]:
-        net.lost.append(f"the constraint '{name}' ({kind[name]} {sense[name]} {constant[name]:,g})")
+        net.lost.append(
+            f"the global constraint '{name}' ({kind[name]} {sense[name]} {constant[name]:,g}); "
+            "only those with the sense <= on co2_emissions are"
+        )
     tonnes = (constant / net.snapshots.years("generators"))[caps & np.isfinite(constant)]
     if not net.snapshots.periods:
         return {"emission_cap_t": round(tonnes.min(), 3)} if len(tonnes) else {}
     limits: dict[str, Any] = {}
-    years = _by_period(net, "years")
+    years = by_period(net, "years")
     yearly = tonnes.groupby(period).min().reindex(years.index) / years
     if yearly.notna().any():
         limits["emission_cap_t"] = [None if np.isnan(cap) else round(cap, 3) for cap in yearly]
     if len(overall := tonnes[period.isna()]):
         limits["emission_budget_t"] = round(overall.min(), 3)
+        if not np.allclose(years, _stage_lengths(net)):
+            net.lost.append("the periods' years in the emission budget; each lasts until the next")
     return limits
-
-
-def _weighted_periods(net: Network) -> list[dict[str, Any]]:
-    """Each run of snapshots whose hours weigh the same."""
-    lengths = net.snapshots.lengths[net.snapshots.lengths > 0]
-    weight = (net.snapshots.weight("objective") / lengths).dropna().round(6)
-    runs = lengths.groupby((weight != weight.shift()).cumsum())
-    net.lost.append(
-        f"snapshot weightings from {weight.min():g} to {weight.max():g} an hour, unless the study "
-        "has the `periods` below; storage is then cyclic within each"
-    )
-    return [
-        {"start": round(end - hours), "hours": round(hours), "weight": float(weight[first])}
-        for end, hours, first in zip(
-            runs.sum().cumsum(), runs.sum(), runs.head(1).index, strict=True
-        )
-        if weight[first] > 0
-    ]
 
 
 def demand_forecast(net: Network, demand: pd.DataFrame) -> pd.DataFrame:
@@ -111,8 +98,11 @@ def demand_forecast(net: Network, demand: pd.DataFrame) -> pd.DataFrame:
 
 def _name_other_shapes(net: Network, demand_shape: pd.DataFrame) -> None:
     period = net.snapshots.weights["period"]
+    weights = net.snapshots.weights.drop(columns="period")
+    if (weights.groupby(period.groupby(period).cumcount()).nunique() > 1).any(axis=None):
+        net.lost.append("the snapshot weightings of later periods; the first period's are used")
     series = {
-        ("buses", "the shape of demand"): demand_shape,
+        ("buses", "the shape of p_set"): demand_shape,
         ("generators", "p_max_pu"): net.series("generators", "p_max_pu", 1),
         ("storage_units", "inflow"): net.series("storage_units", "inflow", 0),
     }

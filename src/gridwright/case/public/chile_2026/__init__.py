@@ -35,7 +35,7 @@ def make_tables(downloads: Path, driest: int | None = None) -> Source:
         "inflow_history": history,
     }
     source = Source.of(
-        {name: own.copy().reset_index() for name, own in frames.items()}, "Chile in 2026"
+        {name: frame.copy().reset_index() for name, frame in frames.items()}, "Chile in 2026"
     )
     for part in (network, thermal, sun_wind_batteries, hydro, year):
         source.assumptions += part.ASSUMPTIONS

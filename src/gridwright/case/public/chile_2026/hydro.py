@@ -106,8 +106,10 @@ class _Rivers:
 
     def power_mw(self, bypassed: pd.DataFrame) -> pd.DataFrame:
         """By year, month and node. A reservoir holds what its turbines cannot take at once."""
-        own = {name: self.plp.by_month(flow).unstack() for name, flow in self.plp.inflows.items()}
-        flow = pd.DataFrame(own).reindex(columns=[*self.nodes.index, ""], fill_value=0.0)
+        inflows = {
+            name: self.plp.by_month(flow).unstack() for name, flow in self.plp.inflows.items()
+        }
+        flow = pd.DataFrame(inflows).reindex(columns=[*self.nodes.index, ""], fill_value=0.0)
         monthly = bypassed.groupby(bypassed.index.month).mean()
         past = monthly.loc[flow.index.get_level_values(1)].set_axis(flow.index)
         order = TopologicalSorter(self.nodes[["turbines_to", "spills_to"]].T.to_dict("list"))

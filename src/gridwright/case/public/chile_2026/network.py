@@ -120,14 +120,14 @@ def _efficiencies(lines: pd.DataFrame, zone: pd.Series) -> pd.Series:
 def _committed(data: OperatorData, bus_of: pd.Series) -> pd.DataFrame:
     rows = {}
     for name, sections in COMMITTED.items():
-        own = data.plp.lines.loc[sections]
-        reactance = own["reactance_pu"].sum(skipna=False)
+        parts = data.plp.lines.loc[sections]
+        reactance = parts["reactance_pu"].sum(skipna=False)
         rows[name] = {
-            "from_bus": bus_of[own["from_bus"].iloc[0]],
-            "to_bus": bus_of[own["to_bus"].iloc[-1]],
-            **own[["capacity_mw", "reverse_capacity_mw"]].min(),
+            "from_bus": bus_of[parts["from_bus"].iloc[0]],
+            "to_bus": bus_of[parts["to_bus"].iloc[-1]],
+            **parts[["capacity_mw", "reverse_capacity_mw"]].min(),
             "reactance_pu": reactance,
             "efficiency": LINK_EFFICIENCY if np.isnan(reactance) else 1.0,
-            "first_year": own["first_year"].max(),
+            "first_year": parts["first_year"].max(),
         }
     return pd.DataFrame.from_dict(rows, orient="index")

@@ -22,7 +22,10 @@ class OperatorData:
         """May's, and those of November that have since closed. Each keyword adds a column."""
         tables = [
             week.database.objects(kind).assign(
-                **{name: week.database.members(kind, own) for name, own in collections.items()}
+                **{
+                    name: week.database.members(kind, collection)
+                    for name, collection in collections.items()
+                }
             )
             for week in (self.may, self.november)
         ]

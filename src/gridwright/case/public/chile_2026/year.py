@@ -61,9 +61,9 @@ def farm_profiles(data: OperatorData, farms: pd.DataFrame) -> pd.DataFrame:
 
 
 def _share(output_mw: pd.DataFrame, farms: pd.DataFrame) -> pd.DataFrame:
-    own = farms.loc[output_mw.columns]
-    size = own.groupby("profile")["capacity_mw"].sum()
-    return output_mw.T.groupby(own["profile"]).sum().T / size
+    metered = farms.loc[output_mw.columns]
+    size = metered.groupby("profile")["capacity_mw"].sum()
+    return output_mw.T.groupby(metered["profile"]).sum().T / size
 
 
 def made_year(weeks: list[pd.DataFrame]) -> pd.DataFrame:

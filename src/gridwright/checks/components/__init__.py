@@ -1,0 +1,1 @@
+"""The twins of `operation/components`. Each checks its own tables, and enters them in the books."""

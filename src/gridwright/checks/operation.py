@@ -1,0 +1,59 @@
+"""Audit some hours of operation against the system as it stands then."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import pandas as pd
+
+from gridwright.case.case import Case
+from gridwright.case.requirements import Requirements
+from gridwright.checks.books import Books, Conditions
+from gridwright.checks.components import (
+    demand,
+    hydro,
+    network,
+    reserves,
+    storage,
+    thermal,
+    variable,
+)
+from gridwright.checks.costs import audited_fuel_cost, audited_running_cost
+from gridwright.checks.steps import Steps
+from gridwright.results.audit import Audit
+
+CHECKS: list[Callable[[Books], None]] = [
+    x.check for x in (thermal, variable, hydro, storage, network)
+]
+
+
+@contextmanager
+def registered(check: Callable[[Books], None]) -> Iterator[None]:
+    """Within the block, operation is audited with the twin of a further component too."""
+    CHECKS.append(check)
+    try:
+        yield
+    finally:
+        CHECKS.remove(check)
+
+
+def audit_operation(
+    checks: Audit,
+    case: Case,
+    rules: Requirements,
+    given: Conditions,
+    tables: dict[str, pd.DataFrame],
+) -> Books:
+    """Its totals leave out the annual limits. With linked periods, `tables` has their `levels`."""
+    books = Books(
+        Steps(checks, tables, given.hours[["period", "hour"]], given.free_ends), case, rules, given
+    )
+    for check in (*CHECKS, demand.check, reserves.check):  # the last two read the books
+        check(books)
+    running, totals = (case, books.output, books.online, given.fuel_price), books.totals
+    books.count("fuel_cost", audited_fuel_cost(*running))
+    books.count("operating_cost", audited_running_cost(*running))
+    books.count("emissions_t", books.output * case["generators"]["co2_t_per_mwh"])
+    books.count("curtailed_mwh", books.curtailed)
+    totals["carbon_tax_paid"] = given.carbon_tax * totals["emissions_t"]
+    totals["operating_cost"] += totals["carbon_tax_paid"] + totals["penalty_cost"]
+    return books

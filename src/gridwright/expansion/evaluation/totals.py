@@ -1,0 +1,59 @@
+"""A year's totals from a stage's hourly tables."""
+
+import numpy as np
+import pandas as pd
+
+from gridwright.case.costs import lines_with_heat
+from gridwright.expansion.problem.system import System
+from gridwright.operation.year import OperatingYear
+
+
+def yearly_totals(
+    system: System,
+    year: OperatingYear,
+    tables: dict[str, pd.DataFrame],
+    emissions_t: float,
+    level_missed_mwh: float = 0.0,
+    paid_for_limits: float = 0.0,
+) -> dict[str, float]:
+    rules, weight = system.requirements, system.hours.set_index(["period", "hour"])["weight"]
+
+    def yearly(table: str, column: str | pd.Series) -> float:
+        hours = tables[table].join(weight.rename("year_h"), on=["period", "hour"])["year_h"]
+        values = tables[table][column] if isinstance(column, str) else column
+        return round(float(np.nansum(hours.to_numpy() * values.to_numpy(dtype=float))), 6)
+
+    totals = {
+        "demand_mwh": yearly("zones", "demand_mw"),
+        "unserved_mwh": yearly("zones", "unserved_mw"),
+        "spilled_mwh": yearly("zones", "spilled_mw"),
+        "reserve_shortfall_mwh": yearly("reserve", "shortfall_mw"),
+        "level_missed_mwh": max(round(level_missed_mwh, 4), 0.0),
+        "curtailed_mwh": yearly("dispatch", "curtailed_mw"),
+        "starts": yearly("dispatch", "start"),
+        "emissions_t": round(emissions_t, 6),
+        "fuel_cost": yearly("dispatch", _fuel_cost(system, year, tables["dispatch"])),
+        "carbon_tax_paid": year.stage.carbon_tax * emissions_t,
+    }
+    totals["penalty_cost"] = (
+        rules.lost_load_cost * totals["unserved_mwh"]
+        + rules.reserve_penalty * totals["reserve_shortfall_mwh"]
+        + rules.level_penalty * totals["level_missed_mwh"]
+        + paid_for_limits
+    )
+    return totals
+
+
+def _fuel_cost(system: System, year: OperatingYear, dispatch: pd.DataFrame) -> pd.Series:
+    """By row of `dispatch`: the fuel of the dearest line of the generator's cost."""
+    if not (price := year.fuel_price):
+        return 0 * dispatch["output_mw"]
+    units = system.setup.generators.dropna(subset="fuel").itertuples()
+    prices = pd.Series({g.Index: price[g.fuel, g.zone] for g in units}, name="price", dtype=float)
+    lines = lines_with_heat(system.case).merge(prices, left_on="generator", right_index=True)
+    rows = dispatch[["generator", "output_mw", "online"]].fillna(0.0).reset_index().merge(lines)
+    on, mw = rows["online"], rows["output_mw"]
+    fuel = rows["price"] * (rows["no_load_heat"] * on + rows["heat_rate"] * mw)
+    paid = fuel + rows["no_load_cost"] * on + rows["marginal_cost"] * mw
+    dearest = paid.groupby(rows["index"]).idxmax()
+    return pd.Series(fuel[dearest].to_numpy(), dearest.index).reindex(dispatch.index)

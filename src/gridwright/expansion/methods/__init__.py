@@ -1,0 +1,1 @@
+"""Ways to solve the model. `select` chooses among them."""

@@ -1,0 +1,234 @@
+"""What a worker does: operate years under a given plan, with a warm LP for each period."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from gridwright.expansion.methods.solution import Operated
+from gridwright.expansion.model.subproblem import Subproblems
+from gridwright.expansion.problem.goal import Risk
+from gridwright.expansion.problem.system import System
+from gridwright.operation.year import OperatingYear
+from gridwright.scenarios.tree import Node
+from gridwright.solve.decomposition.parametric import Sweep
+from gridwright.solve.decomposition.priced_row import PriceSearch
+from gridwright.solve.decomposition.subproblem import UNPRICED, Answer, Priced, Start, Subproblem
+from gridwright.solve.lp.template import Instance
+from gridwright.solve.settings import SolverSettings
+from gridwright.solve.workers.parallel import parallel_map
+
+KEPT_SIZE = 2_000_000  # rows and columns of the LPs that a worker keeps in solvers: about 1.7 GB
+
+
+@dataclass
+class Solved:
+    """One year's operation, and a cut for one pass of each period."""
+
+    operated: Operated
+    bounds: np.ndarray
+    slopes: np.ndarray  # by period and held value
+
+
+@dataclass
+class Swept:
+    """One year at many fuel prices. Arrays are by draw, and for a year."""
+
+    operated: Operated  # at the first prices solved
+    totals: np.ndarray  # as `Operated.totals`, of operation that can be run
+    bounds: np.ndarray
+    slopes: np.ndarray  # of `bounds`, by held value, where all periods hold the same
+
+
+@dataclass
+class _WarmYear:
+    """The LPs of one year at one set of fuel prices."""
+
+    year: OperatingYear
+    lps: list[Subproblem]
+    price: float  # the last found for the priced limit
+    kept_size: int = 0
+
+
+def leading_years(years: list[OperatingYear]) -> set[int]:
+    """The first at each node. They are solved first, and lend their bases to the others."""
+    return set({year.node: s for s, year in reversed(list(enumerate(years)))}.values())
+
+
+class Operator:
+    """With `priced`, the first limit is shared among the periods by a search for its price, and the
+    budgets that they hold count only for their sum. `prices` are estimates of it, by year.
+
+    No start of an LP depends on which thread is quickest, so a busy machine gives the same cuts.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        years: list[OperatingYear],
+        settings: SolverSettings,
+        priced: bool,
+        prices: np.ndarray,
+        threads: int,
+    ) -> None:
+        self.system, self.years, self.priced, self.prices = system, years, priced, prices
+        self.settings, self.threads = settings.model_copy(update={"threads": 1}), threads
+        self.subproblems, self.periods = Subproblems(years[0]), system.periods
+        self.passes = self.weight = np.array([part.money_unit for part in self.periods])  # a year
+        self.blanks = [self.subproblems.template(part).blank for part in self.periods]
+        self.sizes = [sum(blank.matrix.shape) for blank in self.blanks]
+        self._warm: dict[int, dict[tuple, _WarmYear]] = {}
+        self._leading, self._first_bases = leading_years(years), dict[Node, list]()
+        self._spent: dict[int, np.ndarray] = {}  # the most on each fuel, at its usual price
+        room = KEPT_SIZE * (settings.workers or (settings.slurm.jobs if settings.slurm else 1))
+        share = min(max(room // len(years), sum(self.sizes)), KEPT_SIZE)
+        self._room = [share * ((len(years) - s) * share <= room) for s in range(len(years))]
+
+    def solve(
+        self,
+        s: int,
+        held: np.ndarray,
+        tolerance: float,
+        penalty: float | None,
+        drawn: dict | None = None,
+    ) -> Solved:
+        """`held` has a row for each period. The cuts add up to within `tolerance` of the cost.
+
+        With a `penalty` on missing the priced limit that is below the true one, they still hold.
+        """
+        warm = self._warm_year(s, drawn)
+        search = PriceSearch(partial(self._solve_periods, warm, held), self.weight)
+        if self.priced:
+            true = self.system.limits[0].penalty
+            settled = search.run(warm.price, true / 200, penalty or true, tolerance)
+        else:
+            settled = search.unpriced()
+        if s in self._leading:
+            self._first_bases.setdefault(warm.year.node, [lp.basis for lp in warm.lps])
+        warm.price, answers, mix = settled.next_price, settled.proof.answers, settled.mix
+        costs = np.sum([share * np.array([a.cost for a in x.answers]) for share, x in mix], axis=0)
+        readings = [
+            self.subproblems.readings(
+                part, np.sum([w * x.answers[p].readings for w, x in mix], axis=0)
+            )
+            for p, part in enumerate(self.periods)
+        ]
+        operated = Operated.of(
+            settled.cost, costs, readings, self.weight, *[warm.price] * self.priced
+        )
+        return Solved(
+            operated, *(np.array([getattr(a, x) for a in answers]) for x in ("bound", "slopes"))
+        )
+
+    def _solve_periods(
+        self, warm: _WarmYear, held: np.ndarray, price: float, numbers: Sequence[int]
+    ) -> list[Answer]:
+        name = f"stage {warm.year.stage.number}"
+
+        def in_turn(lane: Sequence[int]) -> dict[int, Answer]:
+            answers, net_loads = {}, dict[int, np.ndarray]()
+            for p in lane:
+                blank, priced, lp = self.blanks[p], UNPRICED, warm.lps[p]
+                if self.priced:
+                    row, slack = blank.rows(blank.model.budget), blank.columns(blank.model.missed)
+                    priced = Priced(row[:1], slack[:1], np.array([price]))
+                lp.basis = lp.basis or self._nearest_basis(warm, p, net_loads)
+                answers[p] = lp.solve(held[p], name, priced)
+            return answers
+
+        lanes = [numbers[n :: self.threads] for n in range(self.threads)]
+        solved = {
+            p: a for lane in parallel_map(in_turn, lanes, self.threads) for p, a in lane.items()
+        }
+        return [solved[p] for p in numbers]
+
+    def _nearest_basis(self, warm: _WarmYear, p: int, net_loads: dict) -> Start | None:
+        """Of the same period and node in the leading year, or else of the earlier period in
+        `net_loads` that is most like this one: a better start than none."""
+        if lent := self._first_bases.get(warm.year.node):
+            return lent[p]
+        alike = [q for q in net_loads if self.blanks[q] is self.blanks[p]]
+        net_loads[p] = self.periods[p].net_load(warm.year)
+        if not alike:
+            return None
+        distance = np.abs(np.array([net_loads[q] for q in alike]) - net_loads[p]).sum(axis=1)
+        return warm.lps[alike[distance.argmin()]].basis
+
+    def sweep(
+        self,
+        s: int,
+        held: np.ndarray,
+        tolerance: float,
+        penalty: float | None,
+        fuels: list[str],
+        factors: np.ndarray,
+        risk: Risk,
+    ) -> Swept:
+        """At each row of `factors`, which multiply the usual prices of `fuels`. The `tolerance`
+        holds for their mean, as `risk` weighs them.
+
+        A few solves bound all the draws: see `parametric`. A fuel on which next to nothing was last
+        spent is bounded at its lowest price, which spares it a dimension.
+        """
+        usual, solved = self.years[s].usual_price.items(), dict[tuple, Solved]()
+        spend = np.array([[price * (key[0] == fuel) for key, price in usual] for fuel in fuels])
+        slight = (
+            self._spent.get(s, np.inf) * np.ptp(factors, axis=0).clip(min=1e-12) < tolerance / 4
+        )
+        even = np.full(len(factors), 1 / len(factors))
+
+        def solve_at(point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            if (key := tuple(zip(fuels, point.round(12), strict=True))) not in solved:
+                solved[key] = self.solve(s, held, tolerance / 2, penalty, dict(key))
+            operated, cuts = solved[key].operated, solved[key]
+            spent = spend @ (self.weight @ [readings.fuel_use for readings in operated.readings])
+            cut = np.r_[operated.cost - self.passes @ cuts.bounds, self.passes @ cuts.slopes]
+            return np.r_[operated.cost - point @ spent, spent, operated.totals], cut
+
+        def weights(costs: np.ndarray) -> np.ndarray:
+            return (1 - risk.weight) * even + risk.weight * risk.tail_shares(costs, even)
+
+        for attempt in (slight, np.zeros(len(fuels), dtype=bool)):
+            sweep = Sweep(np.where(attempt, factors.min(axis=0), factors), solve_at)
+            sweep.tighten_mean(tolerance, weights)
+            spent, totals = np.hsplit(sweep.totals[:, 1:].copy(), [len(fuels)])
+            totals[:, 0] = sweep.totals[:, 0] + (spent * factors).sum(axis=1)
+            if weights(sweep.upper) @ (totals[:, 0] - sweep.upper) <= tolerance / 2:
+                break
+        self._spent[s] = spent.max(axis=0)
+        for key in set(self._warm[s]) - set(solved):
+            self._room[s] += self._warm[s].pop(key).kept_size
+        first = next(iter(solved.values())).operated
+        return Swept(first, totals, sweep.lower - sweep.slopes[:, 0], sweep.slopes[:, 1:])
+
+    def never_negative(self, s: int) -> bool:
+        """Whether no term of a period's cost can be negative."""
+        return bool(
+            (self.subproblems.instance(self.periods[0], self.years[s]).program.cost >= 0).all()
+        )
+
+    def _makers(self, year: OperatingYear) -> list[Callable[[], Instance]]:
+        return [partial(self.subproblems.instance, part, year) for part in self.periods]
+
+    def _warm_year(self, s: int, drawn: dict | None) -> _WarmYear:
+        """Those at other prices lend their bases and their price to a new one."""
+        known, key = self._warm.setdefault(s, {}), tuple((drawn or {}).items())
+        if key not in known:
+            year = replace(self.years[s], drawn=drawn) if drawn else self.years[s]
+            warm = _WarmYear(year, [], self.prices[s])
+            for make, size in zip(self._makers(year), self.sizes, strict=True):
+                keep = warm.kept_size + size <= self._room[s]
+                warm.lps.append(Subproblem(make, self.settings, keep))
+                warm.kept_size += size * keep
+            self._room[s] -= warm.kept_size
+            if known:
+                near = min(
+                    known.values(),
+                    key=lambda x: sum(abs(f - x.year.drawn.get(n, 1)) for n, f in key),
+                )
+                warm.price = near.price
+                for new, old in zip(warm.lps, near.lps, strict=True):
+                    new.basis = old.basis
+            known[key] = warm
+        return known[key]

@@ -1,0 +1,1 @@
+"""The loop of planning, evaluating and revising, and what revises a plan."""

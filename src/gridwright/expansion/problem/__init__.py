@@ -1,0 +1,1 @@
+"""What is to be planned: the scenario tree, its operating years, the assets and the system."""

@@ -1,1 +1,0 @@
-"""Ways to solve the expansion model: whole, by decomposition, and with a plan held fixed."""

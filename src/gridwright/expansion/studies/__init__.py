@@ -1,0 +1,1 @@
+"""What else is asked of a plan: the frontier, alternatives, the worth of lines, regret, stress."""

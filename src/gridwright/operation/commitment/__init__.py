@@ -1,0 +1,1 @@
+"""Unit commitment: the units of a case, and the equations that switch them on and off."""

@@ -1,0 +1,122 @@
+"""A component: one kind of thing in a power system, with all that its operation takes."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from gridwright.case.case import Case
+from gridwright.case.requirements import Requirements
+from gridwright.case.schema import Table
+from gridwright.operation.ledger import Ledger
+from gridwright.operation.levels import Ends, State
+from gridwright.operation.places import Places
+from gridwright.operation.sizes import Sizes
+from gridwright.operation.time import TimeAxis
+from gridwright.operation.year import OperatingYear
+from gridwright.solve.lp.lazy import Broken
+from gridwright.solve.lp.program import Program
+from gridwright.solve.lp.solver import Solution, Solver
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a component is made from."""
+
+    case: Case
+    requirements: Requirements
+    formulation: str  # convex, binary or dispatch
+    places: Places
+    sizes: Sizes
+    peak_mw: float
+    counted_by: Mapping[str, Hashable]  # generators that differ in this may not be merged
+    implied_outages: frozenset[str] = frozenset()  # lines whose loss is the same as another's
+
+    @cached_property
+    def generators(self) -> pd.DataFrame:
+        """With each one's `place`, its `zone`, and the share of it that is `able` to run."""
+        table, place = self.case["generators"], self.places.of("generators")
+        able = 1 - self.requirements.derate * table["forced_outage_rate"]
+        return table.assign(place=place, zone=self.case.zone_of("generators"), able=able)
+
+    @property
+    def reserve_areas(self) -> dict[str, list[str]]:
+        rules = self.requirements
+        return (
+            {} if rules.reserve_margin is None else self.places.reserve_areas(rules.reserve_scope)
+        )
+
+
+@dataclass(frozen=True)
+class Given:
+    """What differs between periods, years and plans. The model is compiled once for them all, so
+    these are Pyomo variables: an input may multiply a variable, but not another input."""
+
+    inputs: Mapping[str, Any]  # nested lists, in the shapes that `Component.inputs` gives
+    steps: Sequence[Any]  # of each decision of the plan, for `Sizes.of`
+    fuel_price: Mapping[Any, Any]
+    ends: Mapping[Any, Sequence[Ends]]  # by `State.key` and period; none if not linked
+
+
+@dataclass(frozen=True)
+class Solved:
+    """Some solved hours of a system that has nothing left to build."""
+
+    block: Any
+    hours: pd.DataFrame
+    time: TimeAxis
+    year: OperatingYear  # during those hours
+    solver: Solver
+    solution: Solution
+
+    def read(self, variable: Any, rows: int = 0) -> np.ndarray:
+        """By row and hour. If the model has no such variable, zeros in so many `rows`."""
+        values = self.solution.values[self.solver.program.columns(variable)].clip(min=0)
+        return values.reshape(-1, len(self.hours)) if len(values) else self.zeros(rows)
+
+    def zeros(self, rows: int) -> np.ndarray:
+        return np.zeros((rows, len(self.hours)))
+
+    def table(self, key: str, names: Any, **columns: np.ndarray) -> pd.DataFrame:
+        return by_hour(self.hours, key, names, **columns)
+
+
+def by_hour(hours: pd.DataFrame, key: str, names: Any, **columns: np.ndarray) -> pd.DataFrame:
+    """A row for each name and hour, from arrays of that shape."""
+    when = {c: np.tile(hours[c].to_numpy(), len(names)) for c in ("period", "hour")}
+    who = pd.array(np.repeat(np.array(names, dtype=object), len(hours)), dtype="str")
+    return pd.DataFrame(when | {key: who} | {c: np.ravel(v) for c, v in columns.items()})
+
+
+class Component(ABC):
+    name: ClassVar[str]  # of its block in the model
+    table: ClassVar[Table | None] = None  # a table of the case that no other analysis reads
+    reads_ledger: ClassVar[bool] = False  # if so, it is built after those that do not
+    size: float = 0  # its effort in an hour, counted in committed units
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+
+    def inputs(self, year: OperatingYear) -> Mapping[str, np.ndarray]:
+        """What changes between periods. `year` is cut down to one."""
+        return {}
+
+    @abstractmethod
+    def build(self, block: Any, time: TimeAxis, ledger: Ledger, given: Given) -> None:
+        """Add variables and rows to the Pyomo block, and terms to the ledger."""
+
+    def states(self) -> Sequence[State]:
+        """The levels that can link periods. `build` puts each in `ledger.levels`."""
+        return ()
+
+    def lazy_rows(self, block: Any, program: Program) -> Broken | None:
+        """What finds the rows that are added only once a solution breaks them."""
+        return None
+
+    @abstractmethod
+    def tables(self, solved: Solved) -> Mapping[str, pd.DataFrame]:
+        """Hourly results. Tables of one name from several components are joined."""

@@ -1,0 +1,135 @@
+"""Batteries and other stores."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+
+from gridwright.operation.component import Component, Given, Setup, Solved
+from gridwright.operation.ledger import COST, FIRM, SUPPLY, Ledger, limit
+from gridwright.operation.levels import State, add_level
+from gridwright.operation.time import TimeAxis
+
+_ALIKE = "place hours standing_loss charge_efficiency discharge_efficiency marginal_cost".split()  # noqa: SIM905
+
+
+class Size(NamedTuple):
+    """Numbers, or expressions."""
+
+    power_mw: Any
+    energy_mwh: Any
+    charger_mw: Any = None  # None where one converter works both ways
+
+    @classmethod
+    def of(cls, store: Any, power_mw: Any) -> "Size":
+        """Where only the power is chosen."""
+        charger = None if math.isnan(store.charge_capacity_mw) else store.charge_capacity_mw
+        return cls(power_mw, store.hours * power_mw, charger)
+
+
+def add_storage(
+    b: Any, time: TimeAxis, ledger: Ledger, stores: Sequence, sizes: Sequence[Size], ends: Mapping
+) -> None:
+    """stored = (1 − loss) × stored before + η_in × charge − discharge / η_out ≤ its energy.
+
+    charge + discharge ≤ its power; or with a charger of its own, each within its own size.
+    """
+    for name in ("charge", "discharge", "stored"):
+        b.add_component(name, pyo.Var(range(len(stores)), time.steps, bounds=(0, None)))
+    b.storage_balance, b.storage_limit = pyo.ConstraintList(), pyo.ConstraintList()
+    b.stored_before = []
+    for s, (store, size) in enumerate(zip(stores, sizes, strict=True)):
+        key, kept = ("storage", store.Index), (1 - store.standing_loss) ** time.step_h
+        stored, *flows = ([v[s, t] for t in time.steps] for v in (b.stored, b.charge, b.discharge))
+        before = add_level(b.storage_limit, time, stored, size.energy_mwh, ends.get(key))
+        b.stored_before.append(before)
+        ledger.levels[key] = stored
+        ledger.arcs += [(store.place, key, flows[0]), (key, store.place, flows[1])]
+        supply, cost = (ledger.account(q, store.Index, store.place) for q in (SUPPLY, COST))
+        for t, (charge, discharge) in enumerate(zip(*flows, strict=True)):
+            gain = store.charge_efficiency * charge - discharge / store.discharge_efficiency
+            b.storage_balance.add(stored[t] - kept * before[t] - time.step_h * gain == 0)
+            if size.charger_mw is None:
+                b.storage_limit.add(charge + discharge <= size.power_mw)
+            else:
+                limit(b.storage_limit, charge, size.charger_mw)
+                limit(b.storage_limit, discharge, size.power_mw)
+            supply[t] += (discharge, -1 * charge)
+            cost[t].append(store.marginal_cost * discharge)
+
+
+def limit_delivery(b: Any, store: Any, s: int, t: int, mw: Any, power_mw: Any) -> None:
+    """What a store could deliver through an hour: `mw` ≤ its power, and ≤ η_out × the energy
+    that it starts the hour with."""
+    b.storage_limit.add(mw <= power_mw)
+    b.storage_limit.add(mw <= store.discharge_efficiency * b.stored_before[s][t])
+
+
+class Storage(Component):
+    """Daily stores that differ only in size are one, which is exact: each can do its share of
+    whatever their sum does."""
+
+    name = "storage"
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        table = setup.case["storage"].assign(place=setup.places.of("storage"))
+        merges, alike = setup.requirements.daily - setup.sizes.own_charger, dict[Any, list[str]]()
+        for name, *key in table[_ALIKE].itertuples():
+            alike.setdefault(tuple(key) if name in merges else name, []).append(name)
+        self.members = list(alike.values())
+        self.stores = list(table.loc[[names[0] for names in self.members]].itertuples())
+        self.size = len(self.stores) / 2
+
+    def states(self) -> Sequence[State]:
+        return [
+            State(
+                "storage",
+                store.Index,
+                self.setup.sizes.terms("storage", [store.Index], "energy"),
+                retention=1 - store.standing_loss,
+                duration_h=math.inf if math.isnan(store.hours) else store.hours,
+            )
+            for store in self.stores
+            if store.Index not in self.setup.requirements.daily
+        ]
+
+    def build(self, block: Any, time: TimeAxis, ledger: Ledger, given: Given) -> None:
+        """Storage counts as online capacity for what it could deliver."""
+        stores, sizes = self.stores, [self._size(given.steps, names) for names in self.members]
+        add_storage(block, time, ledger, stores, sizes, given.ends)
+        holding = range(len(stores) if self.setup.reserve_areas else 0)
+        block.firm = pyo.Var(holding, time.steps, bounds=(0, None))
+        for (s, t), firm in block.firm.items():
+            limit_delivery(block, stores[s], s, t, firm, sizes[s].power_mw)
+            ledger.account(FIRM, stores[s].Index, stores[s].place)[t].append(firm)
+
+    def _size(self, steps: Sequence, names: list[str]) -> Size:
+        setup, parts = self.setup, ["power", "energy"]
+        if names[0] in setup.sizes.own_charger:
+            parts.append("charger")
+        elif names[0] in setup.requirements.daily and setup.formulation != "binary":
+            parts.append(
+                "power"
+            )  # two bounds for a row only let it burn more, and are much quicker
+        return Size(*(setup.sizes.of(steps, "storage", names, part) for part in parts))
+
+    def tables(self, solved: Solved) -> Mapping[str, pd.DataFrame]:
+        """What merged stores do, shared out in proportion to their power."""
+        b, names = solved.block, [name for members in self.members for name in members]
+        row = np.repeat(np.arange(len(self.stores)), [len(members) for members in self.members])
+        size = self.setup.case["storage"].loc[names, "capacity_mw"]
+        share = (size / size.groupby(row).transform("sum")).fillna(0.0).to_numpy()[:, None]
+        share = np.where(
+            np.bincount(row)[row, None] == 1, 1.0, share
+        )  # one may have only a charger
+        charge, discharge, stored, firm = (
+            share * solved.read(variable, len(self.stores))[row]
+            for variable in (b.charge, b.discharge, b.stored, b.firm)
+        )
+        both = np.minimum(charge, discharge)  # more than dust only where nothing is lost
+        flows = {"charge_mw": charge - both, "discharge_mw": discharge - both}
+        return {"storage": solved.table("storage", names, **flows, stored_mwh=stored, firm_mw=firm)}

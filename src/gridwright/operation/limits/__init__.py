@@ -1,0 +1,1 @@
+"""Annual limits: the coupling constraints that join a year's periods."""

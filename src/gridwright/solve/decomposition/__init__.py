@@ -1,0 +1,1 @@
+"""Benders decomposition: the loop, its cuts and stabilisers, and warm subproblems."""

@@ -1,0 +1,175 @@
+"""The Benders loop: minimise over a decision whose costs are convex, and known by their cuts."""
+
+import logging
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from gridwright.solve.decomposition.cuts import Evaluate, Evaluation, Journal
+from gridwright.solve.decomposition.stabilise import Round, Stabiliser
+from gridwright.solve.lp.integrality import solve_exactly_integer
+from gridwright.solve.lp.solver import Solution, Solver
+from gridwright.solve.status import Status, progress_line, relative_gap
+
+log = logging.getLogger(__name__)
+
+SMALLEST_GAP = 1e-8  # below this, the solver's tolerances decide
+NOISE = 1e-9
+PROGRESS_EVERY_S = 2.0
+
+# The true objective of an evaluated decision, or infinity if it is not an acceptable answer.
+Price = Callable[[Evaluation], float]
+
+
+@dataclass
+class Outcome:
+    status: Status
+    best: Evaluation | None
+    objective: float
+    bound: float
+    history: list[dict[str, float]]  # round, upper_bound, lower_bound, seconds
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.objective, self.bound)
+
+
+class Benders:
+    """A master problem and its cuts.
+
+    `decision` and `estimates` are columns of the master. Cuts and evaluations are kept from one
+    `run` to the next, so the master's objective, limits or integrality may change in between.
+    """
+
+    def __init__(
+        self,
+        master: Solver,
+        decision: np.ndarray,
+        estimates: np.ndarray,
+        evaluate: Evaluate,
+        journal: Journal | None = None,
+    ) -> None:
+        self.master, self.decision, self.estimates = master, decision, estimates
+        self.evaluate, self.journal = evaluate, journal
+        self.evaluations: list[Evaluation] = []
+        self.learnt: list[Evaluation] = []  # those too whose costs are forgotten
+        self.rounds = 0
+        self.open_gap = math.inf  # relative, as of the last master solve
+        for evaluation in journal.recall() if journal else []:
+            self.learn(evaluation)
+
+    def visit(self, point: np.ndarray) -> Evaluation:
+        """Evaluate a decision, unless that was done before, and give the master its cuts."""
+        evaluation = self._known(point)
+        if evaluation is None:
+            evaluation = self.evaluate(point)
+            if self.journal:
+                self.journal.record(self.rounds, evaluation)
+            self.learn(evaluation)
+        return evaluation
+
+    def forget_costs(self) -> None:
+        """Keep the cuts, but take no decision as evaluated."""
+        self.evaluations.clear()
+
+    def run(
+        self,
+        price: Price,
+        gap: float,
+        time_limit_s: float,
+        name: str,
+        *,
+        stabiliser: Stabiliser | None = None,
+        bound: float = -math.inf,
+        unit: float = 1.0,
+        must_answer: bool = True,
+    ) -> Outcome:
+        """Add cuts until the best evaluated decision is within `gap` of a true lower bound.
+
+        Visit one decision first if the estimates have no lower limit. `bound` is one already
+        known. `unit` is the money in one unit of the master's objective, for log and history.
+        With `must_answer`, the time limit waits for a first acceptable decision.
+        """
+        began, gap = time.perf_counter(), max(gap, SMALLEST_GAP)
+        best = min(self.evaluations, key=price, default=None)
+        upper = math.inf if best is None else price(best)
+        history: list[dict[str, float]] = []
+        status: Status = "optimal"
+        logged = 0.0
+
+        def time_left() -> float:
+            waiting = must_answer and upper == math.inf
+            return math.inf if waiting else time_limit_s - (time.perf_counter() - began)
+
+        def solve_master(to_gap: float) -> Solution:
+            return solve_exactly_integer(self.master, to_gap, max(time_left(), 1.0))
+
+        while relative_gap(upper, bound) > gap:
+            free = solve_master(gap / 10)  # unstabilised, so that its bound is a true one
+            if not free.found:
+                status = free.status
+                break
+            bound = max(bound, free.bound)
+            self.open_gap = relative_gap(upper, bound)
+            if self.open_gap > gap:
+                if time_left() < 0:
+                    status = "time_limit"
+                    break
+                step = proposed = self.tidy(free.values[self.decision])
+                if stabiliser is not None:
+                    centre = best.point if best is not None and upper < math.inf else None
+                    now = Round(centre, proposed, upper, bound, gap, solve_master)
+                    step = self.tidy(stabiliser.step(now))
+                point = next((p for p in (step, proposed) if self._known(p) is None), None)
+                if point is None:
+                    break  # no cut is left to add: what gap remains is the solver's tolerance
+                evaluation = self.visit(point)
+                cost = price(evaluation)
+                if cost < upper:
+                    best, upper = evaluation, cost
+            seconds = time.perf_counter() - began
+            history.append(
+                {
+                    "round": self.rounds,
+                    "upper_bound": upper * unit,
+                    "lower_bound": min(bound, upper) * unit,
+                    "seconds": seconds,
+                }
+            )
+            if seconds - logged >= PROGRESS_EVERY_S or relative_gap(upper, bound) <= gap:
+                logged, what = seconds, f"{name}, round {self.rounds}"
+                log.info(progress_line(what, upper * unit, bound * unit, seconds))
+        return Outcome(
+            status, best if upper < math.inf else None, upper, min(bound, upper), history
+        )
+
+    def tidy(self, point: np.ndarray) -> np.ndarray:
+        master, columns = self.master, self.decision
+        point = np.clip(point, master.lower[columns], master.upper[columns])
+        return np.where(master.integer[columns], point.round(), point)
+
+    def _known(self, point: np.ndarray) -> Evaluation | None:
+        same = (e for e in self.evaluations if np.allclose(e.point, point, rtol=1e-10, atol=1e-10))
+        return next(same, None)
+
+    def learn(self, evaluation: Evaluation) -> None:
+        """Give the master an evaluation's cuts."""
+        self.evaluations.append(evaluation)
+        self.learnt.append(evaluation)
+        self.rounds += 1
+        cuts = evaluation.cuts
+        slopes, count = sparse.coo_array(cuts.slopes, copy=True), len(cuts.which)
+        # Rounding noise would only make the master denser. Without it a cut still meets its point.
+        constant = cuts.constant + slopes @ evaluation.point
+        slopes.data[np.abs(slopes.data) <= NOISE] = 0
+        slopes.eliminate_zeros()
+        constant -= slopes @ evaluation.point
+        rows = np.concatenate([slopes.row, np.arange(count)])
+        columns = np.concatenate([self.decision[slopes.col], self.estimates[cuts.which]])
+        entries = np.concatenate([-slopes.data, np.ones(count)])
+        matrix = sparse.csr_array((entries, (rows, columns)), (count, len(self.master.cost)))
+        self.master.add_rows(matrix, constant, np.inf)

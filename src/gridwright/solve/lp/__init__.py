@@ -1,0 +1,1 @@
+"""Linear programs as arrays: compiled from Pyomo, filled with data, stacked and solved."""
