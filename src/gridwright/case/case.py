@@ -1,14 +1,15 @@
 """A checked case, and its stored form."""
 
 import hashlib
-from collections.abc import Hashable
-from dataclasses import dataclass, field, replace
+import json
+from collections.abc import Hashable, Iterable
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
 
 from gridwright.case.complete import fill_blanks, with_every_column
-from gridwright.case.schema import is_read
+from gridwright.case.schema import Table, is_read
 from gridwright.case.tables import TABLES
 from gridwright.common.errors import CaseError, Fault, GridwrightError
 from gridwright.common.files import digest, read_json, whole, write_json
@@ -18,6 +19,10 @@ FORMAT_VERSION = 1
 _ADDED = {"circuits": 1, "build_once": False}
 
 Origin = tuple[str, int | None]  # a file and a row in it
+
+
+def definitions_with(own_tables: Iterable[Table]) -> dict[str, Table]:
+    return TABLES | {table.name: table for table in own_tables}
 
 
 @dataclass(frozen=True)
@@ -36,12 +41,23 @@ class Case:
     seen_by: str | None = None  # the analysis whose view of a case this is
     # The cells of `generators` that were blank, as filled in. A stored case no longer knows.
     inherited: pd.DataFrame | None = None
+    own_tables: tuple[Table, ...] = ()  # the definitions that the planner's components add
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         return self.tables[table]
 
     def __repr__(self) -> str:
         return f"Case({', '.join(f'{n}: {len(t)}' for n, t in self.tables.items() if len(t))})"
+
+    @property
+    def definitions(self) -> dict[str, Table]:
+        return definitions_with(self.own_tables)
+
+    @property
+    def profile_columns(self) -> list[tuple[str, str]]:
+        """The tables and columns that name a profile."""
+        own = [(t.name, c.name) for t in self.own_tables for c in t.columns if c.is_profile]
+        return [("generators", "profile"), *own]
 
     @property
     def zones(self) -> list[str]:
@@ -56,7 +72,7 @@ class Case:
 
     def require(self, table: str, why: str) -> None:
         if not self.has(table):
-            columns = ", ".join(c.name for c in TABLES[table].columns if c.required)
+            columns = ", ".join(c.name for c in self.definitions[table].columns if c.required)
             remedy = f"Add {table}.csv; its columns start with {columns}."
             raise CaseError([Fault(table, None, None, f"this table is missing, and {why}", remedy)])
 
@@ -74,7 +90,7 @@ class Case:
         self, table: str, wrong: pd.Series, column: str | None, problem: str, remedy: str
     ) -> list[Fault]:
         """One fault for each row where `wrong` is true."""
-        named = len(TABLES[table].key) == 1
+        named = len(self.definitions[table].key) == 1
         return [
             self.fault(table, label, column, f"'{label}' {problem}" if named else problem, remedy)
             for label in wrong.index[wrong]
@@ -84,13 +100,14 @@ class Case:
         """The tables and columns that an analysis reads, so that no other edit reruns it."""
         tables = {}
         for name, frame in self.tables.items():
-            table = TABLES[name]
+            table = self.definitions[name]
             if (
                 is_read(table.only, analysis) and name != "technologies"
             ):  # already merged into generators
                 known = {c.name for c in table.columns if is_read(c.only, analysis)}
                 tables[name] = frame if table.values else frame.loc[:, frame.columns.isin(known)]
-        return replace(self, tables=tables, seen_by=analysis)
+        own = tuple(table for table in self.own_tables if table.name in tables)
+        return replace(self, tables=tables, seen_by=analysis, own_tables=own)
 
     def digests(self) -> dict[str, str]:
         """A hash of the content of each table that has any."""
@@ -123,6 +140,8 @@ class Case:
                 "sources": self.sources,
                 "origins": self.origins,
                 "seen_by": self.seen_by,
+                # As text, since strict JSON has no infinity.
+                "own_tables": [json.dumps(asdict(table)) for table in self.own_tables],
             }
             write_json(draft / "case.json", about)
 
@@ -135,8 +154,9 @@ class Case:
             raise GridwrightError(
                 f"{folder} was written by a newer Gridwright. Upgrade to open it."
             )
+        own = tuple(Table.from_json(json.loads(text)) for text in about.get("own_tables", ()))
         tables = {}
-        for name, table in TABLES.items():
+        for name, table in definitions_with(own).items():
             if name in about["rows"]:
                 stored = pd.read_parquet(folder / f"{name}.parquet")
                 tables[name] = with_every_column(table, stored)
@@ -145,4 +165,5 @@ class Case:
             fill_blanks(table, tables[name])  # an earlier release stored fewer columns
         origins = {name: [tuple(o) for o in rows] for name, rows in about["origins"].items()}
         case = cls(tables, origins, about["warnings"], about["assumptions"], about["sources"])
+        case = replace(case, own_tables=own)
         return case.view(about["seen_by"]) if about.get("seen_by") else case

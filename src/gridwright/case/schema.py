@@ -26,6 +26,7 @@ class Column:
     refers_to: str | None = None  # the table in whose first column the value must stand
     only: tuple[str, ...] = ()  # the analyses that read it; empty for all
     default_unless: str | None = None  # a blank stays blank in rows that fill this column
+    is_profile: bool = False  # in a component's own table: it names a column of `availability`
 
     @property
     def is_ratio(self) -> bool:
@@ -44,6 +45,17 @@ class Table:
     values: Column | None = None  # in a wide table, the definition of every further column
     required: bool = False
     only: tuple[str, ...] = ()
+    declared_in: tuple[str, ...] = ()  # of a component's own table: the files that have it
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Table":
+        """From what `asdict` gave."""
+
+        def with_tuples(fields: dict[str, Any]) -> dict[str, Any]:
+            return {key: tuple(x) if isinstance(x, list) else x for key, x in fields.items()}
+
+        columns = tuple(Column(**with_tuples(column)) for column in stored["columns"])
+        return replace(cls(**with_tuples(stored)), columns=columns)
 
     def column(self, name: str) -> Column | None:
         return next((column for column in self.columns if column.name == name), self.values)
