@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 import pandas as pd
 
-from gridwright.case.case import Case, Origin
+from gridwright.case.case import Case, Origin, definitions_with
 from gridwright.case.checks import Unread, check_case
 from gridwright.case.complete import fill_blanks, with_every_column
 from gridwright.case.plausibility import implausible_values
@@ -22,23 +22,24 @@ _NAMED_IN = {"demand": (("buses", "bus"), ("buses", "zone")), "fuel": (("fuels",
 _PROFILES = (("generators", "profile"), ("technologies", "profile"))
 
 
-def assemble(layers: Sequence[Source]) -> Case:
+def assemble(layers: Sequence[Source], own_tables: tuple[Table, ...] = ()) -> Case:
+    known = definitions_with(own_tables)
     faults = [fault for layer in layers for fault in layer.faults]
     unread = Unread({(name, None) for layer in layers for name in layer.unread})
     given: dict[str, Placed] = {}
     raws = [raw for layer in layers for raw in layer.tables]
     # Wide tables come last, since their headings are names that the others define.
-    for raw in sorted(raws, key=lambda raw: raw.name in TABLES and bool(TABLES[raw.name].values)):
-        if raw.name in TABLES:
-            faults += _add_table(raw, given, unread)
+    for raw in sorted(raws, key=lambda raw: raw.name in known and bool(known[raw.name].values)):
+        if raw.name in known:
+            faults += _add_table(raw, known[raw.name], given, unread)
         else:
-            faults.append(Fault(raw.file, None, None, "unknown table", suggest(raw.name, TABLES)))
+            faults.append(Fault(raw.file, None, None, "unknown table", suggest(raw.name, known)))
 
     tables = {
-        n: with_every_column(t, given[n][0] if n in given else None) for n, t in TABLES.items()
+        n: with_every_column(t, given[n][0] if n in given else None) for n, t in known.items()
     }
     blank = tables["generators"].isna()
-    _fill_defaults(tables)
+    _fill_defaults(tables, known)
     _match_headings(tables, given)
     stated = [warning for layer in layers for warning in layer.warnings]
     # A case that is checked again has its notes already, under the names of its files.
@@ -54,6 +55,7 @@ def assemble(layers: Sequence[Source]) -> Case:
         stated + notes,
         [assumption for layer in layers for assumption in layer.assumptions],
         inherited=tables["generators"].where(blank),
+        own_tables=own_tables,
     )
     reported = {(fault.file, fault.row, fault.column) for fault in faults}
     faults += [f for f in check_case(case, unread) if (f.file, f.row, f.column) not in reported]
@@ -63,15 +65,21 @@ def assemble(layers: Sequence[Source]) -> Case:
     return case
 
 
-def case_from_frames(**frames: pd.DataFrame | dict | list) -> Case:
+def case_from_frames(
+    own_tables: tuple[Table, ...] = (), /, **frames: pd.DataFrame | dict | list
+) -> Case:
     """A case from tables in memory, each a frame or what `pandas.DataFrame` takes."""
     given = {name: pd.DataFrame(frame) for name, frame in frames.items()}
-    return assemble([Source.of({name: f for name, f in given.items() if len(f.columns)})])
+    return assemble(
+        [Source.of({name: f for name, f in given.items() if len(f.columns)})], own_tables
+    )
 
 
-def _add_table(raw: RawTable, given: dict[str, Placed], unread: Unread) -> list[Fault]:
+def _add_table(
+    raw: RawTable, table: Table, given: dict[str, Placed], unread: Unread
+) -> list[Fault]:
     """Type a table, and lay it over what is `given`. What cannot be read is noted in `unread`."""
-    table, names = TABLES[raw.name], NO_NAMES
+    names = NO_NAMES
     if table.values:
         every = {n for kind in (*_NAMED_IN, "availability") for n in _names_for(kind, given)}
         names = CaseNames(_names_for(raw.name, given), {*map(plain_key, every)})
@@ -133,7 +141,7 @@ def _names_for(table: str, given: dict[str, Placed]) -> set[str]:
 def _match_headings(tables: dict[str, pd.DataFrame], given: dict[str, Placed]) -> None:
     """Let a heading of a wide table differ in case or accents from the one name that it fits."""
     for name, frame in tables.items():
-        if TABLES[name].values:
+        if name in TABLES and TABLES[name].values:
             known = _names_for(name, given)
             strays = frame.columns.difference([*known, *(c.name for c in TABLES[name].columns)])
             keys = {n: plain_key(n) for n in known if len(strays) and n not in frame}
@@ -170,7 +178,7 @@ def _overlay(table: Table, below: Placed, above: Placed) -> Placed:
     return merged.drop(columns="_at").reset_index(), [origins[i] for i in merged["_at"]]
 
 
-def _fill_defaults(tables: dict[str, pd.DataFrame]) -> None:
+def _fill_defaults(tables: dict[str, pd.DataFrame], known: dict[str, Table]) -> None:
     generators, technologies = tables["generators"], tables["technologies"]
     by_technology = technologies.reindex(generators["technology"]).set_axis(generators.index)
     # A generator that states its investment cost one way takes none from its technology.
@@ -180,7 +188,7 @@ def _fill_defaults(tables: dict[str, pd.DataFrame]) -> None:
         generators[name] = generators[name].fillna(by_technology[name])
 
     for name, frame in tables.items():
-        fill_blanks(TABLES[name], frame)
+        fill_blanks(known[name], frame)
     buses = tables["buses"]
     buses["zone"] = buses["zone"].where(buses["zone"].notna(), buses.index.array)
     for name, blank in (("generators", None), ("storage", None), ("lines", float("inf"))):
