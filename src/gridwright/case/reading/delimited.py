@@ -4,12 +4,14 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from gridwright.case.raw import RawTable
-from gridwright.case.reading.grid import Row, find_header, table_from_rows, top_rows
+from gridwright.case.reading.grid import Row, fill_from_rows, find_header, read_headings, top_rows
 from gridwright.case.reading.limits import Unreadable, check_size
+from gridwright.case.reading.wide import fill_wide
 from gridwright.case.schema import Table
 from gridwright.common.text import CodePage, decode
 
@@ -33,8 +35,11 @@ def read_delimited(path: Path, table: Table, code_page: CodePage | None = None) 
     check_size(rows=text.count("\n"))
     separator = max(SEPARATORS, key=lambda mark: _likeness(text, mark, table))
     decimal, cut_short = "." if separator == "," else None, not text.endswith(("\n", "\r"))
-    rows = _rows(text, separator)
-    raw = table_from_rows(rows, table, str(path), decimal=decimal, cut_short=cut_short)
+    raw, headings, below = read_headings(_rows(text, separator), table, str(path), decimal)
+    start = next(islice(_LINE.finditer(text), raw.header_row - 1, None)).end()
+    is_series = table.values is not None and table.key == ("time",)
+    if not (is_series and fill_wide(raw, headings, text, start, separator)):
+        fill_from_rows(raw, headings, below, table, cut_short)
     if assumed:
         word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[: 10**6])
         example = f", which gives '{word[0]}'" if word else ""

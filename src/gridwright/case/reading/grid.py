@@ -32,11 +32,11 @@ def top_rows(rows: Iterator[Row]) -> list[Row]:
     top, left = [], HEADER_WITHIN
     while left and (row := next(rows, None)):
         top.append(row)
-        left -= not _is_marked(row[1]) or len(top) > MOST_COMMENTS
+        left -= not is_marked(row[1]) or len(top) > MOST_COMMENTS
     return top
 
 
-def _is_marked(cells: list[str]) -> bool:
+def is_marked(cells: list[str]) -> bool:
     """Whether a row starts as a comment does. `####` is a date too wide for its column."""
     first = cells[0].strip() if cells else ""
     broken = first in SHEET_ERRORS or (first.startswith("##") and not first.strip("#"))
@@ -57,9 +57,9 @@ def find_header(rows: Sequence[Row], table: Table) -> tuple[int, tuple[int, int]
         return 2 * len(known.intersection(map(plain_key, short))) + timed, min(len(filled), 2)
 
     scores = [score(cells) for _, cells in rows]
-    plain = [(0, 0) if _is_marked(row[1]) else s for row, s in zip(rows, scores, strict=True)]
+    plain = [(0, 0) if is_marked(row[1]) else s for row, s in zip(rows, scores, strict=True)]
     if "time" in table.key and not any(likeness for likeness, _ in plain):
-        unmarked = [at for at, (_, row) in enumerate(rows) if any(row) and not _is_marked(row)]
+        unmarked = [at for at, (_, row) in enumerate(rows) if any(row) and not is_marked(row)]
         for at, below in pairwise(unmarked):
             if _heads_times(rows[at][1], rows[below][1]) and max(scores)[0] < 2:
                 return at, (1, plain[at][1])
@@ -80,12 +80,20 @@ def _heads_times(cells: list[str], below: list[str]) -> bool:
 
 
 def table_from_rows(
-    rows: Iterable[Row], table: Table, file: str, *, decimal: str | None, cut_short: bool = False
+    rows: Iterable[Row], table: Table, file: str, *, decimal: str | None
 ) -> RawTable:
-    """Title rows, comments and empty rows and columns are left out.
+    """Title rows, comments and empty rows and columns are left out."""
+    raw, headings, below = read_headings(rows, table, file, decimal)
+    fill_from_rows(raw, headings, below, table)
+    return raw
 
-    `decimal` is the mark to assume when no number shows it. `cut_short` says that the last row
-    has no line ending.
+
+def read_headings(
+    rows: Iterable[Row], table: Table, file: str, decimal: str | None
+) -> tuple[RawTable, list[str], Iterator[Row]]:
+    """A table with no cells yet, its headings, and the rows below them.
+
+    `decimal` is the mark to assume when no number shows it.
     """
     filled = (row for row in rows if any(map(str.strip, row[1])))
     top = top_rows(filled)
@@ -97,10 +105,16 @@ def table_from_rows(
     raw = RawTable(table.name, file, pd.DataFrame(), [], header_row, decimal)
     titles = " ".join(" ".join(cells) for _, cells in top[:at])
     raw.options = {key.lower(): value for key, value in _OPTION.findall(titles)}
+    return raw, headings, chain(top[at + 1 :], filled)
 
+
+def fill_from_rows(
+    raw: RawTable, headings: list[str], rows: Iterator[Row], table: Table, cut_short: bool = False
+) -> None:
+    """Give `raw` its frame, as text. `cut_short` says that the last row has no line ending."""
     numbers: list[int] = []
     pieces: list[list[pa.Array]] = [[] for _ in headings]
-    below = _without_comments(chain(top[at + 1 :], filled), table, len(headings), raw)
+    below = _without_comments(rows, table, len(headings), raw)
     body = _even_rows(below, headings, raw, cut_short)
     while block := list(islice(body, max(CELLS_AT_ONCE // len(headings), 256))):
         numbers += [number for number, _ in block]
@@ -112,7 +126,6 @@ def table_from_rows(
     columns = [pd.array(pa.chunked_array(p, pa.large_string()), dtype="str") for p in pieces]
     raw.frame = pd.DataFrame(dict(enumerate(columns)), copy=False).set_axis(headings, axis=1)
     raw.rows = numbers
-    return raw
 
 
 def _without_comments(
@@ -124,7 +137,7 @@ def _without_comments(
         legend = _LEGEND.match(cells[0]) and not any(cells[1:])
         if "time" in table.key and (legend or cells[0].startswith("PVGIS (c)")):
             continue
-        if _is_marked(cells):
+        if is_marked(cells):
             alone = not any(cells[1:]) and (width > 1 or cells[0].startswith("# "))
             if alone or (table.values and table.key[0] in ("time", "year")):
                 continue

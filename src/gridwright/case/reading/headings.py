@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import pandas as pd
 
+from gridwright.case.reading.limits import MOST_COLUMNS
 from gridwright.case.reading.names import NO_NAMES, TIME_PARTS, CaseNames, plain_key
 from gridwright.case.reading.zones import ZONE_WORDS, zone_named
 
@@ -42,7 +43,7 @@ class TimeHeading:
     local: bool = False
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=MOST_COLUMNS)
 def time_heading(text: str) -> TimeHeading | None:
     """What a heading says of the time. None unless every word of it is about time."""
     if plain_key(text) in _BESIDE:

@@ -15,6 +15,8 @@ Problem = tuple[str, str]  # and its remedy
 # An invisible mark after a workbook's true numbers. They say nothing of how its text is written.
 EXACT = "\u2063"
 
+MARKS = {"comma": ",", "point": "."}
+
 _GROUPED = r"[1-9]\d{0,2}"
 _END = r"([eE][+-]?\d+)?\D*$"
 # Spellings that can only be read with this decimal mark.
@@ -35,9 +37,13 @@ _WRITTEN = {
 _NO_LIMIT = {"inf", "+inf", "infinity", "∞", "unlimited", "no limit"}
 
 
-def decimal_mark(columns: Iterable[pd.Series], assumed: str | None) -> str | None:
+def stated_mark(options: dict[str, str]) -> str | None:
+    return MARKS.get(options.get("decimal", "").lower())
+
+
+def decimal_mark(columns: Iterable[pd.Series | pa.Array], assumed: str | None) -> str | None:
     """The one mark that a file's numbers show, or else None. With no comma at all, `assumed`."""
-    cells = [pa.array(column) for column in columns]
+    cells = [column if isinstance(column, pa.Array) else pa.array(column) for column in columns]
     if not any(pc.any(pc.match_substring(column, ",")).as_py() for column in cells) and assumed:
         return assumed
 
@@ -53,7 +59,7 @@ def parse_numbers(
     cells: pd.Series, column: Column, mark: str | None
 ) -> tuple[np.ndarray, dict[int, Problem]]:
     """Values with NaN for blanks, and what is wrong with each cell that gives none, by position."""
-    values = _all_plain(pa.array(cells), mark)
+    values = bare_numbers(pa.array(cells), mark)
     if values is not None:
         return values, {}
     codes, distinct = pd.factorize(cells.fillna(""))
@@ -67,17 +73,19 @@ def parse_numbers(
     return values, problems
 
 
-def _all_plain(cells: pa.Array, mark: str | None) -> np.ndarray | None:
-    """The quick way, for a column with nothing but bare numbers in it."""
+def bare_numbers(cells: pa.Array, mark: str | None) -> np.ndarray | None:
+    """The quick way, for cells that hold a bare number or nothing. None if any does not."""
     if mark != "." and pc.any(pc.match_substring(cells, ".")).as_py():
         return None
+    if pc.any(blank := pc.equal(pc.binary_length(cells), 0)).as_py():
+        cells = pc.if_else(blank, None, cells)
     try:
         with_points = pc.replace_substring(cells, ",", ".") if mark == "," else cells
         values = pc.cast(with_points, pa.float64())
     except pa.ArrowInvalid:
         return None
-    values = values.to_numpy(zero_copy_only=False)
-    return values if np.isfinite(values).all() else None
+    finite = pc.all(pc.is_finite(values), min_count=0).as_py()
+    return values.to_numpy(zero_copy_only=False) if finite else None
 
 
 def _parse(cell: str, column: Column, mark: str | None) -> float | Problem:

@@ -18,7 +18,7 @@ from gridwright.case.reading.names import (
     plain_key,
     tidy_name,
 )
-from gridwright.case.reading.numbers import Problem, decimal_mark, parse_numbers
+from gridwright.case.reading.numbers import Problem, decimal_mark, parse_numbers, stated_mark
 from gridwright.case.reading.steps import FILL_GAPS, hourly
 from gridwright.case.reading.time_columns import numbers_rows, time_columns
 from gridwright.case.reading.times import read_axis
@@ -43,8 +43,7 @@ def parse_table(
     given = _named_columns(raw, others, table, rows, names, faults)
     numeric = (cells for column, cells in given.values() if column.kind in ("number", "integer"))
     written = [cells for cells in numeric if not _is_numeric(cells)]
-    stated = {"comma": ",", "point": "."}.get(raw.options.get("decimal", "").lower())
-    mark = stated or decimal_mark(map(as_text, written), raw.decimal)
+    mark = stated_mark(raw.options) or decimal_mark(map(as_text, written), raw.decimal)
 
     fill = timed and raw.options.get("gaps", "").lower() == "interpolate"
     parsed = {}
@@ -78,7 +77,9 @@ def _series(
     try:
         axis = read_axis(times, raw.options, blank.all(axis=1))
         blank = blank.loc[axis.times.index]
-        frame, notes = hourly(frame if fill else frame.fillna(0.0), axis, fill)
+        if not fill and blank.any(axis=None):
+            frame = frame.fillna(0.0)
+        frame, notes = hourly(frame, axis, fill)
         raw.notes += [f"{raw.file}: {note}." for note in notes]
     except Unreadable as error:
         faults.append(Fault(raw.file, error.row, "time", error.problem, error.remedy))

@@ -67,7 +67,9 @@ def hourly(values: pd.DataFrame, axis: Axis, fill: bool) -> tuple[pd.DataFrame, 
     leaps = after_missing_leap_day(times, step) & (not axis.numbered)
     steps = (times.diff() - leaps * DAY).iloc[1:]
     _check_steps(times, steps, step, axis, fill)
-    values, notes = values.loc[times.index], [axis.note] if axis.note else []
+    if not values.index.equals(times.index):  # else spare a copy, which may be gigabytes
+        values = values.loc[times.index]
+    notes = [axis.note] if axis.note else []
     if leaps.any():
         notes.append(
             f"it leaves out 29 February {listed(times[leaps].dt.year)}, as series of 8,760 hours "
