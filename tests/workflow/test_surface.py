@@ -108,3 +108,21 @@ def test_line_of_a_running_study_has_its_step_gap_and_time(tmp_path, capsys):
         "plan: done in 0:00",
     ]
     assert (tmp_path / "snakemake.log").read_text() == "Snakemake's own line\n"
+
+
+def test_what_a_job_logs_is_shown_within_ten_seconds_and_once(tmp_path, capsys, monkeypatch):
+    log, clock = tmp_path / "plan/plan-convex.log", [1000.0]
+    log.parent.mkdir()
+    monkeypatch.setattr("gridwright.cli.terminal.time", SimpleNamespace(monotonic=lambda: clock[0]))
+    with Terminal() as terminal:
+        terminal.notice({"kind": "config", "results": str(tmp_path), "note": None})
+        terminal.notice({"kind": "start", "jobs": {"plan": 1}})
+        terminal.notice({"kind": "job", "job": 3, "study": "plan", "log": str(log)})
+        terminal.refresh()
+        log.write_text("12:00:00 plan: warm start: 3 of 9 days\n")
+        for _ in range(30):
+            clock[0] += 1
+            terminal.refresh()
+    assert capsys.readouterr().out.splitlines()[1:] == [
+        "plan: 0:09, 0 of 1 steps done; plan convex (warm start: 3 of 9 days)"
+    ]

@@ -6,6 +6,7 @@ import time
 from collections import Counter
 from contextlib import suppress
 from pathlib import Path
+from textwrap import shorten
 from typing import Any, Self, TextIO
 
 from rich.console import Console
@@ -17,7 +18,9 @@ from gridwright.common.files import read_json
 from gridwright.report.ranking import failure_warnings, first_to_show, ranked
 from gridwright.report.stale import is_current, is_marked
 
-PLAIN_EVERY_S = 45  # between a study's lines, where they cannot be redrawn
+# Between a study's lines, where they cannot be redrawn: if a job has logged more, and if not.
+PLAIN_NEWS_S, PLAIN_EVERY_S = 8, 45
+NEWS_WIDTH = 70
 FINDINGS_SHOWN = 2
 LAST_LINES_SHOWN = 15
 
@@ -32,7 +35,7 @@ class Terminal:
         self.running: dict[int, tuple[str, Path]] = {}  # by job: its study and its log
         self.left: Counter[str] = Counter()
         self.began: dict[str, float] = {}
-        self.shown: dict[str, float] = {}
+        self.shown: dict[str, tuple[float, list[str]]] = {}  # when, and its jobs' last lines
         self.drawn = 0.0
 
     def __enter__(self) -> Self:
@@ -45,9 +48,7 @@ class Terminal:
                 self.log.close()
 
     def say(self, text: str, style: str | None = None) -> None:
-        """Names are the user's, so control characters are not passed to the terminal."""
-        plain = re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
-        encoding = self.console.encoding
+        plain, encoding = _printable(text), self.console.encoding
         self.console.print(plain.encode(encoding, "replace").decode(encoding), style=style)
 
     def hear(self, text: str) -> None:
@@ -105,12 +106,18 @@ class Terminal:
             self.live.update(lines, refresh=True)
             return
         for study in studies:
-            if study not in self.shown or (study and now > self.shown[study] + PLAIN_EVERY_S):
-                self.shown[study] = now
+            news = list(filter(None, map(_last_logged, self._logs(study))))
+            then, old = self.shown.get(study, (None, []))
+            wait_s = PLAIN_NEWS_S if {*news} - {*old} else PLAIN_EVERY_S
+            if then is None or (study and now > then + wait_s):
+                self.shown[study] = now, news
                 self.say(self._line(study))
 
+    def _logs(self, study: str) -> list[Path]:
+        return [log for subject, log in self.running.values() if subject == study]
+
     def _line(self, study: str) -> str:
-        logs = [log for subject, log in self.running.values() if subject == study]
+        logs = self._logs(study)
         if not study:
             return "writing the report" if logs[0].stem == "report" else "reading the cases"
         steps = ", ".join(_step(study, log) for log in logs[:3])
@@ -175,14 +182,27 @@ class Terminal:
 
 
 def _step(study: str, log: Path) -> str:
-    """A job by the name of its log, with the last gap in it."""
+    """A job by the name of its log, with its last line, or just the gap in that."""
     variant = log.parent.name.removeprefix(study)[1:]
     step = " ".join(filter(None, [variant, log.stem.replace("-", " ")]))
+    news = _last_logged(log)
+    if gap := re.search(r"gap [\d.]+%", news):
+        news = gap[0]
+    return f"{step} ({shorten(news, NEWS_WIDTH, placeholder=' ...')})" if news else step
+
+
+def _last_logged(log: Path) -> str:
     with suppress(OSError), log.open("rb") as file:
         file.seek(max(log.stat().st_size - 2000, 0))
-        if gaps := re.findall(rb"gap ([\d.]+%)", file.read()):
-            return f"{step} (gap {gaps[-1].decode()})"
-    return step
+        text = file.read().decode("utf-8", "replace")
+        if lines := re.findall(r"^(?:\d\d:\d\d:\d\d [^:]*: )?(.+)\n", text, re.MULTILINE):
+            return _printable(lines[-1])
+    return ""
+
+
+def _printable(text: str) -> str:
+    """Names are the user's, so control characters are not passed to the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 
 def _near(path: Path) -> Path:
