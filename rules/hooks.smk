@@ -3,6 +3,7 @@
 from collections import Counter
 
 from gridwright.cli.events import JobWatcher, subject_of
+from gridwright.cli.fork_server import start_fork_server
 from gridwright.common.files import read_json
 from gridwright.report.stale import is_current
 
@@ -22,6 +23,10 @@ onstart:
         logger.addHandler(WATCHER[0])
         mark_out_of_date(PAGE, f"A run began on {now()}, and has not made it again.")
         tell("start", jobs=Counter(subject_of(job.wildcards_dict) for job in workflow.dag.needrun_jobs()))
+        if not workflow.non_local_exec and not workflow.execution_settings.debug:
+            needed = {*workflow.dag.needrun_jobs()}
+            in_order = (job for level in workflow.dag.toposorted(needed) for job in level)
+            start_fork_server(dict.fromkeys(job.rule.script for job in in_order if job.rule.script), logger)
 
 
 onsuccess:

@@ -13,7 +13,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from forking import hand_over
+
 # Most of a short job is its imports, which make no garbage. Scripts import this module first.
+hand_over()
 gc.disable()
 
 from gridwright.case.case import Case
