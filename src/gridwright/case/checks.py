@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.case.constraints.faults import bound_faults, name_faults, term_faults
 from gridwright.case.periods import period_faults
 from gridwright.case.reading.names import plain_key
 from gridwright.case.schema import Column, Table
@@ -58,6 +59,19 @@ def check_case(case: Case, unread: Unread) -> Iterator[Fault]:
     if not any(unread.has(name, "time") for name in SERIES):
         yield from _check_hours(case)
         yield from period_faults(case)
+    if case.has("constraints") or case.has("constraint_terms"):
+        yield from _check_constraints(case, unread)
+
+
+def _check_constraints(case: Case, unread: Unread) -> Iterator[Fault]:
+    if not unread.has("constraints", "constraint", "year", "min", "max"):
+        yield from bound_faults(case)
+    if not any(unread.has(name, "constraint") for name in ("constraints", "constraint_terms")):
+        yield from name_faults(case)
+    labels = "generator storage line bus from_bus to_bus zone name technology fuel status".split()  # noqa: SIM905
+    tables = "buses", "generators", "storage", "lines", "constraint_terms"
+    if not any(unread.has(name, *labels) for name in tables):
+        yield from term_faults(case)
 
 
 def _worth_checking(frame: pd.DataFrame, table: Table) -> pd.Index:

@@ -33,8 +33,9 @@ class Setup:
     places: Places
     sizes: Sizes
     peak_mw: float
-    counted_by: Mapping[str, Hashable]  # generators that differ in this may not be merged
+    counted_by: Mapping[str, Hashable]  # assets that differ in this may not be merged
     implied_outages: frozenset[str] = frozenset()  # lines whose loss is the same as another's
+    kept_off: frozenset[str] = frozenset()  # generators that a limit may want to have offline
 
     @cached_property
     def generators(self) -> pd.DataFrame:

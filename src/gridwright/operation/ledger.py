@@ -12,6 +12,9 @@ DEMAND, GENERATION, EMISSIONS, COST = "demand", "generation", "emissions", "cost
 FIRM = "firm"  # what counts towards the reserve margin
 FUEL = "fuel"  # its place is where the fuel is bought
 UNSERVED, RESERVE_SHORTFALL, LEVEL_MISSED = "unserved", "reserve shortfall", "level missed"
+LIMIT_MISSED = "hourly limit missed"
+# These are kept only for assets that a limit names. A flow is from the line's `from_bus`.
+ONLINE, NET_DISCHARGE, FLOW, IMPORT = "online", "net discharge", "flow", "import"
 
 
 class Ledger:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from gridwright.case.schema import UNCERTAIN, Table, text
-from gridwright.case.tables import core, periods, planning, portfolio, valuation
+from gridwright.case.tables import constraints, core, periods, planning, portfolio, valuation
 
 ANALYSES = ("expansion", "portfolio", "pathway", "valuation", "adequacy")
 VIEWS = (*ANALYSES, UNCERTAIN)
@@ -43,5 +43,6 @@ TABLES: dict[str, Table] = {
         core.AVAILABILITY,
         periods.PERIODS,
         *(table for analysis in _ADDITIONS for table in analysis.TABLES),
+        *constraints.TABLES,
     )
 }

@@ -59,6 +59,10 @@ def _has_curve(units: Any, case: Any) -> Any:
     return units.index.isin(case["cost_curves"]["generator"])
 
 
+def _inertia_is_not_counted(units: Any, case: Any) -> Any:
+    return [not (case["constraint_terms"]["quantity"] == "inertia_mws").any()] * len(units)
+
+
 _COSTED = "expansion portfolio pathway valuation"
 _ALL = f"{_COSTED} adequacy"
 _ASSETS = "generators storage lines"
@@ -141,6 +145,8 @@ IDLE = (
     Idle("expansion", "lines", "forced_outage_rate", unless="adequacy"),
     Idle("expansion", "generators lines", "repair_h", unless="adequacy"),
     Idle("expansion portfolio", "periods", why="the study sets its own", when="periods"),
+    Idle("expansion", "generators", "inertia_s", "no constraint counts inertia_mws",
+         _inertia_is_not_counted),
     Idle("expansion", "generators", "holds_reserve", unless="reserve_margin"),
     Idle("expansion", "hydrology_classes inflow_history",
          unless="uncertainty.hydrology adequacy.hydrology"),

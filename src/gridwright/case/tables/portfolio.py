@@ -47,6 +47,10 @@ _ADDED = {
 }
 # Columns added to the core tables, by table.
 COLUMNS = {name: tuple(replace(c, only=_ONLY) for c in added) for name, added in _ADDED.items()}
+COLUMNS["generators"] = tuple(
+    replace(c, only=(*_ONLY, "expansion")) if c.name == "inertia_s" else c
+    for c in COLUMNS["generators"]
+)
 COLUMNS["generators"] += tuple(replace(column, only=_HOURLY) for column in _UNITS_AND_DAMS)
 COLUMNS["fuels"] = tuple(replace(column, only=_DRAWN) for column in COLUMNS["fuels"])
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
+from gridwright.expansion.model.constraints import add_constraints
 from gridwright.expansion.model.coupling import Coupling
 from gridwright.expansion.model.firm_capacity import add_capacity_margins, add_firm_needs
 from gridwright.expansion.model.investment import add_investment, steps_at
@@ -52,6 +53,7 @@ class Master:
             investment += add_capacity_margins(
                 m, system, self.nodes, goal.firm_mw, goal.firm_penalty
             )
+            investment += add_constraints(m, system, self.nodes)
             invested = list(m.component_data_objects(pyo.Var))
             coupling.add_allowances(m, years)
             coupling.add_levels(m, [steps_at(m, system, year.node) for year in years])
@@ -71,6 +73,11 @@ class Master:
         self.decision, self.invested = program.columns(decided), program.columns(invested)
         shape, limits = (len(years), len(coupling.periods)), len(system.limits)
         self.steps = program.columns(m.steps).reshape(len(self.nodes), len(system.decisions))
+        self.plan_parts = program.columns(m.plan_part).reshape(len(self.nodes), -1)
+        # What misses a margin or a constraint of a stage.
+        margins = [block.margin_shortfall for block in m.firm.values()]
+        self.shortfalls = program.columns([*margins, *m.stage_missed.values()])
+        self.has_prices = bool(system.limits or system.constraints or goal.firm_mw)
         self.estimates = program.columns(m.estimate).reshape(shape)
         self.budgets = program.columns(m.budget).reshape(*shape, limits)
         self.allowances = program.columns(m.allowance).reshape(len(years), limits)
@@ -112,7 +119,8 @@ class Master:
     @cached_property
     def joints(self) -> list[list[Joint]]:
         """By year and period."""
-        coupling, steps = self.coupling, dict(zip(self.nodes, self.steps, strict=True))
+        coupling = self.coupling
+        steps = dict(zip(self.nodes, np.hstack([self.steps, self.plan_parts]), strict=True))
         return [
             [
                 Joint(

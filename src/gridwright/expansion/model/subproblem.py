@@ -1,9 +1,11 @@
 """The operation of some hours, as a template: one model serves any data of the same shape.
 
-It holds the plan's steps, a budget for each annual limit, and the levels that its periods start and
-end with. Every requirement has a priced slack, so it can be operated whatever it is given.
+It holds the plan's steps and its part in the planner's constraints, a budget for each annual
+limit, and the levels that its periods start and end with. Every requirement has a priced slack, so
+it can be operated whatever it is given.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any, NamedTuple
@@ -18,6 +20,7 @@ from gridwright.operation.component import Given
 from gridwright.operation.ledger import Ledger
 from gridwright.operation.levels import Ends, add_end_levels
 from gridwright.operation.limits.annual import add_limits
+from gridwright.operation.limits.hourly import HourlyRows, add_hourly_limits
 from gridwright.operation.year import OperatingYear
 from gridwright.solve.lp.lazy import any_broken
 from gridwright.solve.lp.template import Instance, Template
@@ -33,6 +36,7 @@ class Readings(NamedTuple):
     hourly: dict[str, np.ndarray]  # by quantity
     total: dict[str, float]
     level_mwh: np.ndarray  # by each of `System.storable`, and hour
+    excess: np.ndarray  # by hourly limit and hour: how far above its bound
 
 
 class Subproblems:
@@ -56,11 +60,13 @@ class Subproblems:
         use, burnt, rest = np.split(
             values, np.cumsum([len(part.limits), len(self.year.usual_price)])
         )
-        sums, levels = np.split(rest.reshape(-1, len(part.hours)), [len(self.hourly)])
+        sums, levels, excess = np.split(
+            rest.reshape(-1, len(part.hours)), np.cumsum([len(self.hourly), len(part.storable)])
+        )
         hourly, total = (
             dict(zip(self.hourly, x, strict=True)) for x in (sums, sums @ part.time.weight)
         )
-        return Readings(use, burnt, hourly, total, levels)
+        return Readings(use, burnt, hourly, total, levels, excess)
 
 
 def data_of(part: System, year: OperatingYear) -> np.ndarray:
@@ -72,6 +78,7 @@ def _inputs(part: System, year: OperatingYear) -> Iterator[Mapping[str, Any]]:
     yield {"fuel": list(year.fuel_price.values()), "carbon": year.stage.carbon_tax}
     yield from (component.inputs(year) for component in part.components)
     yield from (limit.inputs(part.setup, year) for limit in part.limits)
+    yield from (limit.inputs(year) for limit in part.hourly_limits)
 
 
 def _template(part: System, year: OperatingYear, hourly: tuple[str, ...]) -> Template:
@@ -81,7 +88,9 @@ def _template(part: System, year: OperatingYear, hourly: tuple[str, ...]) -> Tem
     inputs = iter(
         [{k: _like(m.data, x) for k, x in group.items()} for group in _inputs(part, year)]
     )
-    steps, budgets = _like(m.held, part.decisions), _like(m.held, limits)
+    steps = _like(m.held, part.decisions)
+    of_plan = defaultdict(float, {x.name: part.step_mw * m.held.add() for x in part.held_sides})
+    budgets = _like(m.held, limits)
     ends = {
         state.key: [Ends(*_like(m.held, Ends._fields)) for _ in time.periods]
         for state in part.states
@@ -99,7 +108,14 @@ def _template(part: System, year: OperatingYear, hourly: tuple[str, ...]) -> Tem
         for t, terms in amounts.items():
             ledger.account(q.COST, None, None)[t].append(price * pyo.quicksum(terms))
     size_mw = lambda names: part.setup.sizes.of(steps, "generator", names)  # noqa: E731
-    use = [limit.use(time, ledger, next(inputs), size_mw) for limit in limits]
+    use = [
+        limit.use(time, ledger, next(inputs), size_mw) + sum(time.weight) * of_plan[limit.name]
+        for limit in limits
+    ]
+    # A search for integer commitments would have to start again for each row that it breaks.
+    m.each_hour, written_out = pyo.Block(concrete=True), part.setup.formulation == "binary"
+    fixed = [of_plan[limit.name] - next(inputs)["less"] for limit in part.hourly_limits]
+    excess = add_hourly_limits(m.each_hour, time, ledger, part.hourly_limits, fixed, written_out)
     missed = add_limits(m, limits, use, budgets)
     m.objective = pyo.Objective(expr=time.total(ledger.terms(q.COST)) + missed)
     if part.setup.formulation == "binary":  # spare, for `solve.lp.loops`
@@ -107,8 +123,10 @@ def _template(part: System, year: OperatingYear, hourly: tuple[str, ...]) -> Tem
     reports = [*use, *map(time.total, burnt)]
     reports += [pyo.quicksum(terms[t]) for terms in map(ledger.terms, hourly) for t in time.steps]
     reports += [level for state in part.storable for level in ledger.levels[state.key]]
-    template = Template(m, list(m.data.values()), list(m.held.values()), reports)
-    lazy = (c.lazy_rows(m.component(c.name), template.blank) for c in part.components)
+    template = Template(m, list(m.data.values()), list(m.held.values()), reports + excess)
+    lazy = [c.lazy_rows(m.component(c.name), template.blank) for c in part.components]
+    if excess and not written_out:
+        lazy.append(HourlyRows(m.each_hour, template.blank))
     template.broken = any_broken(list(filter(None, lazy)))
     return template
 

@@ -1,20 +1,20 @@
 """What a plan decides: capacity that can be built, and today's capacity that can or must close."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.costs import KW_PER_MW, annual_cost_per_mw, annual_cost_per_mwh
+from gridwright.case.constraints.terms import TABLE_OF as TABLE_OF
+from gridwright.case.costs import (KW_PER_MW, annual_cost_per_mw, annual_cost_per_mwh, capital_recovery_factor)
 from gridwright.case.lives import birth_year, existing_mw, life_years, may_run
 from gridwright.case.outlook import built_in
 from gridwright.case.units import in_units, is_committed, smaller_unit_mw, unit_sizes
 from gridwright.common.errors import CaseError
 from gridwright.scenarios.tree import Stage
 
-TABLE_OF = {"generator": "generators", "storage": "storage", "line": "lines"}
 STEPS_TO_PEAK = 100  # capacity of any size is counted in steps, to keep the model scaled
 SMALLER_UNIT = "smaller unit"
 STEP_H = 4.0  # a step of energy is this many hours of a step of power
@@ -168,6 +168,18 @@ def _new(case: Case, kind: str, stages: list[Stage], wacc: float, step_mw: float
                 step * np.array([cost.at[label, part] for cost in costs]),
                 per_kw * np.nan_to_num([v.at[label, "fixed_cost_per_kw"] for v in vintages]),
             )
+
+
+def capital_costs(
+    case: Case, kind: str, stages: Sequence[Stage], wacc: float
+) -> list[pd.DataFrame]:
+    """By stage of building, as `_annual_costs` but paid once. Infinite where it has no life."""
+    name, costs = TABLE_OF[kind], []
+    for stage in stages:
+        table = built_in(case, name, case[name]["first_year"].fillna(0).clip(stage.first_year))
+        repaid = pd.Series(capital_recovery_factor(wacc, table["lifetime_years"])).fillna(0.0)
+        costs.append(_annual_costs(table, wacc).div(repaid, axis=0))
+    return costs
 
 
 def _annual_costs(table: pd.DataFrame, wacc: float) -> pd.DataFrame:

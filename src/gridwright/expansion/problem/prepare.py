@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gridwright.case.case import Case
+from gridwright.case.constraints.faults import unmodelled_terms
 from gridwright.case.lives import from_year_zero, without_absent_lines
 from gridwright.case.outlook import require_sound_outlook
 from gridwright.case.units import is_committed
@@ -19,6 +20,8 @@ def prepared(case: Case, settings: ExpansionSettings) -> Case:
     case = without_absent_lines(case, settings.standing_years, settings.stages)
     require_sound_outlook(case)
     _check(case)
+    if faults := list(unmodelled_terms(case, settings.requirements.by_bus)):
+        raise CaseError(faults)
     lines = case["lines"]
     dated = (
         lines[["first_year", "last_year", "lifetime_years", "fixed_cost_per_kw"]]

@@ -8,11 +8,14 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.case.constraints.penalties import with_levels_kept
 from gridwright.case.order import in_name_order
 from gridwright.case.requirements import Requirements
 from gridwright.case.series import require_profiles
+from gridwright.case.tables.constraints import HOUR, YEAR
 from gridwright.common.errors import GridwrightError
 from gridwright.expansion.problem.assets import Asset, assets_of
+from gridwright.expansion.problem.constraints import Constraint, constraints_of, sides_of
 from gridwright.expansion.problem.goal import Goal, Risk
 from gridwright.expansion.problem.prepare import prepared
 from gridwright.expansion.problem.scenarios import Scenarios, scenarios_of
@@ -21,6 +24,7 @@ from gridwright.expansion.problem.tree import one_branch, stages_of
 from gridwright.expansion.problem.years import years_of
 from gridwright.expansion.settings import ExpansionSettings, Formulation, in_stage
 from gridwright.operation.limits.annual import AnnualLimit
+from gridwright.operation.limits.hourly import HourlyLimit
 from gridwright.operation.limits.policy import capacity_factors, emission_limit, renewable_share
 from gridwright.operation.network.grid import ac_lines
 from gridwright.operation.network.power_flow import Network
@@ -42,6 +46,7 @@ class Problem:
     requirements: Requirements
     credits: dict[str, Any]  # those that were filled in
     goal: Goal
+    constraints: list[Constraint]
     formulation: Formulation = "convex"
 
     @cached_property
@@ -70,8 +75,8 @@ class Problem:
     def has_decisions(self) -> bool:
         return not all(asset.is_constant for asset in self.assets)
 
-    def limits(self, case: Case) -> list[AnnualLimit]:
-        """On the assets of `case`, which may be what stands under a plan."""
+    def limits(self, case: Case, plan: Any = None, stage: int = 0) -> list[AnnualLimit]:
+        """On the assets of `case`, which may be what stands in a `stage` of a `plan`."""
         asked, units, limits = self.settings, case["generators"], []
         if asked.renewable_share is not None:
             shares, basis = asked.by_stage(asked.renewable_share, 0.0), asked.renewable_basis
@@ -79,12 +84,39 @@ class Problem:
         if asked.limits_emissions:
             caps = asked.by_stage(asked.emission_cap_t, np.inf)
             limits.append(emission_limit(caps, asked.emission_budget_t, asked.emission_penalty))
+        limits += [side.annual_limit(case, *x) for side, *x in self._sides(YEAR, plan, stage)]
         return limits + capacity_factors(units, len(self.stages), self.requirements.level_penalty)
+
+    def hourly_limits(self, case: Case, plan: Any = None, stage: int = 0) -> list[HourlyLimit]:
+        return [side.hourly_limit(case, *x) for side, *x in self._sides(HOUR, plan, stage)]
+
+    def _sides(self, span: str, plan: pd.DataFrame | None, stage: int) -> list[tuple]:
+        """Each with whether places are buses, and the sum of its stage terms if there is a plan."""
+        return [
+            (side, self.requirements.by_bus, 0.0 if plan is None else side.constraint.stage_terms.value(plan, stage))
+            for side in sides_of(self.constraints, span)
+        ]
 
     def system(self) -> System:
         case, rules = self.case, self.requirements
         return system_of(
-            case, self.periods, rules, self.limits(case), self.formulation, self.assets
+            case,
+            self.periods,
+            rules,
+            self.limits(case),
+            self.formulation,
+            self.assets,
+            hourly_limits=self.hourly_limits(case),
+            constraints=self.constraints,
+        )
+
+    def standing_system(
+        self, standing: Case, plan: pd.DataFrame, stage: int, formulation: str
+    ) -> System:
+        """Of what stands in a stage of a plan."""
+        limits, hourly = (of(standing, plan, stage) for of in (self.limits, self.hourly_limits))
+        return system_of(
+            standing, self.periods, self.requirements, limits, formulation, hourly_limits=hourly
         )
 
 
@@ -100,7 +132,7 @@ def problem_of(
     if not (uncertain and uncertain.hydrology):
         require_profiles(case)
     stages, margin = stages_of(settings, case), settings.capacity_margin
-    rules = settings.requirements
+    rules = with_levels_kept(settings.requirements, case)
     if rules.linked and periods["order"].empty:
         raise GridwrightError(
             "link_periods: the listed periods have no place in the order of the series, as they do "
@@ -123,4 +155,5 @@ def problem_of(
     growth = pd.DataFrame({stage.year: stage.demand_factor for stage in stages}).T
     credits = default_credits(case, growth, scenarios.hydrology)
     case, goal = with_credits(case, credits), Goal(firm_mw, (), settings.capacity_penalty, risk)
-    return Problem(case, settings, periods, stages, scenarios, rules, credits, goal)
+    constraints = constraints_of(case, stages, rules, settings.wacc)
+    return Problem(case, settings, periods, stages, scenarios, rules, credits, goal, constraints)

@@ -1,5 +1,6 @@
 """A case in its periods, as the components, limits and decisions that the model is made of."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -9,12 +10,14 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.requirements import Requirements
-from gridwright.expansion.problem.assets import Asset
+from gridwright.expansion.problem.assets import STEPS_TO_PEAK, Asset
+from gridwright.expansion.problem.constraints import Constraint, Side, held_sides
 from gridwright.expansion.problem.sizes import sizes_of
 from gridwright.expansion.problem.twins import TwinCircuits, twin_circuits, with_twins_merged
 from gridwright.operation.component import Component, Setup
 from gridwright.operation.levels import State
-from gridwright.operation.limits.annual import AnnualLimit, counted_by
+from gridwright.operation.limits.annual import AnnualLimit, counted_by, kept_off
+from gridwright.operation.limits.hourly import HourlyLimit
 from gridwright.operation.places import Places
 from gridwright.operation.registry import components_of
 from gridwright.operation.sizes import FIXED, in_steps
@@ -38,6 +41,22 @@ class System:
     order: pd.DataFrame  # the stretches of the series, each with the `period` that stands for it
     free_ends: bool
     sampled: float = 1.0  # how many hours each of `hours` is kept in place of
+    hourly_limits: Sequence[HourlyLimit] = ()
+    constraints: Sequence[Constraint] = ()  # the planner's own, while the plan is still open
+
+    @cached_property
+    def held_sides(self) -> list[Side]:
+        return held_sides(self.constraints)
+
+    @property
+    def held_steps(self) -> int:
+        """How many values a period holds before its budgets: the steps of each decision, then the
+        plan's part in each of `held_sides`."""
+        return len(self.decisions) + len(self.held_sides)
+
+    @property
+    def step_mw(self) -> float:
+        return self.setup.peak_mw / STEPS_TO_PEAK
 
     @property
     def case(self) -> Case:
@@ -101,20 +120,28 @@ def system_of(
     limits: list[AnnualLimit],
     formulation: str,
     assets: list[Asset] | None = None,
+    *,
+    hourly_limits: Sequence[HourlyLimit] = (),
+    constraints: Sequence[Constraint] = (),
 ) -> System:
     """With no `assets`, every row of the case stands as it is."""
-    assets, counted, by_bus = assets or [], counted_by(limits), requirements.by_bus
+    assets, every, by_bus = assets or [], [*limits, *hourly_limits], requirements.by_bus
+    counted = counted_by(every)
+    apart = dict(counted)  # decisions differ in stage terms too
+    for constraint in constraints:
+        for term in constraint.stage_terms.terms:
+            apart |= {x: (apart.get(x), term.row) for names in term.assets.values() for x in names}
     if formulation != "binary":
-        assets = with_twins_merged(case, assets, counted, by_bus)
+        assets = with_twins_merged(case, assets, apart, by_bus)
     decisions = [asset for asset in assets if not asset.is_constant]
-    twins = twin_circuits(case, decisions) if by_bus else []
+    twins = twin_circuits(case, decisions, apart) if by_bus else []
     later = frozenset(decisions[twin.second].names[0] for twin in twins if twin.lasting)
     places, sizes = Places(case, periods, by_bus), sizes_of(case, assets)
-    setup = Setup(case, requirements, formulation, places, sizes, peak_of(periods), counted, later)
+    setup = Setup(case, requirements, formulation, places, sizes, peak_of(periods), counted, later, kept_off(every))
     components = components_of(setup)
     states = [state for component in components for state in component.states()]
     time = periods["hours"], periods["order"], periods.summary["free_ends"]
-    return System(setup, components, limits, states, assets, decisions, twins, *time)
+    return System(setup, components, limits, states, assets, decisions, twins, *time, 1.0, hourly_limits, constraints)
 
 
 def peak_of(periods: Result) -> float:

@@ -46,14 +46,14 @@ def _joined(twins: Any, twin: Any) -> Asset:
     return replace(twins, names=twins.names + twin.names, most_steps=most, **more)
 
 
-def twin_circuits(case: Case, decisions: list[Asset]) -> list[TwinCircuits]:
+def twin_circuits(case: Case, decisions: list[Asset], counted_by: Mapping[str, Hashable]) -> list[TwinCircuits]:
     names = ac_lines(case).index
     number = {
         asset.names[0]: a
         for a, asset in enumerate(decisions)
         if isinstance(asset, New) and asset.kind == "line" and asset.names[0] in names
     }
-    sets: list[Any] = with_twins_merged(case, [decisions[a] for a in number.values()], {})
+    sets: list[Any] = with_twins_merged(case, [decisions[a] for a in number.values()], counted_by)
     return [
         TwinCircuits(number[a], number[b], bool(twins.alive[twins.alive.any(axis=1), -1].all()))
         for twins in sets

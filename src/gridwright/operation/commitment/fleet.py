@@ -41,6 +41,7 @@ class Unit:
     names: tuple[str, ...] = ()
     label: str = ""  # tells a plant's smaller unit from its whole ones
     cluster: str = ""  # the label that it has before a cluster's units are run apart
+    kept_off: bool = False  # a limit may want it offline
 
     def count_in(self, plant_mw: float) -> int:
         """How many such units there are in so much of one of its plants."""
@@ -75,7 +76,7 @@ class Unit:
     def always_on(self) -> bool:
         """Being online costs nothing and forces nothing, so there is no choice to make."""
         free = not any(line.no_load_cost or line.no_load_heat for line in self.cost_lines)
-        return free and self.min_output_mw == 0 and not self.starts_matter
+        return free and self.min_output_mw == 0 and not (self.starts_matter or self.kept_off)
 
 
 def committed_units(setup: Setup) -> list[Unit]:
@@ -114,6 +115,7 @@ def committed_units(setup: Setup) -> list[Unit]:
             in_fuel,
             g.co2_t_per_mwh,
             None if g.Index == g.plant else plants.at[g.plant, "unit_size_mw"],
+            kept_off=g.plant in setup.kept_off,
         )
         key = g.Index if setup.formulation == "binary" else (unit, setup.counted_by.get(g.plant))
         cluster = plants.get("cluster", {}).get(g.Index, g.Index)

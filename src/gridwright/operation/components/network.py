@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from gridwright.operation.component import Component, Given, Setup, Solved
-from gridwright.operation.ledger import Ledger
+from gridwright.operation.ledger import FLOW, IMPORT, Ledger
 from gridwright.operation.network.flow_law import add_outages, add_power_flow, add_reserve_flow
 from gridwright.operation.network.grid import grid_of
 from gridwright.operation.network.outage_rows import SPLIT, OutageRows
 from gridwright.operation.network.transport import (
+    WAYS,
     Link,
     add_reserve_transport,
     add_transport,
@@ -32,6 +33,16 @@ LEAST_PRICE = 1e-6
 _COLUMNS = "forward_mw", "backward_mw", "forward_reserve_mw", "backward_reserve_mw"
 
 
+def _enter(
+    ledger: Ledger, line: str, ends: tuple, sent: list, efficiency: float = 1.0, sign: int = 1
+) -> None:
+    """What is sent from one end to the other, for the limits that count it."""
+    for t, mw in enumerate(sent):
+        ledger.account(FLOW, line, None)[t].append(sign * mw)
+        for place, share in zip(ends, (-1, efficiency), strict=True):
+            ledger.account(IMPORT, line, place)[t].append(share * mw)
+
+
 class Lines(Component):
     name = "network"
 
@@ -41,7 +52,9 @@ class Lines(Component):
         start, end = (places.of("lines", side) for side in ("from_bus", "to_bus"))
         lines = setup.case["lines"].assign(start=start, end=end)
         lines = lines[(start != end) & ~(lines["reactance_pu"].notna() & rules.by_bus)].itertuples()
-        self.corridors = corridors_of({x.Index: (x.start, x.end, x.efficiency) for x in lines})
+        self.corridors = corridors_of(
+            {x.Index: (x.start, x.end, x.efficiency, setup.counted_by.get(x.Index)) for x in lines}
+        )
         self.grid = grid_of(setup.case, setup.sizes, rules.most_flow_mw) if rules.by_bus else None
         left_out = [*rules.splitting, *setup.implied_outages]
         self.contingencies = ~self.grid.lines.index.isin(left_out) if self.grid else np.empty(0)
@@ -55,10 +68,14 @@ class Lines(Component):
         ]
         add_transport(block, time, ledger, links)
         add_reserve_transport(block, time, ledger, links if shares_reserve else [])
+        self._enter_corridors(block, time, ledger)
         block.screens = False
         if (grid := self.grid) is None:
             return
         add_power_flow(block, time, ledger, grid, steps)
+        for k, line in enumerate(grid.lines.itertuples()):
+            if line.Index in self.setup.counted_by:
+                _enter(ledger, line.Index, (line.from_bus, line.to_bus), block.flows[k])
         zone = self.setup.places.zone.to_numpy()
         between = np.flatnonzero((zone[grid.start] != zone[grid.end]) & shares_reserve)
         add_reserve_flow(block, time, ledger, grid, steps, between.tolist())
@@ -68,6 +85,15 @@ class Lines(Component):
             block.screens = not len(grid.optional) or flows > WRITTEN_UP_TO
             if not block.screens:
                 add_outages(block, time, grid, steps, outages, factor)
+
+    def _enter_corridors(self, block: Any, time: TimeAxis, ledger: Ledger) -> None:
+        for k, (start, end, efficiency, lines) in enumerate(self.corridors):
+            name, along = next(iter(lines.items()))
+            if name in self.setup.counted_by:
+                for way, ends in zip(WAYS, ((start, end), (end, start)), strict=True):
+                    sent = [block.sent[k, way, t] for t in time.steps]
+                    sign = 1 if (way == "forward") == along else -1
+                    _enter(ledger, name, ends, sent, efficiency, sign)
 
     def _rating(self, lines: dict[str, bool], along: bool, steps: Sequence) -> Any:
         parts = {name: "power" if way == along else "reverse" for name, way in lines.items()}

@@ -9,7 +9,7 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from gridwright.operation.component import Component, Given, Setup, Solved
-from gridwright.operation.ledger import COST, FIRM, SUPPLY, Ledger, limit
+from gridwright.operation.ledger import COST, FIRM, NET_DISCHARGE, SUPPLY, Ledger, limit
 from gridwright.operation.levels import State, add_level
 from gridwright.operation.time import TimeAxis
 
@@ -79,6 +79,7 @@ class Storage(Component):
         table = setup.case["storage"].assign(place=setup.places.of("storage"))
         merges, alike = setup.requirements.daily - setup.sizes.own_charger, dict[Any, list[str]]()
         for name, *key in table[_ALIKE].itertuples():
+            key.append(setup.counted_by.get(name))
             alike.setdefault(tuple(key) if name in merges else name, []).append(name)
         self.members = list(alike.values())
         self.stores = list(table.loc[[names[0] for names in self.members]].itertuples())
@@ -101,6 +102,10 @@ class Storage(Component):
         """Storage counts as online capacity for what it could deliver."""
         stores, sizes = self.stores, [self._size(given.steps, names) for names in self.members]
         add_storage(block, time, ledger, stores, sizes, given.ends)
+        for s, store in enumerate(stores):
+            for t in time.steps if store.Index in self.setup.counted_by else ():
+                net = block.discharge[s, t] - block.charge[s, t]
+                ledger.account(NET_DISCHARGE, store.Index, store.place)[t].append(net)
         holding = range(len(stores) if self.setup.reserve_areas else 0)
         block.firm = pyo.Var(holding, time.steps, bounds=(0, None))
         for (s, t), firm in block.firm.items():

@@ -9,7 +9,7 @@ import pandas as pd
 from gridwright.operation.commitment.fleet import committed_units
 from gridwright.operation.commitment.units import add_units
 from gridwright.operation.component import Component, Given, Setup, Solved, by_hour
-from gridwright.operation.ledger import Ledger
+from gridwright.operation.ledger import ONLINE, Ledger
 from gridwright.operation.sizes import Terms, added_up, in_steps
 from gridwright.operation.time import TimeAxis
 
@@ -39,6 +39,10 @@ class Thermal(Component):
         add_units(
             block, time, ledger, self.units, standing, given.fuel_price, self.setup.formulation
         )
+        for g, unit in enumerate(self.units):
+            for t in time.steps if unit.names[0] in self.setup.counted_by else ():
+                online_mw = unit.size_mw * block.online[g, t]
+                ledger.account(ONLINE, unit.names[0], unit.place)[t].append(online_mw)
 
     def tables(self, solved: Solved) -> Mapping[str, pd.DataFrame]:
         online, time = solved.read(solved.block.online).round(), solved.time

@@ -1,4 +1,4 @@
-"""One class for a cap, a budget, a share and a capacity factor."""
+"""One class for a cap, a budget, a share, a capacity factor and a planner's yearly constraint."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
+from gridwright.common.settings import HOURS_PER_YEAR
 from gridwright.operation.component import Setup
-from gridwright.operation.ledger import Ledger
+from gridwright.operation.ledger import FLOW, ONLINE, Ledger
 from gridwright.operation.time import TimeAxis
 from gridwright.operation.year import OperatingYear
 
@@ -18,10 +19,10 @@ LOAD, CAPACITY = "load", "capacity"
 
 
 class Term(NamedTuple):
-    """coefficient × a quantity, summed over a year and over some assets and places, or all."""
+    """coefficient × a quantity, summed over some assets and places, or all."""
 
     quantity: str
-    coefficient: Sequence[float]  # by stage
+    coefficient: Any  # a list by stage, or one number for all
     assets: frozenset[str] | None = None
     places: Sequence[str] | None = None
 
@@ -37,26 +38,38 @@ class AnnualLimit:
     most_in_all: float | None = None
     # The keys of a result under which its `missed`, `allowance` and `price` are added up.
     reported_as: Mapping[str, str] = field(default_factory=dict)
+    less: Sequence[float] = ()  # by stage: a year's amount that is taken off the terms, evenly
 
     @property
     def is_system_wide(self) -> bool:
-        return any(term.assets is None for term in self.terms)
+        return bool(self.less) or any(term.assets is None for term in self.terms)
 
     def inputs(self, setup: Setup, year: OperatingYear) -> Mapping[str, np.ndarray]:
         """Load is an input too, so its coefficient is multiplied in here."""
-        coefficients = [term.coefficient[year.stage.number - 1] for term in self.terms]
-        per_mwh = [c for c, t in zip(coefficients, self.terms, strict=True) if t.quantity == LOAD]
+        y, staged = year.stage.number - 1, self._staged
+        per_mwh = [term.coefficient[y] for term in staged if term.quantity == LOAD]
         load = setup.places.demand_mw(year).clip(min=0).sum(axis=1) if per_mwh else np.empty(0)
-        return {"coefficients": np.array(coefficients), "of_load": sum(per_mwh) * load}
+        return {
+            "coefficients": np.array([term.coefficient[y] for term in staged]),
+            "of_load": sum(per_mwh) * load,
+            "less": np.array(self.less[y : y + 1]),
+        }
+
+    @property
+    def _staged(self) -> list[Term]:
+        return [term for term in self.terms if np.ndim(term.coefficient)]
 
     def use(self, time: TimeAxis, ledger: Ledger, inputs: Any = None, size_mw: Any = None) -> Any:
         """Σ terms over the hours of `time`. `size_mw` gives the capacity of some generators.
 
         With no `inputs` in a model's variables, the coefficients are those of the first stage.
         """
-        inputs = inputs or {"coefficients": [x.coefficient[0] for x in self.terms], "of_load": ()}
-        total = time.total({t: [mw] for t, mw in enumerate(inputs["of_load"])})
-        for term, coefficient in zip(self.terms, inputs["coefficients"], strict=True):
+        inputs = inputs or {"coefficients": [term.coefficient[0] for term in self._staged]}
+        total = time.total({t: [mw] for t, mw in enumerate(inputs.get("of_load", ()))})
+        total -= sum(time.weight) / HOURS_PER_YEAR * sum(inputs.get("less", ()))
+        staged = iter(inputs["coefficients"])
+        for term in self.terms:
+            coefficient = next(staged) if np.ndim(term.coefficient) else term.coefficient
             if term.quantity == CAPACITY:
                 total += coefficient * (sum(time.weight) * size_mw(sorted(term.assets or ())))
             elif term.quantity != LOAD:
@@ -73,14 +86,21 @@ def add_limits(b: Any, limits: Sequence[AnnualLimit], use: Sequence, budgets: Se
     return sum(limit.penalty * b.missed[i] for i, limit in enumerate(limits))
 
 
-def counted_by(limits: Sequence[AnnualLimit]) -> dict[str, Hashable]:
-    """By asset: the terms that name it. Assets can be merged only where these are the same."""
+def counted_by(limits: Sequence[Any]) -> dict[str, Hashable]:
+    """By asset: the terms that name it, of annual or hourly limits. Assets can be merged only
+    where these are the same. A line whose flow counts has a direction, and so stays alone."""
     naming: dict[str, tuple] = defaultdict(tuple)
     for limit in limits:
         for number, term in enumerate(limit.terms):
             for asset in term.assets or ():
-                naming[asset] += ((limit.name, number),)
+                naming[asset] += ((limit.name, number, asset * (term.quantity == FLOW)),)
     return dict(naming)
+
+
+def kept_off(limits: Sequence[Any]) -> frozenset[str]:
+    """The units that use up some limit by being online."""
+    terms = (term for limit in limits for term in limit.terms if term.quantity == ONLINE)
+    return frozenset(name for term in terms if term.coefficient > 0 for name in term.assets)
 
 
 def reported(limits: Sequence[AnnualLimit], figure: str, by_limit: Any) -> dict[str, Any]:

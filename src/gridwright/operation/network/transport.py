@@ -36,11 +36,11 @@ class Corridor(NamedTuple):
 
 
 def corridors_of(lines: Mapping[Any, Sequence]) -> list[Corridor]:
-    """From each line's start, end and efficiency."""
-    members: dict[tuple[str, str, float], dict[Any, bool]] = {}
-    for name, (start, end, efficiency) in lines.items():
-        members.setdefault((min(start, end), max(start, end), efficiency), {})[name] = start < end
-    return [Corridor(*key, parallel) for key, parallel in members.items()]
+    """From each line's start, end and efficiency, and anything else that keeps lines apart."""
+    members: dict[tuple, dict[Any, bool]] = {}
+    for name, (start, end, *alike) in lines.items():
+        members.setdefault((min(start, end), max(start, end), *alike), {})[name] = start < end
+    return [Corridor(key[0], key[1], key[2], parallel) for key, parallel in members.items()]
 
 
 def add_transport(b: Any, time: TimeAxis, ledger: Ledger, links: Sequence[Link]) -> None:
