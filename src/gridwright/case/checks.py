@@ -14,7 +14,7 @@ from gridwright.case.periods import period_faults
 from gridwright.case.reading.names import plain_key
 from gridwright.case.schema import Column, Table
 from gridwright.case.series import demand_columns
-from gridwright.case.tables import SERIES, TABLES
+from gridwright.case.tables import SERIES
 from gridwright.common.errors import MOST_FAULTS_IN_A_COLUMN, Fault, first_few, suggest
 
 # `portfolio` can take a profile from its hydrology tables instead of `availability`.
@@ -38,7 +38,7 @@ class Unread:
 
 
 def check_case(case: Case, unread: Unread) -> Iterator[Fault]:
-    for name, table in TABLES.items():
+    for name, table in case.definitions.items():
         frame = case[name]
         if unread.has(name):
             continue
@@ -107,7 +107,7 @@ def _check_column(
     if column.choices:
         odd, problem = given & ~cells.isin(column.choices), f"'{{}}' is not a {column.name}"
         yield from each(odd, problem, lambda cell: suggest(cell, column.choices))
-    target = TABLES.get(column.refers_to or "")
+    target = case.definitions.get(column.refers_to or "")
     if target and (case.has(target.name) or not target.required):
         if any((target.name, part) in unread.columns for part in (None, *target.key)):
             return
@@ -195,10 +195,11 @@ def _check_demand(case: Case) -> Iterator[Fault]:
 
 def _check_profiles(case: Case) -> Iterator[Fault]:
     profiles = {profile for name in _PROFILE_TABLES for profile in case[name].columns}
-    for label, profile in case["generators"]["profile"].dropna().items():
-        if profile not in profiles:
-            problem = f"'{profile}' is not a column of the availability table"
-            yield case.fault("generators", label, "profile", problem, suggest(profile, profiles))
+    for table, column in case.profile_columns:
+        for label, profile in case[table][column].dropna().items():
+            if profile not in profiles:
+                problem = f"'{profile}' is not a column of the availability table"
+                yield case.fault(table, label, column, problem, suggest(profile, profiles))
 
 
 def _check_hours(case: Case) -> Iterator[Fault]:

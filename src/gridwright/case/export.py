@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 
 from gridwright.case.case import Case
-from gridwright.case.tables import TABLES
 from gridwright.common.files import require_empty, write_csv
 
 
@@ -19,7 +18,7 @@ def write_case(case: Case, folder: Path | str) -> None:
             table = frame.reset_index(drop=frame.index.name is None)
             unused = [
                 column.name
-                for column in TABLES[name].columns
+                for column in case.definitions[name].columns
                 if column.name in table
                 and (table[column.name].isna() | (table[column.name] == column.default)).all()
                 and not column.default_unless

@@ -11,10 +11,9 @@ import pandas as pd
 from gridwright.case.case import Case
 from gridwright.case.lives import from_year_zero
 from gridwright.case.outlook import built_in, fuel_prices_by_year
-from gridwright.case.schema import UNCERTAIN
+from gridwright.case.schema import UNCERTAIN, Table
 from gridwright.case.series import bus_demand
 from gridwright.case.stand_ins import ASSETS, INFLOWS, row_names
-from gridwright.case.tables import TABLES
 from gridwright.case.unused import unused_in_full
 from gridwright.common.files import digest
 
@@ -37,8 +36,8 @@ def model_inputs_digest(case: Case, analysis: str, given: Mapping[str, Any]) -> 
     _resolve_costs(case, tables)
     _resolve_demand(case, tables)
     for entry in unused:
-        if entry["table"] in tables:
-            tables[entry["table"]] = _without(tables[entry["table"]], entry)
+        if (name := entry["table"]) in tables:
+            tables[name] = _without(tables[name], entry, case.definitions[name])
     _resolve_fuel_prices(case, tables, settings, drawn)
     _resolve_fuel_statistics(tables, drawn)
     _resolve_profiles(case, tables, settings, drawn)
@@ -51,11 +50,11 @@ def model_inputs_digest(case: Case, analysis: str, given: Mapping[str, Any]) -> 
     return digest(sorted(replace(case, tables=rounded).digests().items()), settings)[:16]
 
 
-def _without(table: pd.DataFrame, unused: Mapping[str, Any]) -> pd.DataFrame:
+def _without(table: pd.DataFrame, unused: Mapping[str, Any], definition: Table) -> pd.DataFrame:
     rows = row_names(table).astype(str).isin(unused["rows"]) | (not unused["rows"])
     if not unused["columns"]:
         return table[~rows]
-    definition, table = TABLES[unused["table"]], table.copy()
+    table = table.copy()
     for name in table.columns.intersection(unused["columns"]):
         column = definition.column(name)
         table[name] = table[name].mask(rows, column.default if column else None)

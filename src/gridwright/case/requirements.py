@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from gridwright.common.user_code import CodeFile
+
 
 @dataclass(frozen=True, kw_only=True)
 class Requirements:
@@ -13,6 +15,7 @@ class Requirements:
     level_penalty: float  # for each MWh by which a period misses the level that it is to end with
     linked: bool  # stored energy and water pass between periods
     derate: bool
+    components: tuple[CodeFile, ...] = ()  # the planner's own
     by_bus: bool  # with a DC power flow
     overload_factor: float | None  # after a contingency; None: there are none
     daily: frozenset[str] = frozenset()  # the stores that are too small to be linked

@@ -12,7 +12,6 @@ from gridwright.case.outlook import COST_FORMS
 from gridwright.case.plausibility import implausible_values
 from gridwright.case.raw import RawTable, Source
 from gridwright.case.stand_ins import INFLOWS, CellFactors, multiplied, row_names, with_stand_ins
-from gridwright.case.tables import TABLES
 from gridwright.common.errors import GridwrightError, suggest
 
 Factors = float | Mapping[str, float]
@@ -66,13 +65,13 @@ def _cells_of(case: Case, key: str) -> tuple[str, list[str]]:
     if name == "availability" and column not in case[name] and (column or not case.has(name)):
         holders = (t for t in INFLOWS if case.has(t) and (not column or column in case[t]))
         name = next(holders, name)  # a profile may have no hourly shape
-    tables = [table for table in TABLES if case.has(table) and table != "technologies"]
+    tables = [table for table in case.definitions if case.has(table) and table != "technologies"]
     if name not in tables:
         remedy = suggest(name, tables)
         raise GridwrightError(f"scale.{key}: there is no '{name}' to scale. {remedy}")
     if key == "buses.demand_mw" and case.has("demand"):
         raise GridwrightError(f"scale.{key}: it only shares out the demand table. Scale 'demand'.")
-    table = TABLES[name]
+    table = case.definitions[name]
     numbers = [c for c in case[name] if (known := table.column(c)) and known.kind == "number"]
     if table.values and not column:
         return name, [c for c in numbers if table.column(c) is table.values]
@@ -95,7 +94,7 @@ def _labels(case: Case, name: str) -> list[pd.Series]:
 def _check_names(case: Case, key: str, name: str, factors: Factors) -> None:
     if not isinstance(factors, Mapping):
         return
-    if "time" in TABLES[name].key:
+    if "time" in case.definitions[name].key:
         raise GridwrightError(f"scale.{key}: give one factor, as in '{name}.COLUMN: 1.1'.")
     known = dict.fromkeys(label for labels in _labels(case, name) for label in labels)
     for given in factors:
@@ -118,7 +117,7 @@ def _checked_again(case: Case, layers: Sequence[Source]) -> Case:
         warnings=[warning for warning in case.warnings if warning not in doubts],
         assumptions=case.assumptions,
     )
-    made = assemble([below, *layers])
+    made = assemble([below, *layers], case.own_tables)
     origins = {
         name: [
             case.origins[name][row - 2]
