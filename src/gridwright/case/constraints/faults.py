@@ -82,7 +82,11 @@ def _wrong_with(row: Any, assets: pd.DataFrame, zones: list[str]) -> tuple[str, 
     for column, items in given.items():
         known = zones if column == "zone" else assets[column].dropna().unique().tolist()
         for item in (item for item in items if item not in known):
-            what = f"'{item}' is not a zone" if column == "zone" else f"no asset has the {column} '{item}'"
+            what = (
+                f"'{item}' is not a zone"
+                if column == "zone"
+                else f"no asset has the {column} '{item}'"
+            )
             return column, f"{what}, so the term matches nothing there", suggest(item, known)
     if row.quantity in OF_DEMAND:
         return None

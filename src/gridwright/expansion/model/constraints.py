@@ -55,13 +55,16 @@ def _sum(m: Any, system: System, node: Node, side: Side) -> Any:
     for a, asset in enumerate(system.decisions):
         key, steps = (asset.kind, asset.names[0]), m.steps[node.name, a]
         if isinstance(asset, New):
-            amounts = {(NEW, *key, asset.part): steps, (ADDED, *key, asset.part): m.added[node.name, a]}
+            amounts = {
+                (NEW, *key, asset.part): steps,
+                (ADDED, *key, asset.part): m.added[node.name, a],
+            }
         else:
             amounts = {(KEPT, *key, "power"): steps}
         parts += [float(weights[k][y]) * asset.step * x for k, x in amounts.items() if k in weights]
-    for (which, *key), weight in weights.items():
+    for (which, kind, name, _), weight in weights.items():
         if which == KEPT:
-            parts.append(float(weight[y] * system.setup.sizes.by_part[*key].get(FIXED, 0.0)))  # type: ignore[index]
+            parts.append(float(weight[y]) * system.setup.sizes.terms(kind, [name]).get(FIXED, 0.0))
     return side.factor / side.constraint.hours / system.step_mw * pyo.quicksum(parts)
 
 

@@ -8,7 +8,12 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.constraints.terms import TABLE_OF as TABLE_OF
-from gridwright.case.costs import (KW_PER_MW, annual_cost_per_mw, annual_cost_per_mwh, capital_recovery_factor)
+from gridwright.case.costs import (
+    KW_PER_MW,
+    annual_cost_per_mw,
+    annual_cost_per_mwh,
+    capital_recovery_factor,
+)
 from gridwright.case.lives import birth_year, existing_mw, life_years, may_run
 from gridwright.case.outlook import built_in
 from gridwright.case.units import in_units, is_committed, smaller_unit_mw, unit_sizes

@@ -101,7 +101,9 @@ class Side(NamedTuple):
     def hourly_limit(self, case: Case, by_bus: bool, plan_part: float = 0.0) -> HourlyLimit:
         return HourlyLimit(self.name, *self._in_model(case, by_bus, plan_part))
 
-    def _in_model(self, case: Case, by_bus: bool, plan_part: float) -> tuple[tuple[Term, ...], list, float]:
+    def _in_model(
+        self, case: Case, by_bus: bool, plan_part: float
+    ) -> tuple[tuple[Term, ...], list, float]:
         terms = tuple(
             term._replace(coefficient=self.factor * stated.coefficient * rate)
             for stated in self.constraint.terms
@@ -120,8 +122,14 @@ def constraints_of(
         rows, span = rows_in_force(case, name, [stage.year for stage in stages]), span_of(terms)
         stage_terms = StageTerms(case, terms, stages, wacc)
         effects = stage_terms.effects_of_a_mw() if span == STAGE else effects_of_a_mwh(case, terms)
-        usual = _stage_penalty(effects, rules, stages) if span == STAGE else default_penalty(effects, rules)
-        least, most, penalty = rows.fillna({"penalty": usual})[["min", "max", "penalty"]].to_numpy().T
+        usual = (
+            _stage_penalty(effects, rules, stages)
+            if span == STAGE
+            else default_penalty(effects, rules)
+        )
+        least, most, penalty = (
+            rows.fillna({"penalty": usual})[["min", "max", "penalty"]].to_numpy().T
+        )
         unit = float(effects.abs().max()) if len(effects) else 1.0
         constraints.append(
             Constraint(name, span, terms, stage_terms, least, most, penalty, unit, peak_mw)
@@ -164,7 +172,10 @@ def _in_ledger(case: Case, stated: StatedTerm, by_bus: bool) -> Iterator[tuple[f
         rates = units["inertia_s"] if quantity == "inertia_mws" else pd.Series(1.0, units.index)
         for (rate, committed), alike in units.groupby([rates, is_committed(units)]):
             if rate:
-                yield rate, Term(q.ONLINE if committed else q.GENERATION, 1.0, frozenset(alike.index))
+                yield (
+                    rate,
+                    Term(q.ONLINE if committed else q.GENERATION, 1.0, frozenset(alike.index)),
+                )
     else:
         names = lines if quantity == "flow_mw" else frozenset(units.index)
         yield 1.0, Term(_IN_LEDGER.get(quantity, q.GENERATION), 1.0, names)

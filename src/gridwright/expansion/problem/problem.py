@@ -93,7 +93,11 @@ class Problem:
     def _sides(self, span: str, plan: pd.DataFrame | None, stage: int) -> list[tuple]:
         """Each with whether places are buses, and the sum of its stage terms if there is a plan."""
         return [
-            (side, self.requirements.by_bus, 0.0 if plan is None else side.constraint.stage_terms.value(plan, stage))
+            (
+                side,
+                self.requirements.by_bus,
+                0.0 if plan is None else side.constraint.stage_terms.value(plan, stage),
+            )
             for side in sides_of(self.constraints, span)
         ]
 
@@ -114,7 +118,8 @@ class Problem:
         self, standing: Case, plan: pd.DataFrame, stage: int, formulation: str
     ) -> System:
         """Of what stands in a stage of a plan."""
-        limits, hourly = (of(standing, plan, stage) for of in (self.limits, self.hourly_limits))
+        limits = self.limits(standing, plan, stage)
+        hourly = self.hourly_limits(standing, plan, stage)
         return system_of(
             standing, self.periods, self.requirements, limits, formulation, hourly_limits=hourly
         )

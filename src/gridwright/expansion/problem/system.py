@@ -137,11 +137,33 @@ def system_of(
     twins = twin_circuits(case, decisions, apart) if by_bus else []
     later = frozenset(decisions[twin.second].names[0] for twin in twins if twin.lasting)
     places, sizes = Places(case, periods, by_bus), sizes_of(case, assets)
-    setup = Setup(case, requirements, formulation, places, sizes, peak_of(periods), counted, later, kept_off(every))
+    setup = Setup(
+        case,
+        requirements,
+        formulation,
+        places,
+        sizes,
+        peak_of(periods),
+        counted,
+        later,
+        kept_off(every),
+    )
     components = components_of(setup)
     states = [state for component in components for state in component.states()]
     time = periods["hours"], periods["order"], periods.summary["free_ends"]
-    return System(setup, components, limits, states, assets, decisions, twins, *time, 1.0, hourly_limits, constraints)
+    return System(
+        setup,
+        components,
+        limits,
+        states,
+        assets,
+        decisions,
+        twins,
+        *time,
+        1.0,
+        hourly_limits,
+        constraints,
+    )
 
 
 def peak_of(periods: Result) -> float:

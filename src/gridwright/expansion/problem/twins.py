@@ -46,7 +46,9 @@ def _joined(twins: Any, twin: Any) -> Asset:
     return replace(twins, names=twins.names + twin.names, most_steps=most, **more)
 
 
-def twin_circuits(case: Case, decisions: list[Asset], counted_by: Mapping[str, Hashable]) -> list[TwinCircuits]:
+def twin_circuits(
+    case: Case, decisions: list[Asset], counted_by: Mapping[str, Hashable]
+) -> list[TwinCircuits]:
     names = ac_lines(case).index
     number = {
         asset.names[0]: a

@@ -27,11 +27,9 @@ def case_of_stage(case: Case, result: Result, stage: int | None, formulation: st
         )
     if stage not in settings.stage_numbers:
         raise GridwrightError(f"The stage must be from 1 to {len(settings.stages)}.")
-    if result.provenance["input_tables"] not in (
-        case.view("expansion").digests(),
-        _as_read_before(case.view("expansion")).digests(),
-        first_release_digests(case),
-    ):
+    views = _as_read_by_releases(case.view("expansion"))
+    known = [*(view.digests() for view in views), first_release_digests(case)]
+    if result.provenance["input_tables"] not in known:
         raise GridwrightError("The case has changed since the study was run. Run the study again.")
     dated, plan = prepared(case, settings), result["plan"].query("formulation == @formulation")
     then = case_in_stage(dated, plan, stages_of(settings, dated)[:stage])
@@ -42,7 +40,9 @@ def case_of_stage(case: Case, result: Result, stage: int | None, formulation: st
     return replace(then, assumptions=[note, *case.assumptions])
 
 
-def _as_read_before(case: Case) -> Case:
-    """By the releases in which a blank `capacity_credit` was always 1."""
-    tables = {t: case[t].fillna({"capacity_credit": 1.0}) for t in ("generators", "storage")}
-    return replace(case, tables=case.tables | tables)
+def _as_read_by_releases(case: Case) -> list[Case]:
+    """Now; before `inertia_s` was read; and before that, when a blank `capacity_credit` was 1."""
+    units = {"generators": case["generators"].drop(columns="inertia_s")}
+    before = replace(case, tables=case.tables | units)
+    tables = {t: before[t].fillna({"capacity_credit": 1.0}) for t in ("generators", "storage")}
+    return [case, before, replace(before, tables=before.tables | tables)]
