@@ -44,11 +44,14 @@ if __name__ == "__main__":
         facts = run.value.summary
         print(
             f"{facts['variables']:,} variables: built in {facts['build_s']:.1f} s, solved in "
-            f"{facts['solve_s']:.1f} s, {run.peak_mb - idle:,.0f} MB above idle"
+            f"{facts['solve_s']:.1f} s, {run.seconds:.1f} s in all, "
+            f"{run.peak_mb - idle:,.0f} MB above idle; cost {facts['total_cost']:,.0f}"
         )
     small, large = runs
     print(
         "ten times the size: build "
         f"{large.value.summary['build_s'] / small.value.summary['build_s']:.1f}, "
+        f"solve {large.value.summary['solve_s'] / small.value.summary['solve_s']:.1f}, "
+        f"in all {large.seconds / small.seconds:.1f}, "
         f"memory {(large.peak_mb - idle) / (small.peak_mb - idle):.1f}"
     )

@@ -13,7 +13,8 @@ RELUCTANCE = 0.01  # money per MW closed, so that plant stays where closing it w
 def add_capacity(m: Any, fleet: Fleet) -> dict[int, list[Any]]:
     """capacity = today's − what was closed early + the additions that still run. By year from 1.
 
-    An addition paid in year t runs from t + 1, for its life or until its `last_year`.
+    An addition paid in year t runs from t + 1, for its life or until its `last_year`. Each row
+    states the change from the year before, so that an addition is in two rows and not in all.
     """
     most, pace = (fleet.units[c].tolist() for c in ("max_capacity_mw", "max_build_mw_per_year"))
     m.added = pyo.Var(_where(fleet.may_add), bounds=lambda _, t, g: (0, pace[g]))
@@ -23,17 +24,21 @@ def add_capacity(m: Any, fleet: Fleet) -> dict[int, list[Any]]:
     m.capacity = pyo.Var(later, chosen, bounds=(0, None))
     m.inventory = pyo.ConstraintList()
     capacity = {t: list(existing[t]) for t in later}
+    kept_before = dict.fromkeys(chosen, 0.0)
     for t in later:
-        runs = fleet.runs(t) & fleet.may_add
+        change = (fleet.runs(t).astype(int) - fleet.runs(t - 1)) * fleet.may_add
         for g in chosen:
             kept = existing[t][g]
             if fleet.may_close[t, g]:
                 kept -= sum(m.closed[v, g] for v in range(t + 1) if fleet.may_close[v, g])
                 m.inventory.add(kept >= 0)
-            new = pyo.quicksum(m.added[v, g] for v in np.flatnonzero(runs[:, g]).tolist())
+            vintages = np.flatnonzero(change[:, g]).tolist()
+            new = pyo.quicksum(int(change[v, g]) * m.added[v, g] for v in vintages)
             capacity[t][g] = standing = m.capacity[t, g]
             standing.setub(most[g] if fleet.grows[g] else None)
-            m.inventory.add(standing == kept + new)
+            before = m.capacity[t - 1, g] if t > 1 else 0.0
+            m.inventory.add(standing - before == kept - kept_before[g] + new)
+            kept_before[g] = kept
     return capacity
 
 
