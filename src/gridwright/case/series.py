@@ -1,5 +1,6 @@
 """The hourly series of a case, by bus, by zone and by generator."""
 
+import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
@@ -28,7 +29,7 @@ def bus_demand(case: Case) -> pd.DataFrame:
     buses, given = case["buses"], case["demand"]
     if not case.has("demand"):
         peak = buses["demand_mw"].to_numpy()
-        return pd.DataFrame([peak] * len(hours(case)), hours(case), buses.index)
+        return pd.DataFrame(np.tile(peak, (len(hours(case)), 1)), hours(case), buses.index)
     column = demand_columns(case)
     sharing = buses["demand_mw"].groupby(column)
     total = sharing.transform("sum")

@@ -32,8 +32,9 @@ def build_model(system: System, network: Network, commitment: str, lost_load_cos
     with PauseGC():
         add_plant(m, time, ledger, [Plant(bus, 0.0) for bus in system.bus.tolist()], most)
         add_switches(m, ledger, m.on, least, most, [lines.tolist() for lines in system.cost_lines])
-        add_transport(m, time, ledger, links := network.links_between_buses())
-        add_way_switches(m, links)
+        m.links = network.links_between_buses()
+        add_transport(m, time, ledger, m.links)
+        add_way_switches(m, m.links)
         add_demand(m, ledger, demand, lost_load_cost)  # the same in every outage
         # (2), summed over each island. Flows then follow from (4).
         add_balance(m, time, ledger, network.islands(ledger.places(SUPPLY)))

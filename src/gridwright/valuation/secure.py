@@ -20,6 +20,7 @@ from gridwright.valuation.system import System
 
 MOST_ROWS_A_ROUND = 60  # in each block; the worst overloads often cure the rest
 NEGLIGIBLE = 1e-9  # HiGHS drops coefficients below this
+UNMOVED_MW = 1e-9
 
 
 class SecureProgram:
@@ -41,8 +42,10 @@ class SecureProgram:
         supply = [m.ledger.terms(SUPPLY, [bus]) for bus in range(len(network.buses))]
         self._into_buses = [program.sums([terms[b] for terms in supply]) for b in range(blocks)]
         self.limits: dict[tuple[int, int, int], int] = {}  # (block, line, outage) to its row
+        # By block, the last flows that needed no new limit. They need no second screening.
+        self._cleared = np.full((blocks, len(network.lines)), np.inf)
         at_hand = system.most.sum(axis=1) + np.abs(system.demand).sum(axis=1)
-        self.loops = loops_of(program, [m], network.links_between_buses(), at_hand)
+        self.loops = loops_of(program, [m], m.links, at_hand)
 
     @property
     def whole(self) -> np.ndarray:
@@ -117,6 +120,8 @@ class SecureProgram:
         demand, before = self.system.demand, len(self.limits)
         flows = self.network.flows(np.array([into @ values for into in self._into_buses]) - demand)
         for b, into in enumerate(self._into_buses):
+            if np.abs(flows[b] - self._cleared[b]).max(initial=0) < UNMOVED_MW:
+                continue
             lines, outages, excess = self.screen.overloads(flows[b])
             size = np.minimum(self.network.rating, self.network.reverse_rating)[lines].clip(min=1)
             order = np.argsort(-excess / size, kind="stable")
@@ -124,14 +129,23 @@ class SecureProgram:
                 :MOST_ROWS_A_ROUND
             ]
             if not new:
+                self._cleared[b] = flows[b]
                 continue
             lines, outages = lines[new], outages[new]
             by_bus, constant = self.network.sensitivities(lines, outages)
             by_bus[np.abs(by_bus) < NEGLIGIBLE] = 0
             least, most = self.screen.limits(lines, outages)
             idle = constant - by_bus @ demand[b]
-            rows = self.solver.add_rows(sparse.csr_array(by_bus) @ into, least - idle, most - idle)
+            rows = self.solver.add_rows(_sparse(by_bus) @ into, least - idle, most - idle)
             self.limits |= {
                 (b, line, lost): row for line, lost, row in zip(lines, outages, rows, strict=True)
             }
         return len(self.limits) > before
+
+
+def _sparse(dense: np.ndarray) -> sparse.csr_array:
+    """With its zeros stored: finding them takes longer than the product that drops them."""
+    rows, columns = dense.shape
+    places = np.tile(np.arange(columns, dtype=np.int32), rows)
+    starts = columns * np.arange(rows + 1, dtype=np.int32)
+    return sparse.csr_array((dense.ravel(), places, starts), dense.shape)

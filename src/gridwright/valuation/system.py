@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.costs import cost_lines
+from gridwright.case.costs import cost_lines, fuel_price
 from gridwright.case.lives import from_year_zero
 from gridwright.case.outlook import fuel_prices_by_year, require_sound_outlook
 from gridwright.case.series import require_profiles
@@ -42,9 +42,8 @@ class System:
         self.bus = case["buses"].index.get_indexer(units["bus"])
         self.is_project = (units["status"] == "candidate").to_numpy()
 
-        share = (
-            blocks.availability.reindex(columns=units["profile"]).fillna(1.0).to_numpy(copy=True)
-        )
+        share = blocks.availability.reindex(columns=units["profile"]).to_numpy(dtype=float)
+        share = np.where(np.isnan(share), 1.0, share)
         for technology, given in scenario.availability.items():
             share[:, units["technology"] == technology] = np.reshape(given, (-1, 1))
         self.most = share * units["capacity_mw"].to_numpy()
@@ -52,15 +51,11 @@ class System:
         committed = (units["profile"].isna() & (units["status"] != "expandable")).to_numpy()
         self.least = np.minimum(units["min_output_mw"].to_numpy() * committed, self.most)
 
-        (today,) = fuel_prices_by_year(
-            case, units.assign(zone=case.zone_of("generators")), np.zeros(1)
-        )
-        prices = units["fuel"].map(scenario.fuel_prices).astype(float)
-        lines = cost_lines(case, prices.fillna(pd.Series(today, units.index)))
-        factor = lines["generator"].map(units["technology"]).map(scenario.cost_factor).fillna(1.0)
-        priced = lines[["no_load_cost", "marginal_cost"]].mul(factor, axis=0).to_numpy()
-        rows = lines.groupby("generator").indices
-        self.cost_lines = [priced[rows[generator]] for generator in units.index]
+        lines = cost_lines(case, _fuel_prices(case, scenario.fuel_prices))
+        owner = units.index.get_indexer(lines["generator"])
+        priced = np.column_stack([lines["no_load_cost"], lines["marginal_cost"]])
+        factors = [scenario.cost_factor.get(name, 1.0) for name in units["technology"].tolist()]
+        self.cost_lines = [factor * priced[owner == g] for g, factor in enumerate(factors)]
         # Where being on costs nothing and forces nothing, there is no commitment to choose.
         no_load = np.array([lines[:, 0].any() for lines in self.cost_lines])
         self.switches = committed & (self.least.any(axis=0) | no_load) & self.most.any(axis=0)
@@ -69,3 +64,14 @@ class System:
         """Money per hour, by block and unit."""
         each = zip(self.cost_lines, online.T, output.T, strict=True)
         return np.column_stack([(lines @ [on, mw]).max(axis=0) for lines, on, mw in each])
+
+
+def _fuel_prices(case: Case, given: dict[str, float]) -> pd.Series:
+    """By generator: the price `given` for its fuel, or else the case's in year 0."""
+    units = case["generators"]
+    if case.has("fuel_prices"):
+        zoned = units.assign(zone=case.zone_of("generators"))
+        today = pd.Series(fuel_prices_by_year(case, zoned, np.zeros(1))[0], units.index)
+    else:
+        today = fuel_price(case)
+    return units["fuel"].map(given).astype(float).fillna(today) if given else today

@@ -29,10 +29,9 @@ class Network:
     """Lines with a reactance are `lines`, numbered from 0. Those without are `links`."""
 
     def __init__(self, case: Case) -> None:
-        standing = case["lines"].query(
-            "status != 'candidate' and (capacity_mw > 0 or reverse_capacity_mw > 0)"
-        )
-        self._factor(case["buses"].index, standing)
+        lines = case["lines"]
+        rated = (lines["capacity_mw"] > 0) | (lines["reverse_capacity_mw"] > 0)
+        self._factor(case["buses"].index, lines[rated & (lines["status"] != "candidate")])
 
     @classmethod
     def of_lines(cls, buses: pd.Index, lines: pd.DataFrame) -> "Network":
@@ -42,10 +41,12 @@ class Network:
         return network
 
     def _factor(self, buses: pd.Index, standing: pd.DataFrame) -> None:
-        standing = standing.fillna({"reverse_capacity_mw": standing["capacity_mw"]})
-        self.buses = buses
-        self.lines = standing[standing["reactance_pu"].notna()]
-        self.links = standing[standing["reactance_pu"].isna()]
+        reverse = standing["reverse_capacity_mw"].fillna(standing["capacity_mw"])
+        standing, is_link = (
+            standing.assign(reverse_capacity_mw=reverse),
+            standing["reactance_pu"].isna(),
+        )
+        self.buses, self.lines, self.links = buses, standing[~is_link], standing[is_link]
         self.rating = self.lines["capacity_mw"].to_numpy()
         self.reverse_rating = self.lines["reverse_capacity_mw"].to_numpy()
         start, end = (self.buses.get_indexer(self.lines[side]) for side in ("from_bus", "to_bus"))
@@ -64,6 +65,7 @@ class Network:
         self._free[np.unique(self.island, return_index=True)[1]] = False
         reduced = self.incidence[:, self._free]
         self._to_flow = sparse.diags_array(susceptance) @ reduced
+        self._from_flow = self._to_flow.T
         try:
             self._factors = splu(sparse.csc_array(reduced.T @ self._to_flow)) if count else None
         except RuntimeError:
@@ -133,13 +135,23 @@ class Network:
         assert self._factors is not None
         pairs, lost = np.arange(len(lines)), outages != NO_OUTAGE
         mix = np.zeros((len(self.lines), len(lines)))
-        mix[outages[lost], pairs[lost]] = self.lodfs(outages[lost])[
-            lines[lost], np.arange(lost.sum())
-        ]
+        mix[outages[lost], pairs[lost]] = self._pair_lodfs(lines[lost], outages[lost])
         mix[lines, pairs] += 1
         by_bus = np.zeros((len(lines), len(self.buses)))
-        by_bus[:, self._free] = self._factors.solve(self._to_flow.T @ mix).T
+        by_bus[:, self._free] = self._factors.solve(self._from_flow @ mix).T
         return by_bus, self._shifter_flow @ mix
+
+    def _pair_lodfs(self, lines: np.ndarray, outages: np.ndarray) -> np.ndarray:
+        """The LODF of each line for its outage: looked up, if a screening has kept them all."""
+        screened, kept = np.flatnonzero(~self.is_bridge), self._kept.get(0)
+        if (
+            kept is not None
+            and kept.shape[1] == len(screened)
+            and not self.is_bridge[outages].any()
+        ):
+            return kept[lines, np.searchsorted(screened, outages)]
+        distinct, places = np.unique(outages, return_inverse=True)
+        return self.lodfs(distinct)[lines, places]
 
 
 def _bridges(buses: int, start: np.ndarray, end: np.ndarray) -> np.ndarray:
