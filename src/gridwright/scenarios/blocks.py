@@ -68,10 +68,11 @@ def load_blocks(case: Case, blocks: CutBlocks | dict[str, Block] | None) -> Load
             row = weights[members].sum(), mean(demand, members), mean(availability, members)
             rows[f"block {number}" if blocks or count > 1 else "all year"] = row
     else:
+        peak = demand.max().where(demand.mean() >= 0, demand.min())
+        overall = mean(availability, counted)
         for name, block in blocks.items():
             if block.hours_of_day is None:
-                level = demand.max().where(demand.mean() >= 0, demand.min()) * block.demand_factor
-                rows[name] = (block.hours, level, mean(availability, counted))
+                rows[name] = (block.hours, peak * block.demand_factor, overall)
                 continue
             case.require("demand", f"the block '{name}' averages it over hours_of_day")
             inside, share = _within_day(demand.index, weights, name, *block.hours_of_day)
@@ -81,8 +82,8 @@ def load_blocks(case: Case, blocks: CutBlocks | dict[str, Block] | None) -> Load
     lengths, demands, profiles = zip(*rows.values(), strict=True)
     return LoadBlocks(
         pd.Series(lengths, index, dtype=float),
-        pd.DataFrame(demands, index),
-        pd.DataFrame(profiles, index),
+        pd.DataFrame(np.array(demands), index, demand.columns),
+        pd.DataFrame(np.array(profiles), index, availability.columns),
     )
 
 
