@@ -24,7 +24,7 @@ class Solved:
         program = compile_model(build_model(system, self.policy, baseline))
         self.build_s += time.perf_counter() - began
         solver, years = open_solver(program, self.solver), program.model.year
-        solver.interior = True
+        solver.interior = solver.sparse_factors = True
         demand = np.abs(system.demand[list(years)]).sum(axis=1)
         loops = loops_of(program, list(years.values()), system.links(0), demand)
         solution = loops.solve(solver).require(f"the policy '{self.policy}'")

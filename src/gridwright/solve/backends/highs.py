@@ -24,6 +24,7 @@ _STATUSES: dict[str, Status] = {
 # HiGHS drops smaller coefficients, and refuses larger ones. The first is the least that it allows.
 SMALLEST, LARGEST = 1e-12, 1e15
 FEASIBILITY = 1e-6
+HIPO_FROM = 20_000  # rows; below it IPX is as quick
 
 
 class Highs(Solver):
@@ -40,6 +41,8 @@ class Highs(Solver):
         # times quicker. 0 has HiGHS choose by that.
         self.highs.setOptionValue("simplex_strategy", 0)
         self.highs.setOptionValue("small_matrix_value", SMALLEST)
+        # Where HiPO is installed, HiGHS would use it inside every branch and bound too.
+        self.highs.setOptionValue("mip_ipm_solver", "ipx")
         self._dropped = False
         matrix, row_wise, minimise = program.matrix, 2, 1
         status = self.highs.passModel(
@@ -131,7 +134,9 @@ class Highs(Solver):
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         if progress.name and is_mip:
             highs.cbMipInterrupt.subscribe(lambda event: progress(*_bounds_so_far(event)))
-        highs.setOptionValue("solver", "ipm" if self.interior and not is_mip else "choose")
+        highs.setOptionValue("solver", "choose")
+        if self.interior and not is_mip:
+            self._choose_interior_point()
         status = self._run()
         if status in ("failed", "infeasible", "unbounded") and not is_mip:
             highs.clearSolver()  # a stale basis can mislead it, so ask once more from scratch
@@ -154,6 +159,16 @@ class Highs(Solver):
         return Solution(
             status, objective, objective, values, np.array(found.row_dual), np.array(found.col_dual)
         )
+
+    def _choose_interior_point(self) -> None:
+        """IPX iterates on its equations. HiPO factorises them, and so scales with their factors."""
+        if not self.sparse_factors or len(self.row_lower) < HIPO_FROM:
+            self.highs.setOptionValue("solver", "ipx")
+            return
+        self.highs.setOptionValue("solver", "ipm")  # HiPO, or IPX if highspy-extras is missing
+        self.highs.setOptionValue("hipo_ordering", "amd")  # METIS costs more than it saves
+        # Its last steps are its slowest. Crossover and simplex still end at an optimal vertex.
+        self.highs.setOptionValue("start_crossover_tolerance", 1e-5)
 
     def _run(self) -> Status:
         self.highs.run()
