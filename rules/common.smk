@@ -14,6 +14,7 @@ from gridwright.cli.events import LISTENER, tell
 from gridwright.common.errors import GridwrightError
 from gridwright.common.files import PACKAGE, WORKFLOW, digest, require_writable, slug
 from gridwright.common.fingerprints import code_digest
+from gridwright.common.user_code import code_hash
 from gridwright.config.file import from_command_line, merged, read_config
 from gridwright.config.fingerprints import content_digest, source_digest
 from gridwright.config.parse import FOLDER_NAME, parse_config, runs_shipped_studies
@@ -154,6 +155,11 @@ def study_content(study):
     return case_content(study.case, view_of(study.analysis, study.settings))
 
 
+@cache
+def component_hashes(study):
+    return [code_hash(path) for path in getattr(CONFIG.studies[study].settings, "components", ())]
+
+
 def code_of(script, *modules):
     return code_digest(SCRIPTS / f"{script}.py", *modules)
 
@@ -174,6 +180,8 @@ def job(script, *, only=None, without=(), extra=None, solves=True):
             "case": study_content(study),
             "code": code_of(script),
         }
+        if "components" in settings:
+            parts["components"] = component_hashes(wildcards.study)
         return json.dumps(parts)
 
     return describe
@@ -184,7 +192,7 @@ def study_fingerprint(name):
     study = CONFIG.studies[name]
     modules = (f"{study.analysis}.study", f"{study.analysis}.audit")
     plans = [study_fingerprint(plan) for plan in CONFIG.cases[study.case].plans()]
-    content = [study_content(study), *plans]
+    content = [study_content(study), *plans, *component_hashes(name)]
     solver = study.solver.model_dump(exclude={"threads", *PLACES})
     return digest(study.settings.model_dump(), solver, content, code_digest(*modules))[:16]
 

@@ -13,6 +13,7 @@ from gridwright.case import load
 from gridwright.case.assemble import case_from_frames
 from gridwright.case.case import Case
 from gridwright.case.export import write_case
+from gridwright.case.own_components import tables_declared, with_components
 from gridwright.case.schema import view_of
 from gridwright.case.settings import CaseSettings
 from gridwright.config.parse import parse_settings
@@ -35,16 +36,21 @@ def load_case(
     *,
     format: str = "tables",
     overlay: str | Path | Sequence[str | Path] = (),
+    components: str | Path | Sequence[str | Path] = (),
 ) -> Case:
     """Read and check a case: a path, as in the config, or tables by name.
 
-    A folder under `results/cases` is read back as it was cleaned.
+    A folder under `results/cases` is read back as it was cleaned. The case may have the tables of
+    the Python files `components`, which are run.
     """
     if isinstance(source, Mapping):
-        return case_from_frames(**source)
-    layers = [overlay] if isinstance(overlay, str | Path) else overlay
-    given = {"path": source and str(source), "format": format, "overlay": list(map(str, layers))}
-    return load.load_case(CaseSettings.parse(given, "case"))
+        return case_from_frames(tables_declared(_paths(components)), **source)
+    given = {"path": source and str(source), "format": format, "overlay": _paths(overlay)}
+    return load.load_case(CaseSettings.parse(given, "case"), components=_paths(components))
+
+
+def _paths(given: str | Path | Sequence[str | Path]) -> list[str]:
+    return list(map(str, [given] if isinstance(given, str | Path) else given))
 
 
 def run_study(
@@ -63,7 +69,7 @@ def run_study(
     base = _Run.checked(case, analysis, entry, analysis)
     variants = {}  # all are checked before any is solved
     for name, (varied, changes) in variants_of(entry, what_if, "what_if").items():
-        run = _Run.checked(changed(case, changes), analysis, varied, f"what_if.{name}")
+        run = _Run.checked(changed(base.case, changes), analysis, varied, f"what_if.{name}")
         if analysis == "valuation":
             run.settings = with_scaled_availability(run.settings, run.case, changes.scale)
         variants[name] = run
@@ -74,7 +80,7 @@ def run_study(
         for name, other in sorted_out(others)[0].items() if analysis == "expansion" else ():
             run = variants[name]
             priced[name] = attempt(price_base_plan, base.view, result, run.view, other, run.solver)
-    return finished(result, case, others, priced, compared=bool(variants))
+    return finished(result, base.case, others, priced, compared=bool(variants))
 
 
 @dataclass
@@ -88,6 +94,7 @@ class _Run:
     def checked(cls, case: Case, analysis: str, entry: Mapping[str, Any], where: str) -> "_Run":
         settings = {key: value for key, value in entry.items() if key != "solver"}
         parsed = parse_settings(analysis, settings, where)
+        case = with_components(case, getattr(parsed, "components", ()))
         return cls(case, analysis, parsed, SolverSettings.parse(entry["solver"], "solver"))
 
     @property

@@ -1,51 +1,17 @@
-"""The four concepts: a component from outside, annual limits, nodes, and the choice of method."""
+"""Annual limits, nodes, and the choice of method."""
 
 from dataclasses import replace
 
 import pytest
 
-from gridwright.checks import operation as audited
 from gridwright.expansion.methods.planner import Planner
 from gridwright.expansion.methods.select import Shape, select_method
 from gridwright.expansion.problem.problem import problem_of
 from gridwright.expansion.settings import ExpansionSettings
-from gridwright.operation.registry import registered
-from gridwright.results.audit import AuditError
 from gridwright.scenarios.periods import select_periods
 from gridwright.solve.settings import SolverSettings
-from tests.expansion import heat_store
-from tests.expansion.studies import USUAL, M, by_each_method, convex, expandable, near, plant, study
+from tests.expansion.studies import USUAL, M, by_each_method, expandable, near, plant, study
 from tests.helpers import YEAR, make_case
-
-# Two days. The sun shines in the first, and heat is wanted in the second. The store holds 600 of
-# its 960 MWh, which take 25 MW of sun at 10,000 a MW. Gas makes the rest, and meets 10 MW.
-HEAT_COST = (25 + 10) * 10_000 + (360 + 240) * 50 * YEAR / 48
-
-
-def heated_case():
-    units = {"sun": expandable(0, 10, profile="sun"), "gas": plant(100, 50)}
-    days = {"sun": [1] * 24 + [0] * 24, "cold": [0] * 24 + [1] * 24}
-    tank = {"heat_store": "tank", "bus": "a", "boiler_mw": 50, "size_mwh": 600, "heat_mw": 40}
-    return make_case(units, [10] * 48, availability=days, heat_stores=[tank])
-
-
-@by_each_method
-def test_component_from_outside_costs_the_same_by_every_method(method):
-    both_days = [{"start": 0, "hours": 24}, {"start": 24, "hours": 24}]
-    methods = {"method": method, "whole_series_method": method}
-    with registered(heat_store.HeatStore), audited.registered(heat_store.check):
-        result = study(heated_case(), periods=both_days, link_periods=True, **methods)
-    plan = convex(result)
-    assert [plan["method"], plan["whole_series"]["method"]] == [method] * 2
-    costs = plan["objective"], plan["validated_cost"], plan["whole_series"]["cost"]
-    assert costs == near([HEAT_COST] * 3)
-    assert result["heat"]["stored_mwh"].max() == near(600)
-    assert "heat balance" in [check["check"] for check in result.summary["audit"]["checks"]]
-
-
-def test_component_with_no_check_fails_the_audit_of_the_balance():
-    with registered(heat_store.HeatStore), pytest.raises(AuditError, match="power balance"):
-        study(heated_case())
 
 
 @by_each_method

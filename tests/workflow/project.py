@@ -43,6 +43,7 @@ STUDIES = {
 class Project:
     def __init__(self, folder, studies=STUDIES, tables=TABLES):
         self.folder, self.environment = folder, dict(os.environ)
+        self.program = [sys.executable, "-m", "gridwright"]
         cases = {study["case"] for study in studies.values()}
         for case in cases:
             write_tables(folder / case, **tables)
@@ -52,7 +53,7 @@ class Project:
 
     def command(self, *arguments):
         (self.folder / "config.yaml").write_text(yaml.safe_dump(self.config, sort_keys=False))
-        return [sys.executable, "-m", "gridwright", "run", "--cores", "2", *arguments]
+        return [*self.program, "run", "--cores", "2", *arguments]
 
     def run(self, *arguments, succeeds=True):
         done = subprocess.run(

@@ -79,6 +79,11 @@ def text(name: str, meaning: str, **more: Any) -> Column:
     return Column(name, "text", meaning, **more)
 
 
+def profile(name: str, meaning: str, **more: Any) -> Column:
+    """The name of a column of `availability`."""
+    return text(name, meaning, is_profile=True, **more)
+
+
 def number(name: str, meaning: str, unit: str = "", default: Any = None, **more: Any) -> Column:
     return Column(name, "number", meaning, unit, default, **more)
 

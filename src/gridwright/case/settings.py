@@ -12,7 +12,15 @@ from gridwright.common.settings import Settings
 
 Format = Literal["tables", "matpower", "rts-gmlc", "pypsa"]
 SHIPPED, PUBLIC = "shipped:", "public:"
-Paths = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
+
+
+def _as_texts(given: Any) -> Any:
+    several = [given] if isinstance(given, str | Path) else given
+    is_list = isinstance(several, list | tuple)
+    return [str(x) if isinstance(x, Path) else x for x in several] if is_list else given
+
+
+Paths = Annotated[list[str], BeforeValidator(_as_texts)]
 
 
 class CaseSettings(Settings):

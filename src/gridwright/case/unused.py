@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.case.own_components import place_of
 from gridwright.case.schema import UNCERTAIN, Table, is_read
 from gridwright.case.stand_ins import row_names
-from gridwright.case.tables import TABLES
 from gridwright.case.tables.idle import IDLE, Idle
 from gridwright.common.words import listed
 
@@ -27,9 +27,15 @@ def unused_input(case: Case, analysis: str, settings: Mapping[str, Any]) -> list
 
 
 def unused_in_full(case: Case, analysis: str, settings: Mapping[str, Any]) -> list[dict[str, Any]]:
-    rules = [rule for rule in _rules(analysis) if _applies(rule, settings)]
-    found = [e for table in TABLES.values() for e in _of_table(case, table, rules, settings)]
-    profiles = case["availability"].columns.difference(case["generators"]["profile"].dropna())
+    rules = [rule for rule in _rules(case, analysis) if _applies(rule, settings)]
+    files = {*map(place_of, settings.get("components", ()))}
+    others = [table.name for table in case.own_tables if files.isdisjoint(table.declared_in)]
+    rules.append(Idle(analysis, " ".join(others), why="none of the study's components reads it"))
+    found = [
+        e for table in case.definitions.values() for e in _of_table(case, table, rules, settings)
+    ]
+    named = [case[table][column] for table, column in case.profile_columns if table not in others]
+    profiles = case["availability"].columns.difference(pd.concat(named).dropna())
     if len(profiles):
         found.append(_entry("availability", list(profiles), "no generator has this profile"))
     return found
@@ -37,7 +43,8 @@ def unused_in_full(case: Case, analysis: str, settings: Mapping[str, Any]) -> li
 
 def possibly_unused(case: Case, analysis: str) -> list[Any]:
     """What each rule finds on its own. While this stays the same, so does `unused_input`."""
-    alone = [_of_table(case, table, [r], {}) for r in _rules(analysis) for table in TABLES.values()]
+    tables = case.definitions.values()
+    alone = [_of_table(case, table, [r], {}) for r in _rules(case, analysis) for table in tables]
     return [*(entry for entries in alone for entry in entries), unused_input(case, analysis, {})]
 
 
@@ -51,11 +58,11 @@ def in_words(entry: Mapping[str, Any]) -> str:
     return f"{entry['table']}: {what} ({entry['reason']})."
 
 
-def _rules(analysis: str) -> list[Idle]:
+def _rules(case: Case, analysis: str) -> list[Idle]:
     """Those that follow from who may read each table and column, among the stated ones."""
     view, why = UNCERTAIN if analysis == "expansion" else analysis, f"{analysis} does not read it"
     tables, columns = [], []
-    for name, table in TABLES.items():
+    for name, table in case.definitions.items():
         hidden = [
             c.name for c in table.columns if not is_read(c.only, view) and "report" not in c.only
         ]

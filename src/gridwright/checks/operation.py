@@ -1,7 +1,6 @@
 """Audit some hours of operation against the system as it stands then."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 import pandas as pd
 
@@ -12,6 +11,7 @@ from gridwright.checks.components import (
     demand,
     hydro,
     network,
+    own,
     reserves,
     storage,
     thermal,
@@ -22,18 +22,8 @@ from gridwright.checks.steps import Steps
 from gridwright.results.audit import Audit
 
 CHECKS: list[Callable[[Books], None]] = [
-    x.check for x in (thermal, variable, hydro, storage, network)
+    x.check for x in (thermal, variable, hydro, storage, own, network)
 ]
-
-
-@contextmanager
-def registered(check: Callable[[Books], None]) -> Iterator[None]:
-    """Within the block, operation is audited with the twin of a further component too."""
-    CHECKS.append(check)
-    try:
-        yield
-    finally:
-        CHECKS.remove(check)
 
 
 def audit_operation(

@@ -57,6 +57,13 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--overlay", metavar="DIR", action="append", default=[], help="tables to lay over it"
         )
+        command.add_argument(
+            "--component",
+            metavar="FILE",
+            action="append",
+            default=[],
+            help="run this Python file, to know its table",
+        )
 
     export = commands.add_parser("export-plan", help="write an expansion plan's stage as a case")
     export.add_argument("study", metavar="STUDY", help="a finished expansion study")
@@ -79,15 +86,21 @@ def _init(options: argparse.Namespace) -> None:
     print(f"Made {options.folder}. Go there and run: gridwright run --cores 2")
 
 
+def _load(options: argparse.Namespace) -> "gridwright.Case":
+    return gridwright.load_case(
+        options.source, format=options.format, overlay=options.overlay, components=options.component
+    )
+
+
 def _check(options: argparse.Namespace) -> None:
     from gridwright.case.describe import describe_case
 
-    case = gridwright.load_case(options.source, format=options.format, overlay=options.overlay)
+    case = _load(options)
     print(describe_case(case))
 
 
 def _import(options: argparse.Namespace) -> None:
-    case = gridwright.load_case(options.source, format=options.format, overlay=options.overlay)
+    case = _load(options)
     gridwright.write_case(case, options.folder)
     print("\n".join([*(f"Warning: {w}" for w in case.warnings), f"Wrote {options.folder}."]))
 
@@ -100,7 +113,9 @@ def _export_plan(options: argparse.Namespace) -> None:
         from gridwright.case.export_pypsa import Terms, write_pypsa
 
         terms = Terms.of(result.provenance["settings"], options.stage)
-        for note in write_pypsa(planned, options.folder, terms):
+        files = result.provenance["settings"].get("components", ())
+        notes = [f"the component in {file}" for file in files]
+        for note in (*write_pypsa(planned, options.folder, terms), *notes):
             print(f"Warning: Not carried over to PyPSA: {note}.")
     else:
         gridwright.write_case(planned, options.folder)

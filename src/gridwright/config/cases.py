@@ -42,6 +42,7 @@ class CaseOrigin(CaseEntry):
 
     planned_on: "CaseOrigin | None" = None  # the case of `from_study`
     changes: Changes = Changes()
+    components: Paths = []  # noqa: RUF012  # the files, named by studies, that declare its own tables
 
     def public_files(self) -> list[str]:
         return self.planned_on.public_files() if self.planned_on else super().public_files()

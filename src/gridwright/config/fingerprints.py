@@ -1,13 +1,16 @@
 """Hashes of a case, so that a workflow reruns only the jobs that an edit touches."""
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from gridwright.case.public.sources import PUBLIC_FILES
 from gridwright.case.tables import ANALYSES, VIEWS
 from gridwright.common.errors import GridwrightError
 from gridwright.common.files import digest, file_digest, read_json, write_json
 from gridwright.common.fingerprints import code_digest
+from gridwright.common.user_code import code_hash
 from gridwright.config.cases import CaseOrigin
 
 
@@ -22,6 +25,7 @@ def source_digest(case: CaseOrigin) -> str:
         [PUBLIC_FILES[name].sha256 for name in case.public_files()],
         code_digest("config.read", "case.unused", importer, f"case.public.{case.recipe}"),
         planned,
+        list(map(code_hash, case.components)),
     )[:16]
 
 
@@ -50,13 +54,18 @@ def content_digest(case: CaseOrigin, source: str, part: str, memo: Path) -> str:
     return known[part]
 
 
+def _content(view: Any) -> object:
+    own = {table.name: replace(table, declared_in=()) for table in view.own_tables}
+    return view.digests() | {f"columns of {name}": repr(table) for name, table in own.items()}
+
+
 def _digests(origin: CaseOrigin) -> dict[str, str]:
     # These load pandas, which most calls can spare.
     from gridwright.case.unused import possibly_unused
     from gridwright.config.read import read_case
 
     case = read_case(origin)
-    parts: dict[str, object] = {name: case.view(name).digests() for name in VIEWS}
+    parts: dict[str, object] = {name: _content(case.view(name)) for name in VIEWS}
     parts["places"] = case["buses"][["latitude", "longitude"]].to_csv()
     for name in ANALYSES:
         parts[f"notes on {name}"] = possibly_unused(case, name), case.warnings, case.assumptions

@@ -1,6 +1,7 @@
 """The config of a run: its cases, its studies and their settings, all checked before any job."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -82,6 +83,7 @@ def parse_config(given: Mapping[str, Any], defaults: Mapping[str, Any] | None = 
     if problems:
         raise GridwrightError("\n".join(problems))
     cases = {name: _origin(name, top.cases, studies) for name in top.cases}
+    cases = _with_components(cases, studies, varied)
     for name, (below, changes) in varied.items():
         cases[name] = cases[below].model_copy(update={"changes": changes})
     return Config(run, top.data_mirror, top.figures, cases, studies)
@@ -160,6 +162,27 @@ def _origin(
             )
         below = _origin(plan.case, entries, studies, (*after, name))
     return CaseOrigin(**entry.model_dump(), planned_on=below)
+
+
+def _with_components(
+    cases: Mapping[str, CaseOrigin],
+    studies: Mapping[str, Study],
+    varied: Mapping[str, tuple[str, Changes]],
+) -> dict[str, CaseOrigin]:
+    """Cases that are read from one path may have the tables of all their studies' components."""
+    files: dict[str | None, set[str]] = defaultdict(set)
+    for study in studies.values():
+        case = cases[varied[study.case][0] if study.case in varied else study.case]
+        while case.planned_on:
+            case = case.planned_on
+        files[case.path].update(getattr(study.settings, "components", ()))
+
+    def knowing(case: CaseOrigin) -> CaseOrigin:
+        if case.planned_on:
+            return case.model_copy(update={"planned_on": knowing(case.planned_on)})
+        return case.model_copy(update={"components": sorted(files[case.path])})
+
+    return {name: knowing(case) for name, case in cases.items()}
 
 
 def _parse_study(where: str, entry: dict[str, Any], top: TopLevel) -> Study:

@@ -17,7 +17,9 @@ from gridwright.results.result import Result
 def read_case(origin: CaseOrigin, results: Path = Path("results")) -> Case:
     """Its public files and the plans that it comes from must already be in `results`."""
     if origin.planned_on is None:
-        case = load_case(origin, results / "downloads", results / "work" / ".recipes")
+        case = load_case(
+            origin, results / "downloads", results / "work" / ".recipes", origin.components
+        )
         return changed(case, origin.changes)
     # By name, so that a case that needs no plan is not read again when expansion's code changes.
     stages = import_module("gridwright.expansion.results.planned_case")
@@ -39,5 +41,7 @@ def _laid_over(case: Case, places: Sequence[str], files: Sequence[Path]) -> Case
     read_from = {file for rows in case.origins.values() for file, _ in rows}
     folders = {f.parent for f in (*map(Path, read_from), *files) if f.suffix.lower() in TEXT}
     sources = CaseSettings.model_construct(overlay=places).file_digests()
-    case = overlaid(case, [read_tables(path, [*sorted(folders), *paths]) for path in paths])
+    case = overlaid(
+        case, [read_tables(path, [*sorted(folders), *paths], case.definitions) for path in paths]
+    )
     return replace(case, sources=case.sources | sources)

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from gridwright.case.requirements import Requirements
+from gridwright.case.settings import Paths
 from gridwright.common.settings import (
     Growth,
     NonNegative,
@@ -16,6 +17,7 @@ from gridwright.common.settings import (
     Stages,
     StudySettings,
 )
+from gridwright.common.user_code import CodeFile
 from gridwright.expansion.settings_sections import (
     Adequacy,
     Alternatives,
@@ -105,6 +107,8 @@ class ExpansionSettings(StudySettings):
     machine. With 0 it keeps the validated convex plan. A repair's default is 1,000."""
     binary_time_limit_s: Positive | None = None
     """A time limit for the `binary` formulation alone. The default is the solver's."""
+    components: Paths = []  # noqa: RUF012
+    """Python files, each with [a component of your own](extend.md). They are run as code."""
     validation: Validation = Validation()
     """Each plan in each stage, with integer unit commitment."""
     uncertainty: Uncertainty | None = None
@@ -167,6 +171,7 @@ class ExpansionSettings(StudySettings):
             level_penalty=1.1 * (lost + reserve * (self.reserve_margin is not None)),
             linked=every_hour if self.link_periods is None else self.link_periods,
             derate=self.derate,
+            components=tuple(map(CodeFile.read, self.components)),
             by_bus=self.network == "dc",
             overload_factor=self.overload_factor if self.security == "n-1" else None,
         )

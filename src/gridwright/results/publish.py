@@ -14,6 +14,7 @@ from gridwright.case.plausibility import cheap_lost_load
 from gridwright.case.unused import unused_input
 from gridwright.common.files import whole, write_csv
 from gridwright.common.settings import StudySettings
+from gridwright.common.user_code import code_hash
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result, read_tables
 from gridwright.solve.settings import PLACES, SolverSettings
@@ -38,6 +39,7 @@ def with_notes(result: Result, case: Case) -> Result:
             *cheap_lost_load(case, analysis, settings),
             *result.summary["warnings"],
             *_idle_workers(result),
+            *_components_left_out(settings),
         ],
         "unused": unused_input(case, analysis, settings),
         "audit": not_audited(result.summary["audit"], "row_count"),
@@ -54,6 +56,14 @@ def _idle_workers(result: Result) -> list[str]:
         "(method: benders)."
         for key in PLACES
         if result.provenance.get("solver", {}).get(key)
+    ]
+
+
+def _components_left_out(settings: dict[str, Any]) -> list[str]:
+    return [
+        f"{key} leaves out what the study's own components give and draw."
+        for key in ("capacity_margin", "adequacy")
+        if settings.get("components") and settings.get(key) is not None
     ]
 
 
@@ -92,12 +102,14 @@ def provenance_of(case: Case, settings: StudySettings, solver: SolverSettings) -
     plain = case.view(case.seen_by.partition("+")[0]) if case.seen_by else case
     tables = plain.digests()
     further = {name: hash_ for name, hash_ in case.digests().items() if tables.get(name) != hash_}
+    components = {path: code_hash(path) for path in getattr(settings, "components", ())}
     return {
         "settings": settings.model_dump(mode="json"),
         "solver": solver.model_dump(mode="json"),
         "input_files": case.sources,
         "input_tables": tables,
         **({"further_input_tables": further} if further else {}),
+        **({"component_files": components} if components else {}),
         "versions": {"python": platform.python_version()}
         | {name: metadata.version(name) for name in packages},
     }

@@ -106,6 +106,7 @@ def _read_file(
 
 def _unknown(name: str, what: str, known: Known) -> Unreadable:
     hint = f"To keep a {what} of your own here, start its name with {OWN_PREFIX}."
+    hint += " If it is a component's table, name that component's file."
     return Unreadable("unknown table", f"{suggest(name, known)} {hint}")
 
 
