@@ -6,6 +6,8 @@ from gridwright.results.result import Result
 from gridwright.solve.status import Status
 
 SLACKS = ["unserved_mwh", "reserve_shortfall_mwh", "renewable_shortfall_mwh", "excess_emissions_t"]
+# What a year of a stage costs, whatever its operation.
+PLAN_COSTS = ["investment_cost", "fixed_cost", "margin_cost", "constraint_cost"]
 
 
 class Solve(TypedDict):
@@ -56,6 +58,7 @@ class Best(Validated):
 class FormulationSummary(PlanSummary, Validated, total=False):
     """It also has `SLACKS`, and the figures of `docs/expansion.md` that no code reads back."""
 
+    constraints: dict[str, dict[str, list[float]]]
     whole_series: dict[str, Any]
     adequacy: dict[str, Any]
     expected_cost: float

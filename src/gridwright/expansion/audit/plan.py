@@ -128,16 +128,7 @@ class Planned:
         per_mw = {v: audited_annual_cost(t, wacc) for v, t in vintages.items()}
         investment = self._standing("mw", per_mw)
         if self.kind == "storage":
-            per_kwh = {
-                "annual_cost_per_kwh": "annual_cost_per_kw",
-                "capital_cost_per_kwh": "capital_cost_per_kw",
-            }
-            per_mwh = {
-                v: audited_annual_cost(
-                    t[[*per_kwh, "lifetime_years"]].rename(columns=per_kwh), wacc
-                )
-                for v, t in vintages.items()
-            }
+            per_mwh = {v: _annual_cost_per_mwh(t, wacc) for v, t in vintages.items()}
             investment += self._standing(
                 "mw", {v: cost * table["hours"] for v, cost in per_mwh.items()}
             )
@@ -159,6 +150,17 @@ class Planned:
             "closure_cost": 1e3 * closure,
         }
         return pd.DataFrame({key: part.sum(axis=1) for key, part in parts.items()})
+
+    def capital_spent(self, stage: int, wacc: float) -> pd.Series:
+        """By asset, on what is added in the stage."""
+        table = audited_vintage(self.case, TABLES[self.kind], self.built[stage])
+        added, life = {part: self.added[part].loc[stage] for part in _PARTS}, table["lifetime_years"]
+        yearly = (added["mw"] * audited_annual_cost(table, wacc)).fillna(0.0)
+        if self.kind == "storage":
+            mwh = added["mwh"] + added["mw"] * table["hours"].fillna(0.0)
+            yearly += (mwh * _annual_cost_per_mwh(table, wacc)).fillna(0.0)
+            yearly += (added["charge_mw"] * 1e3 * table["charge_cost_per_kw"]).fillna(0.0)
+        return yearly * ((1 - (1 + wacc) ** -life) / wacc if wacc else life)
 
     def first_stages(self) -> tuple[dict[str, int], dict[str, int]]:
         """Of each candidate that is built, and without each existing asset that closes."""
@@ -202,6 +204,11 @@ class Planned:
                 self.new["mwh"].loc[stage] / standing["capacity_mw"]
             )
         return standing
+
+
+def _annual_cost_per_mwh(stores: pd.DataFrame, wacc: float) -> pd.Series:
+    as_power = {f"{way}_cost_per_kwh": f"{way}_cost_per_kw" for way in ("annual", "capital")}
+    return audited_annual_cost(stores[[*as_power, "lifetime_years"]].rename(columns=as_power), wacc)
 
 
 def standing_case(case: Case, planned: dict[str, Planned], stage: int) -> Case:

@@ -7,16 +7,18 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.case.constraints.penalties import with_levels_kept
+from gridwright.expansion.audit.constraints import check_constraints
 from gridwright.case.lives import from_year_zero, without_absent_lines
 from gridwright.case.periods import yearly_demand_mwh
 from gridwright.case.requirements import Requirements
 from gridwright.case.series import zone_demand
 from gridwright.case.units import with_ramping_units_apart
-from gridwright.checks.books import Conditions
+from gridwright.checks.books import Books
 from gridwright.checks.levels import check_levels
 from gridwright.checks.lives import audited_existing, audited_growth
 from gridwright.checks.operation import audit_operation
-from gridwright.expansion.audit.limits import check_limits
+from gridwright.expansion.audit.limits import check_budget, check_limits, check_row
 from gridwright.expansion.audit.network import audited_rules
 from gridwright.expansion.audit.plan import TABLES, Planned, standing_case
 from gridwright.expansion.audit.scenarios import AuditedScenarios, of_scenario
@@ -37,7 +39,8 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
     case = without_absent_lines(case, stages["year"].tolist(), stages["years"].tolist())
     audited, uncertain = {}, AuditedScenarios(checks, case, settings, result)
     small = case["storage"].index[case["storage"]["hours"] < settings.link_from_hours]
-    rules = audited_rules(replace(settings.requirements, daily=frozenset(small)), case)
+    rules = with_levels_kept(settings.requirements, case)
+    rules = audited_rules(replace(rules, daily=frozenset(small)), case)
     for name, stated in result.summary["formulations"].items():
         of_plan = tables_of(result, name)
         planned = {
@@ -60,15 +63,10 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
                 tables = of_scenario(tables, scenario)
             standing = with_ramping_units_apart(standing_case(case, planned, stage))
             given = uncertain.conditions(standing, periods, scenario, stages.loc[stage])
-            found = _check_stage(
-                checks,
-                standing,
-                settings,
-                rules,
-                given,
-                stage,
-                tables | {"order": result["period_order"]},
-            )
+            tables["order"], limits = result["period_order"], tables["limits_by_scenario"]
+            tables["limits"] = limits[limits["scenario"] == scenario]
+            books = audit_operation(checks, standing, rules, given, tables)
+            found = _check_stage(books, settings, planned, stages.loc[stage], tables)
             for column in scenarios.columns.intersection(list(found)):
                 total = scenarios.at[(scenario, stage), column]
                 _check_total(checks, rules, "costs by scenario", column, total, found[column])
@@ -77,6 +75,9 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
                 peak = uncertain.highest_demand(standing, stages.loc[stage])
                 firm, row = _firm_mw(standing, *credits), tables["stages"].iloc[0]
                 totals.append(found | _check_margin(checks, settings, firm, peak, row))
+                if (margin := settings.capacity_margin) is not None:
+                    figures = {"value": firm, "min": (1 + margin) * peak}
+                    check_row(checks, tables["limits"], "capacity_margin", figures)
         years = stages.join(years).join(pd.DataFrame(totals, stages.index))
         written = of_plan["stages"].set_index("stage")
         for column in years.columns.difference(stages.columns):
@@ -88,6 +89,7 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
                 years["years"] @ written["emission_allowance_t"],
                 settings.emission_budget_t,
             )
+            check_budget(checks, settings, scenarios, of_plan["limits_by_scenario"])
         audited[name] = years.join(written[written.columns.difference(years.columns)])
     check_summary(checks, settings, result, audited)
     return checks
@@ -156,18 +158,16 @@ def _check_first_stages(checks: Audit, planned: dict[str, Planned], stated: dict
 
 
 def _check_stage(
-    checks: Audit,
-    case: Case,
+    books: Books,
     settings: ExpansionSettings,
-    rules: Requirements,
-    given: Conditions,
-    number: int,
+    planned: dict[str, Planned],
+    stage: pd.Series,
     tables: dict[str, pd.DataFrame],
 ) -> dict[str, float]:
     """Gives the totals that the table `stages` must have."""
-    books = audit_operation(checks, case, rules, given, tables)
-    stated = tables["stages"].iloc[0]
-    paid, totals = check_limits(books, settings, number, stated), books.totals
+    checks, rules, totals, stated = books.checks, books.rules, books.totals, tables["stages"].iloc[0]
+    totals["constraint_cost"], paid = check_constraints(books, planned, settings.wacc, stage, tables["limits"])
+    paid += check_limits(books, settings, int(stage.name), stated, tables["limits"])
     totals["level_missed_mwh"] = check_levels(books) if rules.linked else 0.0
     # The stated miss is the one to price, once checked: its rounding would look like an error.
     missed = stated["level_missed_mwh"]

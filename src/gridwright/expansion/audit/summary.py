@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gridwright.expansion.audit.constraints import check_limit_tables
 from gridwright.expansion.audit.network import check_transport_plan
 from gridwright.expansion.audit.studies import (
     check_adequacy,
@@ -14,7 +15,7 @@ from gridwright.expansion.audit.studies import (
     tables_of,
 )
 from gridwright.expansion.settings import ExpansionSettings
-from gridwright.expansion.summary import SLACKS
+from gridwright.expansion.summary import PLAN_COSTS, SLACKS
 from gridwright.results.audit import Audit
 from gridwright.results.result import Result
 
@@ -33,6 +34,7 @@ def check_summary(
         stated = plans[name]
         check_transport_plan(checks, stated)
         tables = tables_of(result, name)
+        check_limit_tables(checks, stated, tables["limits"], tables["limits_by_scenario"])
         scenarios = tables["scenario_costs"]
         (mean, tail, planned), (cost, _, validated) = (
             [_discounted(years, m) for m in measures(scenarios, c, settings.uncertainty)]
@@ -90,7 +92,7 @@ def check_summary(
 
 
 def _discounted(years: pd.DataFrame, operating: pd.Series) -> float:
-    yearly = years["investment_cost"] + years["fixed_cost"] + years["margin_cost"] + operating
+    yearly = years[PLAN_COSTS].sum(axis=1, skipna=False) + operating
     return float(years["present_worth"] @ yearly + years["discount"] @ years["closure_cost"])
 
 
@@ -107,7 +109,7 @@ def _check_costs(checks: Audit, costs: pd.DataFrame, years: pd.DataFrame) -> Non
         "fuel": years["fuel_cost"],
         "other_running": years.eval("operating_cost - fuel_cost - carbon_tax_paid - penalty_cost"),
         "tax": years["carbon_tax_paid"],
-        "penalties": years["penalty_cost"] + years["margin_cost"],
+        "penalties": years["penalty_cost"] + years["margin_cost"] + years["constraint_cost"],
     }
     total = sum(parts.values())
     for column, part in (parts | {"total": total, "closure": years["closure_cost"]}).items():

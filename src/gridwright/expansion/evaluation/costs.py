@@ -5,12 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from gridwright.case.tables.constraints import STAGE
+from gridwright.expansion.evaluation.limit_prices import limit_prices
+from gridwright.expansion.evaluation.limits import paid_for, planned_values, stage_rows
 from gridwright.expansion.evaluation.targets import target_tables
 from gridwright.expansion.methods.solution import PlanSolution, split_totals
 from gridwright.expansion.problem.goal import Risk
 from gridwright.expansion.problem.problem import Problem
 from gridwright.expansion.problem.standing import firm_mw, with_plan
-from gridwright.expansion.summary import SLACKS, Plan
+from gridwright.expansion.summary import PLAN_COSTS, SLACKS, Plan
 from gridwright.operation.limits.annual import reported
 from gridwright.operation.year import OperatingYear
 from gridwright.solve.status import money_gap
@@ -28,7 +31,7 @@ class Costs(NamedTuple):
 
 def discounted(problem: Problem, stages: pd.DataFrame, operating_cost: Any) -> float:
     """A plan's total cost, given a year's operation in each of its `stages`."""
-    yearly = stages[["investment_cost", "fixed_cost", "margin_cost"]].sum(axis=1) + operating_cost
+    yearly = stages[PLAN_COSTS].sum(axis=1) + operating_cost
     worth, once = np.array([(stage.present_worth, stage.discount) for stage in problem.stages]).T
     return float(worth @ yearly + once @ stages["closure_cost"])
 
@@ -49,11 +52,14 @@ def expected(years: pd.DataFrame) -> pd.DataFrame:
 
 
 def written_down(problem: Problem, years: list[OperatingYear], solution: PlanSolution) -> Plan:
-    """Tables `plan`, `operating_cost` (by stage), `scenarios`, `bounds`, those of `targets`, and
-    for `binary` `commitment`. The planning loop fills in how it was solved."""
+    """Tables `plan`, `operating_cost` (by stage), `scenarios`, `limit_values`, `limit_prices`,
+    `bounds`, those of `targets`, and for `binary` `commitment`. The planning loop fills in how it
+    was solved."""
     tables = {"plan": solution.master.plan(solution.values), **target_tables(solution)}
     tables["scenarios"] = scenarios = _year_table(years, solution, tables["budgets"])
     tables["operating_cost"] = stages = _stage_table(problem, tables["plan"], scenarios, solution)
+    tables["limit_values"] = planned_values(problem, years, solution, tables["plan"])
+    tables["limit_prices"] = limit_prices(problem, solution)
     tables["bounds"] = pd.DataFrame(solution.history, columns=_BOUNDS, dtype=float)
     if solution.commitment is not None:
         tables["commitment"] = solution.commitment
@@ -101,5 +107,6 @@ def _stage_table(
     )
     table = table.assign(firm_mw=firm, firm_needed_mw=needed, margin_shortfall_mw=short)
     table["margin_cost"] = short * master.goal.firm_penalty
+    table["constraint_cost"] = [paid_for(stage_rows(problem, plan, y), STAGE) for y in numbers]
     table["planned_operating_cost"] = expected(years)["operating_cost"]
     return table.join(expected(prices) + 0.0).reset_index()

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from gridwright.expansion.evaluation.limits import limit_table, operated_rows
 from gridwright.expansion.evaluation.targets import budgets_for, by_state
 from gridwright.expansion.methods.operate import operate
 from gridwright.expansion.methods.select import select_method, shape_of
@@ -28,13 +29,14 @@ def run_full_year(
     problem: Problem, solver: SolverSettings, plan: Plan, stage: int, rough: bool = False
 ) -> FullYear:
     """Tables `series` (a row for each stretch), `series_hours` (those that fall short),
-    `series_storage` (levels by hour) and `picked` (an hour's cost in each representative period).
+    `series_storage` (levels by hour), `series_limits` (the planner's constraints) and `picked` (an
+    hour's cost in each representative period).
 
     If `rough`, the gap need only be small beside the error of those periods.
     """
     began, asked, name = time.perf_counter(), problem.settings, f"stage {stage} over the full year"
     standing, rules = with_plan(problem.case, plan["plan"], stage), problem.requirements
-    picked = system_of(standing, problem.periods, rules, problem.limits(standing), "convex")
+    picked = problem.standing_system(standing, plan["plan"], stage, "convex")
     year = replace(problem.year(stage), probability=1.0)
     allowance = budgets_for(plan, picked, year).sum().to_numpy()
     limits = [
@@ -48,14 +50,16 @@ def run_full_year(
     estimate = operate(picked, year, method, settings, usual_cost)
 
     full = replace(problem.likeliest(), periods=every_hour(problem.case, asked.series_stretch_h))
-    system = system_of(standing, full.periods, replace(rules, linked=True), limits, "convex")
+    system = system_of(standing, full.periods, replace(rules, linked=True), limits, "convex", hourly_limits=picked.hourly_limits)
     year = full.year(stage)
     method = select_method(shape_of(system, [year], "operate full year"), asked.whole_series_method)
     log.info("%s, by %s: %s", name, method.name, method.reason)
     found = operate(system, year, method, settings, usual_cost, estimate, rough)
     tables, cost, seconds = _tables(system, found), found.operated.cost, time.perf_counter() - began
     log.info(progress_line(f"{name}, done", cost, found.lower_bound, seconds))
-    missed = _weights(system) @ [readings.use for readings in found.operated.readings] - allowance
+    use = _weights(system) @ [readings.use for readings in found.operated.readings]
+    rows = operated_rows(problem, system, stage, use, found.operated.readings)
+    tables["series_limits"], missed = limit_table(rows), use - allowance
     missed = missed * (missed > 1e-6 * np.abs(allowance) + 1e-3) + 0.0
     sums = tables["series"].drop(columns=["time", "hours", "operating_cost"]).sum().to_dict()
     summary = FullYearSummary(

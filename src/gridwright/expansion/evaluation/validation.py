@@ -10,11 +10,13 @@ import time
 import numpy as np
 import pandas as pd
 
+from gridwright.case.tables.constraints import HOUR
 from gridwright.case.units import with_ramping_units_apart
 from gridwright.expansion.evaluation.commitment.commit import Committed, commit, status_of
+from gridwright.expansion.evaluation.limits import limit_table, operated_rows, paid_for, policy_rows, stage_rows
 from gridwright.expansion.evaluation.targets import budgets_for, ends_for, ends_table, rows_for
 from gridwright.expansion.evaluation.totals import yearly_totals
-from gridwright.expansion.model.subproblem import Subproblems
+from gridwright.expansion.model.subproblem import Readings, Subproblems
 from gridwright.expansion.problem.problem import Problem
 from gridwright.expansion.problem.standing import with_plan
 from gridwright.expansion.problem.system import System, system_of
@@ -42,12 +44,12 @@ def validate_stage(
     began, year = time.perf_counter(), problem.year(stage, scenarios[rank])
     asked = problem.settings.validation
     standing = with_ramping_units_apart(with_plan(problem.case, plan["plan"], stage))
-    limits, name = problem.limits(standing), f"stage {stage} validation"
-    system = system_of(standing, problem.periods, problem.requirements, limits, "binary")
+    system = problem.standing_system(standing, plan["plan"], stage, "binary")
+    limits, name = system.limits, f"stage {stage} validation"
     budgets, ends = budgets_for(plan, system, year), ends_for(plan, system, year)
     known = rows_for(plan, "commitment", year) if "commitment" in plan.tables else None
     subproblems, batches = Subproblems(year), _batches(system, asked.batch_unit_hours)
-    done = list[Committed]()
+    done, read, order = list[Committed](), list[Readings](), []
     spare, sums = np.zeros(len(limits)), dict.fromkeys((EMISSIONS, LEVEL_MISSED), 0.0)
     for number, periods in enumerate(batches):
         part = system.during(system.hours[system.hours["period"].isin(periods)])
@@ -61,6 +63,8 @@ def validate_stage(
         instance, settings = subproblems.instance(part, year), solver.model_copy(update=share)
         done.append(commit(part, year, instance, held, settings, asked.max_nodes, name, known))
         readings = subproblems.readings(part, done[-1].readings)
+        read.append(readings)
+        order.append(part.hours)
         spare = allowed - readings.use * part.money_unit
         sums = {key: total + readings.total[key] * part.money_unit for key, total in sums.items()}
     tables = {t: pd.concat([x.tables[t] for x in done], ignore_index=True) for t in done[0].tables}
@@ -72,7 +76,11 @@ def validate_stage(
     cost = sum(batch.cost for batch in done) + paid
     bound, seconds = cost - sum(batch.open_cost for batch in done), time.perf_counter() - began
     log.info(progress_line(f"{name}, done", cost, bound, seconds))
+    rows = operated_rows(problem, system.during(pd.concat(order)), stage, allowance - spare, read)
+    paid += paid_for(rows, HOUR)
     totals = yearly_totals(system, year, tables, sums[EMISSIONS], sums[LEVEL_MISSED], paid)
+    rows += policy_rows(problem, system, year, tables["dispatch"], totals)
+    tables["limit_values"] = limit_table(stage_rows(problem, plan["plan"], stage) + rows)
     totals |= _LIMITS | reported(limits, "missed", missed)
     totals |= {"emission_allowance_t": np.nan} | reported(limits, "allowance", allowance)
     held_back = any(limit.most_in_all is not None or len(batches) > 1 for limit in limits)

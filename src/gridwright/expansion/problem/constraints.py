@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ from gridwright.operation.limits.hourly import HourlyLimit
 from gridwright.scenarios.tree import Stage
 
 AMPLE = 100  # times peak demand: the room that a constraint leaves while it is off
-DUST = 1e-8  # of peak demand: a smaller miss is a solver's tolerance
+DUST = {STAGE: 1e-6, HOUR: 1e-7, YEAR: 1e-8}  # of peak demand: less is a solver's tolerance
 _IN_LEDGER = {"fuel": q.FUEL, "emissions_t": q.EMISSIONS, "flow_mw": q.FLOW}
 
 
@@ -52,9 +53,9 @@ class Constraint:
 
     @property
     def dust(self) -> float:
-        return DUST * self.unit * self.peak_mw * self.hours
+        return DUST[self.span] * self.unit * self.peak_mw * self.hours
 
-    @property
+    @cached_property
     def sides(self) -> list["Side"]:
         """A limit has one penalty, so there is a side for each. One that never holds still has a
         side, from which its value is read."""

@@ -12,6 +12,7 @@ from gridwright.expansion.evaluation.costs import discounted, expected
 from gridwright.expansion.evaluation.run import Run
 from gridwright.expansion.problem.problem import Problem
 from gridwright.expansion.results.findings.describe import describe
+from gridwright.expansion.results.limits import constraint_summary
 from gridwright.expansion.results.tables import first_stages, run_tables
 from gridwright.expansion.studies.frontier import risk_summary
 from gridwright.expansion.summary import SLACKS, Plan, Study, StudySummary, Validated
@@ -102,6 +103,8 @@ def _summary(problem: Problem, run: Run, tables: Result, bound: float) -> Any:
         "emissions_t": mean["emissions_t"].tolist(),
         "carbon_price": stages["carbon_price"].tolist(),
     }
+    if problem.constraints:
+        summary["constraints"] = constraint_summary(tables["limits"])
     if problem.goal.firm_mw:
         summary["default_credits"] = problem.credits
     if settings.uncertainty:

@@ -12,6 +12,7 @@ from gridwright.expansion.evaluation.targets import rows_for
 from gridwright.expansion.problem.assets import TABLE_OF
 from gridwright.expansion.problem.problem import Problem
 from gridwright.expansion.problem.standing import with_plan
+from gridwright.expansion.results.limits import limit_tables, with_tightest_value
 from gridwright.expansion.results.overloads import network_tables
 from gridwright.expansion.summary import Validation
 from gridwright.results.result import Result, stack
@@ -25,7 +26,7 @@ _NOT_OF_OTHER_SCENARIOS = "binding", "fractional"
 
 def run_tables(run: Run) -> dict[str, pd.DataFrame]:
     problem, plan, by_stage = run.problem, run.plan["plan"], run.likeliest
-    hourly = [name for name in by_stage[1].tables if name != "commitment"]
+    hourly = [name for name in by_stage[1].tables if name not in ("commitment", "limit_values")]
     tables = {name: stack(by_stage, name, "stage") for name in hourly} | network_tables(
         problem, run
     )
@@ -42,12 +43,14 @@ def run_tables(run: Run) -> dict[str, pd.DataFrame]:
         "scenario_costs": run.scenario_costs(),
         "bounds": run.plan["bounds"],
     }
+    tables |= limit_tables(run)
     tables["stages"] = _stages(run, tables["generation"])
     tables["costs"] = _costs(tables["stages"])
     if full_years := dict(enumerate(run.full_years, 1)):
         tables |= {
             t: stack(full_years, t, "stage") for t in ("series", "series_hours", "series_storage")
         }
+        tables["series_limits"] = with_tightest_value(stack(full_years, "series_limits", "stage"))
         tables["series"] = tables["series"].drop(columns="charged")
         tables["series_stages"] = _summaries(run.full_years).assign(stage=list(full_years))
     tables |= {name: run.plan[name] for name in ON_REQUEST if name in run.plan.tables}
@@ -59,7 +62,7 @@ def run_tables(run: Run) -> dict[str, pd.DataFrame]:
         tables["scenario_series_levels"] = _series_levels(run, others)
         tables["scenario_stages"] = _summaries(others)
     years = {y.number: (problem.settings.start_year or 0) + y.first_year for y in problem.stages}
-    for name in ("plan", "capacity", "generation", "stages", "costs"):
+    for name in ("plan", "capacity", "generation", "stages", "costs", "limits"):
         tables[name] = tables[name].assign(year=tables[name]["stage"].map(years).astype(int))
     return tables
 
@@ -130,7 +133,7 @@ def _costs(stages: pd.DataFrame) -> pd.DataFrame:
                 "operating_cost - fuel_cost - carbon_tax_paid - penalty_cost"
             ),
             "tax": stages["carbon_tax_paid"],
-            "penalties": stages["penalty_cost"] + stages["margin_cost"],
+            "penalties": stages["penalty_cost"] + stages["margin_cost"] + stages["constraint_cost"],
         }
     )
     total, demand = parts.sum(axis=1), stages["demand_mwh"].where(stages["demand_mwh"] > 0)

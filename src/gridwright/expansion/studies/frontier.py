@@ -16,7 +16,7 @@ from gridwright.expansion.methods.planner import Planner
 from gridwright.expansion.planning.loop import Trial
 from gridwright.expansion.problem.problem import Problem
 from gridwright.expansion.problem.years import by_group, mean_of
-from gridwright.expansion.summary import Plan
+from gridwright.expansion.summary import PLAN_COSTS, Plan
 from gridwright.results.result import Result
 
 FORESIGHT_UP_TO = 12  # scenarios
@@ -108,7 +108,7 @@ def _with_foresight(problem: Problem, planner: Planner) -> float:
             [x for x in planner.years if x.scenario == scenario.name], problem.goal
         )
         paid = written_down(problem, best.master.years, best)["operating_cost"]
-        running = paid[["investment_cost", "fixed_cost", "margin_cost", "planned_operating_cost"]]
+        running = paid[[*PLAN_COSTS, "planned_operating_cost"]]
         cost = running.sum(axis=1) + paid["closure_cost"] * once / worth
         rows += [(x, scenario.probability, y) for x, y in zip(cost, paid["stage"], strict=True)]
     return float(worth @ problem.goal.risk.measures(*np.transpose(rows))[2])

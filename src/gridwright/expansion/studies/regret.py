@@ -50,6 +50,10 @@ def price_base_plan(
     warnings = []
     if priced["unserved_mwh"] > 1e-2:
         warnings.append(f"The base plan would shed {energy(priced['unserved_mwh'])} in all.")
+    values = pd.concat([run.plan["limit_values"], *(x["limit_values"] for x in run.validations)])
+    if len(missed := values.query("kind == 'constraint' and missed > 0")["constraint"].unique()):
+        names = listed(f"'{name}'" for name in missed)
+        warnings.append(f"The base plan would miss {names}, so its regret includes penalties.")
     if (years["status"] == "time_limit").any():
         warnings.append(
             f"Pricing the base plan stopped at its time limit, with a gap of "

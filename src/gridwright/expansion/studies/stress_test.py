@@ -11,6 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from gridwright.case.tables.constraints import HOUR
+from gridwright.common.words import listed
+from gridwright.expansion.evaluation.limits import operated_rows, paid_for
 from gridwright.case.units import with_ramping_units_apart
 from gridwright.checks.books import Conditions
 from gridwright.checks.operation import audit_operation
@@ -19,7 +22,7 @@ from gridwright.common.settings import HOURS_PER_YEAR
 from gridwright.expansion.evaluation.commitment.commit import commit, status_of
 from gridwright.expansion.evaluation.targets import by_state
 from gridwright.expansion.evaluation.totals import yearly_totals
-from gridwright.expansion.model.subproblem import Subproblems
+from gridwright.expansion.model.subproblem import Readings, Subproblems
 from gridwright.expansion.problem.problem import Problem
 from gridwright.expansion.problem.standing import with_plan
 from gridwright.expansion.problem.system import System, system_of
@@ -78,7 +81,9 @@ class _Windows:
             rules, linked=True, daily=frozenset(), level_penalty=rules.lost_load_cost / 2
         )
         standing = with_ramping_units_apart(with_plan(problem.case, plan["plan"], stage))
-        self.system = system = system_of(standing, periods, rules, [], "binary")
+        hourly = problem.hourly_limits(standing, plan["plan"], stage)
+        self.system = system = system_of(standing, periods, rules, [], "binary", hourly_limits=hourly)
+        self.problem = problem
         self.year = replace(problem.likeliest(), periods=periods).year(stage)
         self.subproblems = Subproblems(self.year, (COST, EMISSIONS, LEVEL_MISSED))
         self.solver = solver.model_copy(
@@ -108,10 +113,11 @@ class _Windows:
                 raise
             row, after = self.run(first, end, None)
             return row | {"restarted": True}, after
-        hourly = self.subproblems.readings(part, done.readings).hourly
-        kept = slice(lead, lead + end - first)
+        readings = self.subproblems.readings(part, done.readings)
+        hourly, kept = readings.hourly, slice(lead, lead + end - first)
         costs = weight * (hourly[COST] - hourly[LEVEL_MISSED] * part.requirements.level_penalty)
-        _audit(part, year.during(hours), done.tables, start, costs.sum())
+        paid = paid_for(self._constraints(part, readings, slice(None)), HOUR)
+        _audit(part, year.during(hours), done.tables, start, costs.sum() - paid)
         tables = {
             n: t[t["hour"].between(lead, kept.stop - 1)]
             for n, t in done.tables.items()
@@ -130,6 +136,8 @@ class _Windows:
             **{name: totals[name] for name in _TOTALS.split()},
             "restarted": False,
         }
+        if limits := self._constraints(part, readings, kept):
+            row["missed_constraints"] = listed(f"'{x['constraint']}'" for x in limits if x["missed"])
         online, above, levels = (done.values[columns] for columns in _columns(part, instance))
         online = np.hstack([*([before.online] if before else []), online[:, kept].round()])
         reach = max(
@@ -137,6 +145,10 @@ class _Windows:
         )
         levels = np.column_stack([start, levels])[:, kept.stop - 1 : kept.stop + 1]
         return row, Ending(online[:, -reach - 1 :], above[:, kept.stop - 1], levels)
+
+    def _constraints(self, part: System, readings: Readings, hours: slice) -> list[dict[str, Any]]:
+        some, read = part.during(part.hours[hours]), readings._replace(excess=readings.excess[:, hours])
+        return operated_rows(self.problem, some, self.year.stage.number, readings.use, [read])
 
 
 def _audit(part: System, year: OperatingYear, tables: dict, start: np.ndarray, cost: float) -> None:

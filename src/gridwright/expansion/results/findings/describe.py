@@ -15,6 +15,7 @@ from gridwright.expansion.results.findings.alternatives import (
     alternative_warnings,
 )
 from gridwright.expansion.results.findings.assumptions import assumptions
+from gridwright.expansion.results.findings.constraints import constraint_assumptions, constraint_findings, constraint_warnings
 from gridwright.expansion.results.findings.network import (
     network_assumptions,
     network_findings,
@@ -39,6 +40,7 @@ def describe(problem: Problem, result: Study) -> Result:
         _overview(result, settings.currency),
         findings=[
             *findings(result, settings.currency),
+            *constraint_findings(problem, result),
             *risk_findings(settings, result),
             *adequacy_findings(settings, result),
             *alternative_findings(settings, result),
@@ -46,6 +48,7 @@ def describe(problem: Problem, result: Study) -> Result:
         ],
         warnings=[
             *warnings(settings, result),
+            *constraint_warnings(problem, result),
             *risk_warnings(problem, settings, result),
             *adequacy_warnings(settings, result),
             *alternative_warnings(settings, result),
@@ -54,6 +57,7 @@ def describe(problem: Problem, result: Study) -> Result:
         ],
         assumptions=[
             *assumptions(settings, problem.periods, result),
+            *constraint_assumptions(problem),
             *risk_assumptions(settings, result),
             *adequacy_assumptions(settings),
             *alternative_assumptions(settings),

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from gridwright.case.lives import CALENDAR_FROM
-from gridwright.expansion.summary import Study
+from gridwright.expansion.summary import PLAN_COSTS, Study
 
 
 def stage_names(result: Study) -> dict[int, str]:
@@ -33,7 +33,7 @@ def when(time: object) -> str:
 def yearly_costs(result: Study, name: str) -> pd.DataFrame:
     """`scenario_costs`, with each year's whole `cost`."""
     stages = rows_of(result, "stages", name).set_index("stage")
-    standing = stages[["investment_cost", "fixed_cost", "margin_cost"]].sum(axis=1)
+    standing = stages.filter(PLAN_COSTS).sum(axis=1)
     rows = rows_of(result, "scenario_costs", name)
     return rows.assign(cost=rows["operating_cost"] + rows["stage"].map(standing))
 
