@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.case.constraints.terms import items_in
 from gridwright.case.series import bus_demand
 from gridwright.common.errors import GridwrightError, suggest
 from gridwright.common.words import listed
@@ -21,6 +22,8 @@ def with_zones_merged(case: Case, mergers: Mapping[str, Sequence[str]]) -> Case:
         "demand_forecast": _forecast(case, larger),
         "fuel_prices": _prices(case, larger),
     }
+    if case.has("constraint_terms"):
+        tables["constraint_terms"] = _terms(case, larger)
     if case.has("demand"):
         tables["demand"] = bus_demand(case).rename_axis(columns=None)
     notes = [f"The zone {name} merges {listed(zones, 20)}." for name, zones in mergers.items()]
@@ -69,3 +72,16 @@ def _prices(case: Case, larger: dict[str, str]) -> pd.DataFrame:
             "merger, or give its plants a fuel of their own."
         )
     return prices.assign(zone=prices["zone"].replace(larger))
+
+
+def _terms(case: Case, larger: dict[str, str]) -> pd.DataFrame:
+    terms = case["constraint_terms"].copy()
+    for row, named in terms["zone"].dropna().map(items_in).items():
+        merged = list(dict.fromkeys(larger[zone] for zone in named))
+        for zone in (z for z in larger if larger[z] in merged and z not in named):
+            raise GridwrightError(
+                f"merge_zones.{larger[zone]}: the constraint '{terms.at[row, 'constraint']}' "
+                f"counts only a part of it, without '{zone}'. Merge other zones, or pick by name."
+            )
+        terms.at[row, "zone"] = "; ".join(merged)
+    return terms

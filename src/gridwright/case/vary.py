@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,19 @@ def scaled(case: Case, scale: Mapping[str, Factors]) -> Case:
     if not scale:
         return case
     return _checked_again(multiplied(case, with_stand_ins(case, cell_factors(case, scale))), [])
+
+
+def without_constraints(case: Case, names: Sequence[str]) -> Case:
+    tables, origins = dict(case.tables), dict(case.origins)
+    known = case["constraints"]["constraint"].unique() if names else ()
+    for name in (name for name in names if name not in known):
+        remedy = suggest(name, known)
+        raise GridwrightError(f"drop_constraints: the case has no constraint '{name}'. {remedy}")
+    for table in ("constraints", "constraint_terms") if names else ():
+        kept = ~case[table]["constraint"].isin(names)
+        tables[table] = case[table][kept].reset_index(drop=True)
+        origins[table] = list(compress(origins.get(table, ()), kept))
+    return replace(case, tables=tables, origins=origins)
 
 
 def cell_factors(case: Case, scale: Mapping[str, Factors]) -> CellFactors:

@@ -35,6 +35,8 @@ class Changes(Settings):
     """Folders or workbooks of tables laid over the study's case."""
     scale: dict[str, NonNegative | dict[str, NonNegative]] = {}  # noqa: RUF012
     """By `table.column`: one factor, or one by name or technology. It follows `overlay`."""
+    drop_constraints: Paths = []  # noqa: RUF012
+    """Constraints of the case to leave out, by name."""
 
 
 class CaseOrigin(CaseEntry):

@@ -9,7 +9,7 @@ from gridwright.case.case import Case
 from gridwright.case.load import load_case
 from gridwright.case.reading.folder import TEXT, read_tables
 from gridwright.case.settings import CaseSettings, existing
-from gridwright.case.vary import overlaid, scaled
+from gridwright.case.vary import overlaid, scaled, without_constraints
 from gridwright.config.cases import CaseOrigin, Changes
 from gridwright.results.result import Result
 
@@ -32,7 +32,8 @@ def read_case(origin: CaseOrigin, results: Path = Path("results")) -> Case:
 
 
 def changed(case: Case, changes: Changes, files: Sequence[Path] = ()) -> Case:
-    return scaled(_laid_over(case, changes.overlay, files), changes.scale)
+    case = scaled(_laid_over(case, changes.overlay, files), changes.scale)
+    return without_constraints(case, changes.drop_constraints)
 
 
 def _laid_over(case: Case, places: Sequence[str], files: Sequence[Path]) -> Case:

@@ -14,9 +14,10 @@ from pandas.api.types import is_numeric_dtype
 
 from gridwright.case.unused import in_words
 from gridwright.common.files import read_json, whole
+from gridwright.common.words import rounded
 from gridwright.report.explore import explorers, plotly_script
 from gridwright.report.headlines import headline_of
-from gridwright.report.plans import stage_names
+from gridwright.report.plans import of_best, stage_names
 from gridwright.report.ranking import first_to_show, ranked
 from gridwright.report.side_by_side import wide
 from gridwright.report.stale import is_current, now
@@ -24,6 +25,7 @@ from gridwright.results.result import Result
 
 PLAIN_UP_TO = 100_000  # bytes of CSV to embed as they are; larger tables are compressed
 EMBED_UP_TO = 400_000  # compressed bytes; a still larger table is linked where it lies
+MOST_LIMITS = 40  # rows
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _MAP = "map_stage_"
 
@@ -110,12 +112,34 @@ def _section(results: Path, study: dict[str, str]) -> dict[str, Any]:
         "audit": summary["audit"],
         "made_by": json.dumps(result.provenance, indent=2, ensure_ascii=False),
         "overview": _by_column(result["overview"]),
+        "limits": _limits(result),
         "maps": maps,
         "explorers": explorers(result),
         "figures": figures.values(),
         "workbook": _workbook(folder / f"{study['name']}.xlsx", results),
         "downloads": list(filter(None, (_download(file, results) for file in tables))),
     }
+
+
+def _limits(result: Result) -> dict[str, Any] | None:
+    """Those of the best plan that have a bound in a stage, the binding and the missed first."""
+    if not len(result.tables.get("limits", ())):
+        return None
+    rows = of_best(result, "limits").dropna(subset=["min", "max"], how="all")
+    rows = rows.iloc[(rows[["price", "missed"]].max(axis=1) <= 1e-9).argsort(kind="stable")]
+    names, figures = stage_names(result), ["min", "max", "value", "missed", "price"]
+    return {
+        "headings": [("Limit", False), ("Stage", False), *((x.title(), True) for x in figures)],
+        "rows": [
+            (row["constraint"], names[row["stage"]], *(_figure(row[x]) for x in figures))
+            for row in rows.head(MOST_LIMITS).to_dict("records")
+        ],
+        "more": len(rows[MOST_LIMITS:]),
+    }
+
+
+def _figure(value: float) -> str:
+    return "–" if pd.isna(value) else rounded(round(value, 6) + 0.0)
 
 
 def _by_column(table: pd.DataFrame) -> dict[str, Any]:

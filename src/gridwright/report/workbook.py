@@ -27,6 +27,11 @@ _SHEETS = {
         ("Costs", "stages", "Each stage's figures are for one year of it, undiscounted."),
         ("Cost split", "costs", "Each stage's cost by kind."),
         ("Generation", "generation", "For one year of each stage."),
+        (
+            "Limits",
+            "limits",
+            "In each limit's own unit. Its price is what one unit tighter would cost in a year.",
+        ),
         ("Scenarios", "scenario_costs", "What the plan costs in each scenario."),
         ("Frontier", "frontier", "Discounted costs for each risk weight; the plan's is first."),
         ("Adequacy", "adequacy", "Shortfall in a year of each stage, with outages sampled."),
@@ -115,7 +120,7 @@ def _tables(result: Result) -> Iterator[tuple[str, str, list[str], pd.DataFrame,
     further = [name for name in result.tables if not re.match("overview|what_if", name)]
     small = [name for name in further if len(result[name]) <= MOST_ROWS]
     for title, name, note in _SHEETS.get(analysis) or [(_in_words(n)[:31], n, "") for n in small]:
-        if name not in result.tables:
+        if name not in result.tables or (name == "limits" and result[name].empty):
             continue
         rows = result[name]
         if "formulation" in rows:
@@ -128,6 +133,8 @@ def _tables(result: Result) -> Iterator[tuple[str, str, list[str], pd.DataFrame,
             if "zone" in rows:
                 rows = rows.sort_values(["stage", "zone"], kind="stable")
         described = [_heading(rows[column], currency) for column in rows]
+        if name == "limits":  # each row has its own unit
+            described = [("Price", "#,##0.00##") if h.startswith("Price") else (h, f) for h, f in described]
         yield title, note, [h for h, _ in described], rows, [f for _, f in described]
     for title, name, first in (
         ("What if", "what_if", "Measure"),

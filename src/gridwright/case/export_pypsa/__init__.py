@@ -10,6 +10,7 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.export_pypsa import parts
+from gridwright.case.export_pypsa.limits import with_constraints
 from gridwright.case.export_pypsa.names import with_safe_names
 from gridwright.case.importers.pypsa.files import Stored, write_stored
 from gridwright.case.importers.pypsa.snapshots import HOURS_IN_YEAR
@@ -102,6 +103,8 @@ def write_pypsa(case: Case, path: Path, terms: Terms) -> list[str]:
     if terms.emission_cap_t is not None:
         cap = {"sense": "<=", "constant": float(terms.emission_cap_t)}
         tables["global_constraints"] = pd.DataFrame(cap, ["emission cap"])
+    by_zone = (weight @ bus_demand(case)).groupby(buses["zone"]).sum()
+    tables, unstated = with_constraints(case, tables, steps["plant"], by_zone)
 
     variable = steps["plant"][steps["plant"].map(plants["profile"]).notna()]
     series = {
@@ -111,6 +114,11 @@ def write_pypsa(case: Case, path: Path, terms: Terms) -> list[str]:
     }
     stored = Stored(tables, {key: values[weight > 0] for key, values in series.items()})
     notes = list(_left_out(plants, dams, steps, terms))
+    if unstated:
+        notes.append(
+            f"the constraints {listed(unstated)}; only yearly ones on generators' output and on "
+            "demand, with no penalty, can be written"
+        )
     cycles = case["periods"]["cycle"]
     if (
         terms.weighted

@@ -1,8 +1,15 @@
 """A stage of a finished study, as a case of its own."""
 
 from dataclasses import replace
+from typing import Any
+
+import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.case.constraints.terms import OF_DEMAND, asset_labels, items_in, picked_by, rows_in_force, stated_terms
+from gridwright.case.tables.constraints import SPAN_OF, STAGE
+from gridwright.expansion.problem.stage_terms import StageTerms
+from gridwright.scenarios.tree import Stage
 from gridwright.case.first_release import first_release_digests
 from gridwright.common.errors import GridwrightError, suggest
 from gridwright.expansion.problem.prepare import prepared
@@ -32,12 +39,44 @@ def case_of_stage(case: Case, result: Result, stage: int | None, formulation: st
     if result.provenance["input_tables"] not in known:
         raise GridwrightError("The case has changed since the study was run. Run the study again.")
     dated, plan = prepared(case, settings), result["plan"].query("formulation == @formulation")
-    then = case_in_stage(dated, plan, stages_of(settings, dated)[:stage])
+    stages = stages_of(settings, dated)[:stage]
+    then = case_in_stage(dated, plan, stages)
+    then = replace(then, tables=then.tables | _constraints_then(dated, then, plan, stages, settings.wacc))
     note = (
         f"Capacity, demand, costs and prices are those of stage {stage} of an expansion study's "
         f"{formulation} plan."
     )
+    if case.has("constraints"):
+        note += " Of its constraints, those on that year's operation are kept."
     return replace(then, assumptions=[note, *case.assumptions])
+
+
+def _constraints_then(
+    case: Case, then: Case, plan: pd.DataFrame, stages: list[Stage], wacc: float
+) -> dict[str, pd.DataFrame]:
+    """Those on operation in the last of `stages`. Their stage terms move into their bounds, and
+    their other terms no longer name what does not stand."""
+    bounds, terms, assets = [], [], asset_labels(then)
+    for name, stated in stated_terms(case).items():
+        row = rows_in_force(case, name, [stages[-1].year]).iloc[0]
+        rows = case["constraint_terms"].loc[[x.row for x in stated if SPAN_OF[x.quantity] != STAGE]]
+        left = list(filter(None, (_still_picking(term, assets) for term in rows.itertuples(False))))
+        if left and row[["min", "max"]].notna().any():
+            row[["min", "max"]] -= StageTerms(case, stated, stages, wacc).value(plan, len(stages))
+            bounds.append({"constraint": name, **row})
+            terms += left
+    return {
+        name: pd.DataFrame(rows, columns=case[name].columns).astype(case[name].dtypes)
+        for name, rows in (("constraints", bounds), ("constraint_terms", terms))
+    }
+
+
+def _still_picking(term: Any, assets: pd.DataFrame) -> dict[str, Any] | None:
+    picked, cells = picked_by(term, assets), term._asdict()
+    for column in ("name", "technology", "fuel"):
+        items = [item for item in items_in(cells[column]) if item in set(picked[column])]
+        cells[column] = "; ".join(items) or None
+    return cells if len(picked) or term.quantity in OF_DEMAND else None
 
 
 def _as_read_by_releases(case: Case) -> list[Case]:

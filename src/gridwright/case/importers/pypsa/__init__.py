@@ -9,6 +9,7 @@ from gridwright.case.importers.pypsa import inflows, storage
 from gridwright.case.importers.pypsa.branches import branches
 from gridwright.case.importers.pypsa.files import read_stored
 from gridwright.case.importers.pypsa.generators import generators
+from gridwright.case.importers.pypsa.limits import GlobalConstraints
 from gridwright.case.importers.pypsa.network import Network
 from gridwright.case.importers.pypsa.sizes import read_minimums, together
 from gridwright.case.importers.pypsa.study import demand_forecast, study_settings
@@ -51,6 +52,7 @@ def read(path: Path) -> Source:
 
 
 def _tables(net: Network) -> dict[str, pd.DataFrame]:
+    limits = GlobalConstraints(net)
     read_minimums(net)
     stores, leaks = storage.stores(net)  # first, as it takes its links and bus out of the network
     plants, profiles, curves = generators(net)
@@ -79,7 +81,7 @@ def _tables(net: Network) -> dict[str, pd.DataFrame]:
         frames["periods"] = net.snapshots.representative_periods
     if len(net.snapshots.periods) > 1:
         frames["demand_forecast"] = demand_forecast(net, demand)
-    return frames
+    return frames | limits.tables(frames)
 
 
 def _buses(net: Network) -> pd.DataFrame:

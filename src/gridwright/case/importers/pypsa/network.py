@@ -34,6 +34,7 @@ class Network:
     """Holds only the components that are active at some time."""
 
     def __init__(self, stored: Stored) -> None:
+        self.usable: dict[str, pd.Series] = {}  # by table: MW of the case for each nominal one
         self.stored, self.lost, self.assumed = stored, list[str](), list[str]()
         self._read: set[Attribute] = set()
         self._read_hourly: set[Attribute] = set()

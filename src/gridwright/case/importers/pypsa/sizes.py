@@ -13,7 +13,7 @@ def sizes(net: Network, name: str, usable: pd.Series | float = 1.0) -> pd.DataFr
     """`usable` is the MW that each unit of PyPSA's nominal size gives."""
     nominal = NOMINAL[name]
     given, grows = net.number(name, nominal, 0), net.flag(name, f"{nominal}_extendable")
-    size = given.mask(grows, _minimum(net, name))
+    size, net.usable[name] = given.mask(grows, _minimum(net, name)), pd.Series(usable, given.index)
     most, cost = net.number(name, f"{nominal}_max", np.inf), _yearly_cost(net, name)
     if name not in ("lines", "transformers", "links"):  # which may have no limit
         free = np.isinf(size)

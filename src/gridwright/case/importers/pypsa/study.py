@@ -55,18 +55,18 @@ def _stages(net: Network) -> dict[str, Any]:
     return {"stages": stages, "discount_rate": rate}
 
 
-def _emission_limits(net: Network) -> dict[str, Any]:
-    """PyPSA's limits are for the horizon, and count each period's years."""
+def is_emission_cap(net: Network) -> pd.Series:
+    """By global constraint: whether a setting stands for it."""
     kind = net.text(LIMITS, "type", "primary_energy")
-    period = net.number(LIMITS, "investment_period", np.nan)
     sense, constant = net.text(LIMITS, "sense", "=="), net.number(LIMITS, "constant", 0)
     on_co2 = net.text(LIMITS, "carrier_attribute", "co2_emissions") == "co2_emissions"
-    caps = (kind == "primary_energy") & on_co2 & (sense == "<=") & (constant >= 0)
-    for name in caps.index[~caps]:
-        net.lost.append(
-            f"the global constraint '{name}' ({kind[name]} {sense[name]} {constant[name]:,g}); "
-            "only those with the sense <= on co2_emissions are"
-        )
+    return (kind == "primary_energy") & on_co2 & (sense == "<=") & (constant >= 0)
+
+
+def _emission_limits(net: Network) -> dict[str, Any]:
+    """PyPSA's limits are for the horizon, and count each period's years."""
+    period = net.number(LIMITS, "investment_period", np.nan)
+    caps, constant = is_emission_cap(net), net.number(LIMITS, "constant", 0)
     tonnes = (constant / net.snapshots.years("generators"))[caps & np.isfinite(constant)]
     if not net.snapshots.periods:
         return {"emission_cap_t": round(tonnes.min(), 3)} if len(tonnes) else {}
