@@ -83,7 +83,7 @@ class Decomposition:
         self.benders.forget_costs()  # the new goal may not allow their plans
         solver.set_integer(self.master.decision, False)
         self.nearest.anchor_at(self.master.values_at(before.best.point))
-        least, short = solver.solve().require(f"the {self.name}"), self._margin_shortfalls()
+        least, short = solver.solve().require(f"the {self.name}"), self.master.shortfalls
         solver.set_bounds(short, least.values[short], least.values[short])
         near = self.nearest.within(np.inf, lambda _: solver.solve())
         solver.set_bounds(short, 0, np.inf)
@@ -141,11 +141,7 @@ class Decomposition:
         added = program.columns(program.model.added)
         if self.operation.method.stabiliser != "in_out":
             self._try_without(added[(values[added] < DUST) & ~self.solver.integer[added]])
-        self._try_without(self._margin_shortfalls())
-
-    def _margin_shortfalls(self) -> np.ndarray:
-        program = self.master.program
-        return program.columns([block.margin_shortfall for block in program.model.firm.values()])
+        self._try_without(self.master.shortfalls)
 
     def _try_without(self, dust: np.ndarray) -> None:
         solver, values, outcome = self.solver, self.master.values_at(self.best.point), self.outcome
@@ -177,15 +173,22 @@ class Decomposition:
         else:
             costed = self.operation.solve(master, values, self._tolerance())
         held = np.flatnonzero(solver.integer)
-        duals = (
-            solver.solve_pinned(held, values[held]).duals if master.system.limits else np.empty(0)
-        )
+        duals = solver.solve_pinned(held, values[held]).duals if master.has_prices else np.empty(0)
         prices, (operated, totals, *_) = master.limit_prices(duals), costed
         if draws := self.operation.draws:  # the master knows nothing of their budgets
             prices[:] = [split_totals(totals[members])[2].mean(axis=0) for members in draws.members]
         status, bound, history = self.outcome.status, self.outcome.bound, self.outcome.history
         return PlanSolution(
-            status, master, values, operated, totals, prices, bound * master.unit, history
+            status,
+            master,
+            values,
+            operated,
+            totals,
+            prices,
+            bound * master.unit,
+            history,
+            None,
+            duals,
         )
 
     @property

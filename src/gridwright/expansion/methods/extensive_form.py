@@ -99,12 +99,12 @@ def solve_extensive_form(
     if known.objective < solution.objective:
         solution.objective, solution.values = known.objective, known.values
     values, duals = solution.require(f"the {name}").values, solution.duals
-    if not len(duals) and any("price" in limit.reported_as for limit in system.limits):
+    if not len(duals) and master.has_prices:
         held = np.flatnonzero(solver.integer)
         duals = solver.solve_pinned(held, values[held].round()).duals
     operated, bound = form.operated(values), max(solution.bound * master.unit, bound)
     totals, prices = np.array([year.totals for year in operated]), master.limit_prices(duals)
     commitment = form.commitment(values) if binary else None
     return PlanSolution(
-        solution.status, master, values, operated, totals, prices, bound, [], commitment
+        solution.status, master, values, operated, totals, prices, bound, [], commitment, duals
     )

@@ -42,6 +42,8 @@ def furthest(search: Decomposition, aim: np.ndarray, plan: Extreme, limit: float
         ]
         return min([plan, *(x for x in priced if x.cost <= limit)])
 
+    short = master.shortfalls  # the slack in cost is not to be spent on missing a constraint
+    solver.set_bounds(short, 0, master.values_at(search.best.point)[short])
     solver.set_costs(columns, aim)
     bound, status = -np.inf, plan.status
     # Fractional plans give their cuts quickly, and need only come near the limit.
@@ -73,6 +75,7 @@ def furthest(search: Decomposition, aim: np.ndarray, plan: Extreme, limit: float
                 kept_back = max(2 * kept_back, 1.5 * excess, 1e-7 * abs(limit))
     solver.set_row_bounds(level, -np.inf, np.inf)
     solver.set_costs(columns, costs)
+    solver.set_bounds(short, 0, np.inf)
     solver.set_integer(integers, True)
     search.gap = gap
     return best()._replace(bound=min(bound, best().value), status=status)

@@ -73,3 +73,4 @@ class PlanSolution:
     lower_bound: float
     history: list[dict[str, float]] = field(default_factory=list)
     commitment: pd.DataFrame | None = None  # from the binary formulation
+    duals: np.ndarray = field(default_factory=lambda: np.empty(0))  # of the master's rows

@@ -117,7 +117,7 @@ class OperatingCosts:
             np.concatenate([getattr(group, part) for group in swept])[order]
             for part in ("totals", "bounds", "slopes")
         )
-        held[:, len(master.system.decisions) :] = 0  # budgets add up to a constant
+        held[:, master.system.held_steps :] = 0  # budgets add up to a constant
         joints = [master.joints[g][0] for g, members in enumerate(draws.members) for _ in members]
         slopes = _over_columns(master, [joints[s] for s in order], held)
         probability = self.probability

@@ -30,7 +30,7 @@ class LinkedOperator(Operator):
         self.passes, self.sizes = self.weight.sum(keepdims=True), [sum(self.sizes)]
         self._coupling = coupling = Coupling(self.system)
         m, limits = pyo.ConcreteModel(), range(len(self.system.limits))
-        m.steps, m.mean = pyo.Var(range(len(self.system.decisions))), pyo.Var(limits)
+        m.steps, m.mean = pyo.Var(range(self.system.held_steps)), pyo.Var(limits)
         coupling.add_budgets(m, 1)
         m.shared_out = pyo.Constraint(
             limits, rule=lambda _, i: coupling.mean_budget(m, 0, i) == m.mean[i]
@@ -55,7 +55,7 @@ class LinkedOperator(Operator):
         shared, rest = np.split(answer.readings, [len(self._head.cost)])
         by_period = rest.reshape(len(self.periods), -1)
         readings = list(map(self.subproblems.readings, self.periods, by_period[:, 1:]))
-        cost, prices = answer.cost * self.passes[0], -answer.slopes[len(self.system.decisions) :]
+        cost, prices = answer.cost * self.passes[0], -answer.slopes[self.system.held_steps :]
         operated = Operated.of(cost, by_period[:, 0], readings, self.weight, *prices)
         operated.levels = self._coupling.levels(self._levels, shared)
         return Solved(operated, np.array([answer.bound]), answer.slopes[None])
