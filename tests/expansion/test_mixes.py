@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from tests.expansion.drawn import SETTINGS, full_case
+from tests.expansion.own_constraints import constrained, drawn_constraints
 from tests.expansion.studies import USUAL, convex, line, near, plan_of, plant, store, study
 from tests.helpers import YEAR, make_case, run
 
@@ -35,7 +36,8 @@ def drawn_mix(seed):
     if grid := some(network="dc"):
         settings |= grid | some(security="n-1")
     settings |= some(adequacy={"max_years": 20})
-    return full_case(seed, rich=True), settings
+    case = full_case(seed, rich=True)
+    return constrained(case, **drawn_constraints(seed)) if rng.random() < 0.5 else case, settings
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -74,7 +76,10 @@ def drawn_study(seed):
     }
     odds = {"what_if": 0.2, "uncertainty": 0.25, "adequacy": 0.3, "periods": 0.3, "method": 0.3}
     settings |= {key: x for key, x in options.items() if rng.random() < odds.get(key, 0.5)}
-    return full_case(seed, 4, rich=True), settings | {"stages": stages}
+    case = full_case(seed, 4, rich=True)
+    if seed % 2 == 0:
+        case = constrained(case, **drawn_constraints(seed))
+    return case, settings | {"stages": stages}
 
 
 @pytest.mark.parametrize("seed", sorted({*SEEDS, 89}))  # 89 misses a level by a solver's dust

@@ -17,7 +17,9 @@ OF_A_YEAR = "generation_mwh", "demand_mwh", "fuel", "emissions_t", "net_import_m
 def audited_bounds(case: Case, year: int) -> pd.DataFrame:
     """`min`, `max` and `penalty` by constraint, blank where none holds in that year."""
     rows = case["constraints"].fillna({"year": -np.inf})
-    latest = rows[rows["year"] <= year].sort_values("year", kind="stable").groupby("constraint").tail(1)
+    latest = (
+        rows[rows["year"] <= year].sort_values("year", kind="stable").groupby("constraint").tail(1)
+    )
     return latest.set_index("constraint").reindex(rows["constraint"].unique())
 
 
@@ -31,7 +33,11 @@ def picks(case: Case, name: str, term: Any) -> np.ndarray:
     table, asked_for = case[name], pd.notna(term.name) or pd.notna(term.technology)
     ends = ("from_bus", "to_bus") if name == "lines" else ("bus",)
     inside = np.any([_among(case.zone_of(name, end), term.zone) for end in ends], axis=0)
-    counts = name == "generators" or asked_for or term.quantity in ("investment", "flow_mw", "net_import_mwh")
+    counts = (
+        name == "generators"
+        or asked_for
+        or term.quantity in ("investment", "flow_mw", "net_import_mwh")
+    )
     return (
         _among(table.get("plant", table.index), term.name)
         & _among(table.get("technology", ["line"] * len(table)), term.technology)
@@ -77,6 +83,8 @@ def _over_lines(books: Books, term: Any) -> pd.Series:
     if term.quantity == "flow_mw":
         return (forward - backward).sum(axis=1)
     arrives = lines["efficiency"].mask(lines["reactance_pu"].notna() & books.rules.by_bus, 1.0)
-    start, end = (_among(lines[x].map(case["buses"]["zone"]), term.zone) for x in ("from_bus", "to_bus"))
+    start, end = (
+        _among(lines[x].map(case["buses"]["zone"]), term.zone) for x in ("from_bus", "to_bus")
+    )
     into, out_of = (forward * arrives - backward), (backward * arrives - forward)
     return (into * (end & ~start) + out_of * (start & ~end)).sum(axis=1)

@@ -134,7 +134,9 @@ def _tables(result: Result) -> Iterator[tuple[str, str, list[str], pd.DataFrame,
                 rows = rows.sort_values(["stage", "zone"], kind="stable")
         described = [_heading(rows[column], currency) for column in rows]
         if name == "limits":  # each row has its own unit
-            described = [("Price", "#,##0.00##") if h.startswith("Price") else (h, f) for h, f in described]
+            described = [
+                ("Price", "#,##0.00##") if h.startswith("Price") else (h, f) for h, f in described
+            ]
         yield title, note, [h for h, _ in described], rows, [f for _, f in described]
     for title, name, first in (
         ("What if", "what_if", "Measure"),

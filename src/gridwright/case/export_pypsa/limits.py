@@ -27,12 +27,19 @@ def with_constraints(
         rate = pd.Series(sum(rates), case["generators"].index)
         dams = case["generators"]["reservoir"]
         by_unit = plant_of.map(rate).reindex(units.index, fill_value=0.0) * units["efficiency"]
-        if rate.isna().any() or rate[dams].any() or not by_unit.any() or not np.isnan(bounds["penalty"]):
+        if (
+            rate.isna().any()
+            or rate[dams].any()
+            or not by_unit.any()
+            or not np.isnan(bounds["penalty"])
+        ):
             left_out.append(name)
             continue
         attributes[attribute := f"constraint_{number}"] = by_unit.round(12)
         of_demand = (x for x in terms if x.quantity == "demand_mwh")
-        given = sum(x.coefficient * demand_mwh[demand_mwh.index.isin(x.zones)].sum() for x in of_demand)
+        given = sum(
+            x.coefficient * demand_mwh[demand_mwh.index.isin(x.zones)].sum() for x in of_demand
+        )
         for side, sense in (("min", ">="), ("max", "<=")):
             if not np.isnan(bounds[side]):
                 limits[f"{name} {side}"] = attribute, sense, bounds[side] - given
@@ -42,7 +49,9 @@ def with_constraints(
     kind = rates_by_unit.groupby(list(attributes)).ngroup().groupby(carrier).rank(method="dense")
     split = carrier.where(kind == 1, carrier + ", kind " + kind.astype(int).astype("str"))
     of_units = tables["carriers"].loc[carrier].set_axis(units.index).join(rates_by_unit)
-    carriers = of_units.groupby(split.to_numpy()).first().combine_first(tables["carriers"]).fillna(0.0)
+    carriers = (
+        of_units.groupby(split.to_numpy()).first().combine_first(tables["carriers"]).fillna(0.0)
+    )
     new = pd.DataFrame(limits.values(), list(limits), ["carrier_attribute", "sense", "constant"])
     every = pd.concat([tables.get("global_constraints"), new])
     return tables | {

@@ -33,7 +33,11 @@ def check_constraints(
             x.coefficient * _quantity(books, planned, wacc, int(stage.name), x)
             for x in terms.itertuples()
         ]
-        values, row, (least, most) = pd.Series(sum(parts)), written.loc[name], bounds.loc[name, ["min", "max"]]
+        values, row, (least, most) = (
+            pd.Series(sum(parts)),
+            written.loc[name],
+            bounds.loc[name, ["min", "max"]],
+        )
         # A value may be a small difference of large terms, so errors are judged by those.
         size = sum(np.abs(part).max() for part in parts) + terms["coefficient"].abs().max()
         missed = np.fmax(np.fmax(float(least) - values, values - float(most)), 0.0)

@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 
 from gridwright.checks.books import Books
-from gridwright.results.audit import Audit
 from gridwright.expansion.settings import ExpansionSettings, in_stage
+from gridwright.results.audit import Audit
 
 
-def check_limits(books: Books, settings: ExpansionSettings, stage: int, stated: pd.Series, rows: pd.DataFrame) -> float:
+def check_limits(
+    books: Books, settings: ExpansionSettings, stage: int, stated: pd.Series, rows: pd.DataFrame
+) -> float:
     """Gives what the `stated` misses cost. `rows` are the year's in `limits_by_scenario`."""
     checks, units, weight = books.checks, books.case["generators"], books.given.hours["weight"]
     energy, missed = weight @ books.output, stated["renewable_shortfall_mwh"]
@@ -31,7 +33,10 @@ def check_limits(books: Books, settings: ExpansionSettings, stage: int, stated: 
         check_row(checks, rows, "emission_cap_t", {"value": emitted, "max": cap})
     for name, plant in units.query("max_capacity_factor < 1").groupby("plant"):
         most = 8760 * plant["max_capacity_factor"] @ plant["capacity_mw"]
-        row, figures = rows[rows["constraint"] == f"energy of {name}"], {"value": energy[plant.index].sum(), "max": most}
+        row, figures = (
+            rows[rows["constraint"] == f"energy of {name}"],
+            {"value": energy[plant.index].sum(), "max": most},
+        )
         if most > 0:  # else it may be gone
             check_row(checks, row, "max_capacity_factor", figures)
     beyond = energy - 8760 * units["max_capacity_factor"] * units["capacity_mw"] * (1 + 1e-6)

@@ -154,7 +154,10 @@ class Planned:
     def capital_spent(self, stage: int, wacc: float) -> pd.Series:
         """By asset, on what is added in the stage."""
         table = audited_vintage(self.case, TABLES[self.kind], self.built[stage])
-        added, life = {part: self.added[part].loc[stage] for part in _PARTS}, table["lifetime_years"]
+        added, life = (
+            {part: self.added[part].loc[stage] for part in _PARTS},
+            table["lifetime_years"],
+        )
         yearly = (added["mw"] * audited_annual_cost(table, wacc)).fillna(0.0)
         if self.kind == "storage":
             mwh = added["mwh"] + added["mw"] * table["hours"].fillna(0.0)

@@ -8,7 +8,6 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.constraints.penalties import with_levels_kept
-from gridwright.expansion.audit.constraints import check_constraints
 from gridwright.case.lives import from_year_zero, without_absent_lines
 from gridwright.case.periods import yearly_demand_mwh
 from gridwright.case.requirements import Requirements
@@ -18,6 +17,7 @@ from gridwright.checks.books import Books
 from gridwright.checks.levels import check_levels
 from gridwright.checks.lives import audited_existing, audited_growth
 from gridwright.checks.operation import audit_operation
+from gridwright.expansion.audit.constraints import check_constraints
 from gridwright.expansion.audit.limits import check_budget, check_limits, check_row
 from gridwright.expansion.audit.network import audited_rules
 from gridwright.expansion.audit.plan import TABLES, Planned, standing_case
@@ -165,8 +165,15 @@ def _check_stage(
     tables: dict[str, pd.DataFrame],
 ) -> dict[str, float]:
     """Gives the totals that the table `stages` must have."""
-    checks, rules, totals, stated = books.checks, books.rules, books.totals, tables["stages"].iloc[0]
-    totals["constraint_cost"], paid = check_constraints(books, planned, settings.wacc, stage, tables["limits"])
+    checks, rules, totals, stated = (
+        books.checks,
+        books.rules,
+        books.totals,
+        tables["stages"].iloc[0],
+    )
+    totals["constraint_cost"], paid = check_constraints(
+        books, planned, settings.wacc, stage, tables["limits"]
+    )
     paid += check_limits(books, settings, int(stage.name), stated, tables["limits"])
     totals["level_missed_mwh"] = check_levels(books) if rules.linked else 0.0
     # The stated miss is the one to price, once checked: its rounding would look like an error.

@@ -50,7 +50,14 @@ def run_full_year(
     estimate = operate(picked, year, method, settings, usual_cost)
 
     full = replace(problem.likeliest(), periods=every_hour(problem.case, asked.series_stretch_h))
-    system = system_of(standing, full.periods, replace(rules, linked=True), limits, "convex", hourly_limits=picked.hourly_limits)
+    system = system_of(
+        standing,
+        full.periods,
+        replace(rules, linked=True),
+        limits,
+        "convex",
+        hourly_limits=picked.hourly_limits,
+    )
     year = full.year(stage)
     method = select_method(shape_of(system, [year], "operate full year"), asked.whole_series_method)
     log.info("%s, by %s: %s", name, method.name, method.reason)

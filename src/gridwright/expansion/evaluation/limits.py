@@ -72,7 +72,11 @@ def operated_rows(
         side = min(constraint.sides, key=lambda side: side.most[stage - 1])  # one that is on
         if constraint.span != STAGE and side.name in excess:
             values = side.value(excess[side.name], stage)
-            rows.append(constraint_row(constraint, stage, values, weight if constraint.span == HOUR else 1.0))
+            rows.append(
+                constraint_row(
+                    constraint, stage, values, weight if constraint.span == HOUR else 1.0
+                )
+            )
     return rows
 
 

@@ -13,13 +13,19 @@ import pandas as pd
 from gridwright.case.tables.constraints import HOUR
 from gridwright.case.units import with_ramping_units_apart
 from gridwright.expansion.evaluation.commitment.commit import Committed, commit, status_of
-from gridwright.expansion.evaluation.limits import limit_table, operated_rows, paid_for, policy_rows, stage_rows
+from gridwright.expansion.evaluation.limits import (
+    limit_table,
+    operated_rows,
+    paid_for,
+    policy_rows,
+    stage_rows,
+)
 from gridwright.expansion.evaluation.targets import budgets_for, ends_for, ends_table, rows_for
 from gridwright.expansion.evaluation.totals import yearly_totals
 from gridwright.expansion.model.subproblem import Readings, Subproblems
 from gridwright.expansion.problem.problem import Problem
 from gridwright.expansion.problem.standing import with_plan
-from gridwright.expansion.problem.system import System, system_of
+from gridwright.expansion.problem.system import System
 from gridwright.expansion.summary import Plan, Validation, ValidationSummary
 from gridwright.operation.ledger import EMISSIONS, LEVEL_MISSED
 from gridwright.operation.limits.annual import reported

@@ -23,7 +23,10 @@ def limit_tables(run: Run) -> dict[str, pd.DataFrame]:
     ]
     validated.append(limit_table(list(_of_the_plan(run)), stage=int, scenario=str))
     every = pd.concat(
-        [pd.concat(validated).assign(validated=True), run.plan["limit_values"].assign(validated=False)]
+        [
+            pd.concat(validated).assign(validated=True),
+            run.plan["limit_values"].assign(validated=False),
+        ]
     ).drop_duplicates([*_KEY, "scenario"], ignore_index=True)
     every = with_tightest_value(every)
     over = np.fmax(every["min"] - every["value"], every["value"] - every["max"]).fillna(0.0)
@@ -54,7 +57,9 @@ def _of_the_plan(run: Run) -> Iterator[dict[str, Any]]:
             tonnes = asked.stages[y - 1] * found["totals"]["emissions_t"]
             emitted[scenario] = emitted.get(scenario, 0.0) + tonnes
             row = "emission budget", emitted[scenario], asked.emission_penalty
-            yield where | setting_row("emission_budget_t", *row, most=asked.emission_budget_t, holds="study")
+            yield where | setting_row(
+                "emission_budget_t", *row, most=asked.emission_budget_t, holds="study"
+            )
         if asked.capacity_margin is not None:
             row = "capacity margin", stages.at[y, "firm_mw"], asked.capacity_penalty
             least = run.problem.goal.firm_mw[y - 1]

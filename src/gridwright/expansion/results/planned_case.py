@@ -6,17 +6,24 @@ from typing import Any
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.constraints.terms import OF_DEMAND, asset_labels, items_in, picked_by, rows_in_force, stated_terms
-from gridwright.case.tables.constraints import SPAN_OF, STAGE
-from gridwright.expansion.problem.stage_terms import StageTerms
-from gridwright.scenarios.tree import Stage
+from gridwright.case.constraints.terms import (
+    OF_DEMAND,
+    asset_labels,
+    items_in,
+    picked_by,
+    rows_in_force,
+    stated_terms,
+)
 from gridwright.case.first_release import first_release_digests
+from gridwright.case.tables.constraints import SPAN_OF, STAGE
 from gridwright.common.errors import GridwrightError, suggest
 from gridwright.expansion.problem.prepare import prepared
+from gridwright.expansion.problem.stage_terms import StageTerms
 from gridwright.expansion.problem.standing import case_in_stage
 from gridwright.expansion.problem.tree import stages_of
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.results.result import Result
+from gridwright.scenarios.tree import Stage
 
 
 def case_of_stage(case: Case, result: Result, stage: int | None, formulation: str | None) -> Case:
@@ -41,7 +48,9 @@ def case_of_stage(case: Case, result: Result, stage: int | None, formulation: st
     dated, plan = prepared(case, settings), result["plan"].query("formulation == @formulation")
     stages = stages_of(settings, dated)[:stage]
     then = case_in_stage(dated, plan, stages)
-    then = replace(then, tables=then.tables | _constraints_then(dated, then, plan, stages, settings.wacc))
+    then = replace(
+        then, tables=then.tables | _constraints_then(dated, then, plan, stages, settings.wacc)
+    )
     note = (
         f"Capacity, demand, costs and prices are those of stage {stage} of an expansion study's "
         f"{formulation} plan."

@@ -12,14 +12,14 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.tables.constraints import HOUR
-from gridwright.common.words import listed
-from gridwright.expansion.evaluation.limits import operated_rows, paid_for
 from gridwright.case.units import with_ramping_units_apart
 from gridwright.checks.books import Conditions
 from gridwright.checks.operation import audit_operation
 from gridwright.common.errors import GridwrightError
 from gridwright.common.settings import HOURS_PER_YEAR
+from gridwright.common.words import listed
 from gridwright.expansion.evaluation.commitment.commit import commit, status_of
+from gridwright.expansion.evaluation.limits import operated_rows, paid_for
 from gridwright.expansion.evaluation.targets import by_state
 from gridwright.expansion.evaluation.totals import yearly_totals
 from gridwright.expansion.model.subproblem import Readings, Subproblems
@@ -82,7 +82,9 @@ class _Windows:
         )
         standing = with_ramping_units_apart(with_plan(problem.case, plan["plan"], stage))
         hourly = problem.hourly_limits(standing, plan["plan"], stage)
-        self.system = system = system_of(standing, periods, rules, [], "binary", hourly_limits=hourly)
+        self.system = system = system_of(
+            standing, periods, rules, [], "binary", hourly_limits=hourly
+        )
         self.problem = problem
         self.year = replace(problem.likeliest(), periods=periods).year(stage)
         self.subproblems = Subproblems(self.year, (COST, EMISSIONS, LEVEL_MISSED))
@@ -137,7 +139,9 @@ class _Windows:
             "restarted": False,
         }
         if limits := self._constraints(part, readings, kept):
-            row["missed_constraints"] = listed(f"'{x['constraint']}'" for x in limits if x["missed"])
+            row["missed_constraints"] = listed(
+                f"'{x['constraint']}'" for x in limits if x["missed"]
+            )
         online, above, levels = (done.values[columns] for columns in _columns(part, instance))
         online = np.hstack([*([before.online] if before else []), online[:, kept].round()])
         reach = max(
@@ -147,7 +151,10 @@ class _Windows:
         return row, Ending(online[:, -reach - 1 :], above[:, kept.stop - 1], levels)
 
     def _constraints(self, part: System, readings: Readings, hours: slice) -> list[dict[str, Any]]:
-        some, read = part.during(part.hours[hours]), readings._replace(excess=readings.excess[:, hours])
+        some, read = (
+            part.during(part.hours[hours]),
+            readings._replace(excess=readings.excess[:, hours]),
+        )
         return operated_rows(self.problem, some, self.year.stage.number, readings.use, [read])
 
 

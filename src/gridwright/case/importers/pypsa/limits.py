@@ -117,7 +117,12 @@ class GlobalConstraints:
         return self.net.flag(name, f"{NOMINAL[name]}_extendable")
 
     def _bounds(self, limit: Any, weights: Weights) -> list[dict]:
-        net, periods, period, bound = self.net, self.net.snapshots.periods, limit.period, limit.constant
+        net, periods, period, bound = (
+            self.net,
+            self.net.snapshots.periods,
+            limit.period,
+            limit.constant,
+        )
         if not weights:
             raise _NotStatable("it counts nothing")
         if periods and np.isnan(period):

@@ -48,7 +48,9 @@ def _binds(constraint: Constraint, rows: pd.DataFrame, names: dict[int, str], cu
     opening = f"The constraint '{constraint.name}' {how} in {listed(rows['stage'].map(names))}."
     if top["price"] * constraint.unit <= 1e-4:
         return f"{opening} Its price is 0, with what is built in whole units held."
-    price = money(top["price"], currency) if top["price"] >= 100 else f"{top['price']:.3g} {currency}"
+    price = (
+        money(top["price"], currency) if top["price"] >= 100 else f"{top['price']:.3g} {currency}"
+    )
     cost = f"up to {price} a year, in {names[top['stage']]}" if len(rows) > 1 else f"{price} a year"
     hours = " in every hour" * (constraint.span == HOUR)
     return f"{opening} One {unit or 'unit'} tighter{hours} would cost {cost}."
@@ -72,7 +74,9 @@ def constraint_warnings(problem: Problem, result: Study) -> Iterator[str]:
             if table == "series_limits":
                 yield f"Over the full year, the {where} {words}."
             else:
-                worst = f" in its worst scenario, {row['scenario']}," * ("scenarios" in result.tables)
+                worst = f" in its worst scenario, {row['scenario']}," * (
+                    "scenarios" in result.tables
+                )
                 yield f"The {where}{',' * bool(worst)}{worst} {words}."
     if "stress" in result.tables:
         missed = result["stress"].get("missed_constraints", pd.Series(dtype="str"))
@@ -95,7 +99,9 @@ def _idle_rows(problem: Problem) -> Iterator[str]:
     """A stage has the rows of the one year that stands for it."""
     case, years = problem.case, [stage.year for stage in problem.stages]
     start = problem.settings.start_year or 0
-    for name, rows in case["constraints"].dropna(subset=["min", "max"], how="all").groupby("constraint"):
+    for name, rows in (
+        case["constraints"].dropna(subset=["min", "max"], how="all").groupby("constraint")
+    ):
         idle = rows.drop(rows_in_force(case, name, years)["row"].dropna(), errors="ignore")
         if len(idle):
             dates = listed("the start" if np.isnan(y) else int(y + start) for y in idle["year"])

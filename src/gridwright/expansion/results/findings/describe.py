@@ -15,7 +15,11 @@ from gridwright.expansion.results.findings.alternatives import (
     alternative_warnings,
 )
 from gridwright.expansion.results.findings.assumptions import assumptions
-from gridwright.expansion.results.findings.constraints import constraint_assumptions, constraint_findings, constraint_warnings
+from gridwright.expansion.results.findings.constraints import (
+    constraint_assumptions,
+    constraint_findings,
+    constraint_warnings,
+)
 from gridwright.expansion.results.findings.network import (
     network_assumptions,
     network_findings,
