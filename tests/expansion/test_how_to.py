@@ -25,7 +25,7 @@ def system():
     gas = {"fuel": "gas", "heat_rate": 7, "co2_t_per_mwh": 0.4, "inertia_s": 6, "bus": "south"}
     units = {
         "coal": plant(1500, 2, co2_t_per_mwh=1, unit_size_mw=500, can_retire=True, **coal),
-        "coal with capture": candidate(500, 5, 50, co2_t_per_mwh=0.1, **coal),
+        "coal with capture": candidate(500, 1, 1, co2_t_per_mwh=0.1, **coal),
         "combined cycle": plant(2000, 2, unit_size_mw=500, min_output_mw=200, **gas),
         "oil": plant(4000, 200, bus="south"),
         "high dam": candidate(300, 1, 100),

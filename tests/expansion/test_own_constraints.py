@@ -332,7 +332,9 @@ def drawn(seed):
         tables[name] = table.assign(
             capacity_mw=table["capacity_mw"].mask(grows & (name == "generators"), 0)
         )
-    constraints = {k: x for k, x in drawn_constraints(seed, 1 + (seed > 1)).items() if k != "stage 4"}
+    constraints = {
+        k: x for k, x in drawn_constraints(seed, 1 + (seed > 1)).items() if k != "stage 4"
+    }
     settings = {k: SETTINGS[k] for k in ("start_year", "stages", "discount_rate", "wacc")}
     settings |= {"periods": {"count": 2, "hours": 2}, "link_periods": seed % 3 == 2}
     if seed % 2:
