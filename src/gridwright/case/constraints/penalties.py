@@ -9,7 +9,6 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.constraints.terms import OF_DEMAND, StatedTerm, span_of, stated_terms
-from gridwright.case.costs import full_load_costs
 from gridwright.case.requirements import Requirements
 from gridwright.case.tables.constraints import SPAN_OF, STAGE
 
@@ -21,8 +20,8 @@ def effects_of_a_mwh(case: Case, terms: Sequence[StatedTerm]) -> pd.Series:
     """On the constraint's value, by kind and name. Those of 0 are left out."""
     units, effects = case["generators"], defaultdict[tuple[str, str], float](float)
     rates = {"emissions_t": units["co2_t_per_mwh"], "inertia_mws": units["inertia_s"]}
-    if any(term.quantity == "fuel" for term in terms):
-        rates["fuel"] = full_load_costs(case)["heat_rate"]
+    of_curves = case["cost_curves"].groupby("generator")["heat_rate"].mean()
+    rates["fuel"] = of_curves.reindex(units.index).fillna(units["heat_rate"])
     for term in (term for term in terms if SPAN_OF[term.quantity] != STAGE):
         picked = {"demand": term.zones} if term.quantity in OF_DEMAND else term.assets
         for kind, names in picked.items():
