@@ -22,6 +22,7 @@ gc.disable()
 from gridwright.case.case import Case
 from gridwright.common.errors import FAILED, FULL_DISK, GridwrightError, full_disk
 from gridwright.common.files import digest
+from gridwright.common.heartbeat import heartbeat
 from gridwright.results.audit import Audit
 from gridwright.results.publish import provenance_of, publish
 from gridwright.results.result import Result
@@ -109,7 +110,8 @@ def running(snakemake: Any) -> Iterator[Job]:
     try:
         add(logging.StreamHandler())
         add(logging.FileHandler(snakemake.log[0], "w", "utf-8"))
-        yield Job(snakemake)
+        with heartbeat(log, Path(snakemake.log[0]).stem):
+            yield Job(snakemake)
     except Exception as error:
         if full_disk(error):
             log.error("%s%s", FAILED, FULL_DISK)

@@ -1,9 +1,11 @@
 """The workflow from outside: as a module, on a full disk, and on the terminal."""
 
 import json
+import logging
 import os
 import subprocess
 import sys
+import time
 import zipfile
 from pathlib import Path
 from types import SimpleNamespace
@@ -14,6 +16,7 @@ from gridwright.cli import main, run
 from gridwright.cli.terminal import Terminal
 from gridwright.common.errors import FULL_DISK
 from gridwright.common.files import WORKFLOW
+from gridwright.common.heartbeat import heartbeat
 from tests.workflow.project import STUDIES, Project
 
 
@@ -95,7 +98,7 @@ def test_where_exec_does_not_wait_snakemake_is_waited_for(monkeypatch):
 def test_line_of_a_running_study_has_its_step_gap_and_time(tmp_path, capsys):
     log = tmp_path / "plan@dear/plan-convex.log"
     log.parent.mkdir()
-    log.write_text("round 1: gap 9.000%, 1 s\nround 2: gap 1.250%, 2 s\n")
+    log.write_text("round 1: gap 9.000%, 1 s\nround 2: gap 1.250%, 2 s\nstill running\n")
     with Terminal() as terminal:
         terminal.notice({"kind": "config", "results": str(tmp_path), "note": None})
         terminal.hear("Snakemake's own line\n")
@@ -126,3 +129,14 @@ def test_what_a_job_logs_is_shown_within_ten_seconds_and_once(tmp_path, capsys, 
     assert capsys.readouterr().out.splitlines()[1:] == [
         "plan: 0:09, 0 of 1 steps done; plan convex (warm start: 3 of 9 days)"
     ]
+
+
+def test_silent_step_says_that_it_is_running_until_it_ends(caplog):
+    caplog.set_level("INFO", "beating")
+    with heartbeat(logging.getLogger("beating"), "collect", silence_s=0.01):
+        while len(caplog.messages) < 2:
+            time.sleep(0.01)
+    said = caplog.messages
+    time.sleep(0.05)
+    assert caplog.messages == said
+    assert all(line.startswith("still running collect, ") for line in said)

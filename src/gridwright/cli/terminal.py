@@ -15,6 +15,7 @@ from rich.text import Text
 
 from gridwright.common.errors import FULL_DISK
 from gridwright.common.files import read_json
+from gridwright.common.heartbeat import STILL_RUNNING
 from gridwright.report.ranking import failure_warnings, first_to_show, ranked
 from gridwright.report.stale import is_current, is_marked
 
@@ -106,7 +107,7 @@ class Terminal:
             self.live.update(lines, refresh=True)
             return
         for study in studies:
-            news = list(filter(None, map(_last_logged, self._logs(study))))
+            news = [line for log in self._logs(study) for line in _last_logged(log)[-1:]]
             then, old = self.shown.get(study, (None, []))
             wait_s = PLAIN_NEWS_S if {*news} - {*old} else PLAIN_EVERY_S
             if then is None or (study and now > then + wait_s):
@@ -185,19 +186,19 @@ def _step(study: str, log: Path) -> str:
     """A job by the name of its log, with its last line, or just the gap in that."""
     variant = log.parent.name.removeprefix(study)[1:]
     step = " ".join(filter(None, [variant, log.stem.replace("-", " ")]))
-    news = _last_logged(log)
+    news = next((x for x in _last_logged(log)[::-1] if not x.startswith(STILL_RUNNING)), "")
     if gap := re.search(r"gap [\d.]+%", news):
         news = gap[0]
     return f"{step} ({shorten(news, NEWS_WIDTH, placeholder=' ...')})" if news else step
 
 
-def _last_logged(log: Path) -> str:
+def _last_logged(log: Path) -> list[str]:
     with suppress(OSError), log.open("rb") as file:
         file.seek(max(log.stat().st_size - 2000, 0))
         text = file.read().decode("utf-8", "replace")
-        if lines := re.findall(r"^(?:\d\d:\d\d:\d\d [^:]*: )?(.+)\n", text, re.MULTILINE):
-            return _printable(lines[-1])
-    return ""
+        lines = re.findall(r"^(?:\d\d:\d\d:\d\d [^:]*: )?(.+)\n", text, re.MULTILINE)
+        return list(map(_printable, lines))
+    return []
 
 
 def _printable(text: str) -> str:
