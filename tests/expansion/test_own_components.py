@@ -13,6 +13,8 @@ from gridwright.case.own_components import with_components
 from gridwright.case.raw import Source
 from gridwright.case.vary import overlaid
 from gridwright.cli import main
+from gridwright.config.parse import parse_config
+from gridwright.config.read import read_case
 from gridwright.expansion.problem.problem import problem_of
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.scenarios.periods import select_periods
@@ -196,6 +198,22 @@ def test_stored_cases_results_and_workers_need_no_file():
     planned = gridwright.planned_case(load_case("kept"), result)
     gridwright.write_case(planned, "planned")
     assert "tank,town,50" in Path("planned/heat_stores.csv").read_text()
+
+
+def test_cases_of_a_config_know_the_tables_of_the_studies_that_read_their_files():
+    cases = {name: {"path": path} for name, path in (("a", "mine"), ("b", "mine"), ("c", "other"))}
+    cases["later"] = {"from_study": "plain"}
+    variant = {"components": FILES, "scale": {"heat_stores.size_mwh": 2}}
+    studies = {
+        "plain": {"analysis": "expansion", "case": "a"},
+        "then": {"analysis": "expansion", "case": "later", "what_if": {"heated": variant}},
+    }
+    origins = parse_config({"cases": cases, "studies": studies}).cases
+    assert [origins[name].components for name in "abc"] == [FILES, FILES, []]
+    study(read_case(origins["a"])).save("results/work/plain/result")
+    assert list(read_case(origins["then@heated"])["heat_stores"]["size_mwh"]) == [1200]
+    with pytest.raises(GridwrightError, match="unknown key 'components'"):
+        parse_config({"cases": {"a": {"path": "mine", "components": FILES}}})
 
 
 def test_code_in_a_case_is_never_run():
