@@ -31,10 +31,7 @@ LATE_IMPORTS = {
     "view_case": ["gridwright.config.read"],
     "select_periods": ["tsam"],
     "plan_expansion": ["gridwright.solve.backends.highs"],
-    "draw_figures": [
-        *(f"matplotlib.backends.backend_{kind}" for kind in ("agg", "pdf")),
-        "fontTools.subset",
-    ],
+    "draw_figures": ["matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"],
 }
 
 
