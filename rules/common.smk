@@ -148,7 +148,8 @@ def case_source(case):
 @cache
 def case_content(case, part):
     memo = Path(".snakemake/gridwright")
-    return content_digest(CONFIG.cases[case], case_source(case), part, memo)
+    analyses = {CONFIG.studies[name].analysis for name in CONFIG.run}
+    return content_digest(CONFIG.cases[case], case_source(case), part, memo, analyses)
 
 
 def study_content(study):

@@ -1,5 +1,6 @@
 """Hashes of a case, so that a workflow reruns only the jobs that an edit touches."""
 
+from collections.abc import Container, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -29,9 +30,12 @@ def source_digest(case: CaseOrigin) -> str:
     )[:16]
 
 
-def content_digest(case: CaseOrigin, source: str, part: str, memo: Path) -> str:
+def content_digest(
+    case: CaseOrigin, source: str, part: str, memo: Path, analyses: Container[str] = ANALYSES
+) -> str:
     """A hash of one part of a case; `source` is its `source_digest`. A part is a view, `places`
     (the buses' coordinates), or `notes on <analysis>` (what the case adds to a summary).
+    Notes are slow to work out, so that is done ahead only for `analyses`.
 
     The case is read once for each state of its files, and the answer kept in the folder `memo`.
     One that needs a download, or has faults, cannot be read yet: `source` then stands in.
@@ -39,14 +43,18 @@ def content_digest(case: CaseOrigin, source: str, part: str, memo: Path) -> str:
     if case.public_files():
         return source
     if case.planned_on:  # it follows its plan, which is a job's input, and what that was made of
-        below = content_digest(case.planned_on, source_digest(case.planned_on), part, memo)
+        below = content_digest(
+            case.planned_on, source_digest(case.planned_on), part, memo, analyses
+        )
         alone = case.model_copy(update={"planned_on": None})
         return digest(below, source_digest(alone), code_digest("expansion.planned_case"))[:16]
     note = memo / f"{source}.json"
     known = read_json(note) if note.is_file() else {}
     if part not in known:
         try:
-            known = _digests(case)
+            known |= _digests(
+                case, [x for x in ANALYSES if x in analyses or part == f"notes on {x}"]
+            )
         except GridwrightError:
             return source
         with suppress(OSError):  # only a saving; a job will tell of a full disk
@@ -59,7 +67,7 @@ def _content(view: Any) -> object:
     return view.digests() | {f"columns of {name}": repr(table) for name, table in own.items()}
 
 
-def _digests(origin: CaseOrigin) -> dict[str, str]:
+def _digests(origin: CaseOrigin, analyses: Iterable[str]) -> dict[str, str]:
     # These load pandas, which most calls can spare.
     from gridwright.case.unused import possibly_unused
     from gridwright.config.read import read_case
@@ -67,6 +75,6 @@ def _digests(origin: CaseOrigin) -> dict[str, str]:
     case = read_case(origin)
     parts: dict[str, object] = {name: _content(case.view(name)) for name in VIEWS}
     parts["places"] = case["buses"][["latitude", "longitude"]].to_csv()
-    for name in ANALYSES:
+    for name in analyses:
         parts[f"notes on {name}"] = possibly_unused(case, name), case.warnings, case.assumptions
     return {name: digest(content)[:16] for name, content in parts.items()}
