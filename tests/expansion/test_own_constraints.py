@@ -220,6 +220,18 @@ def test_a_bound_far_out_of_reach_or_in_any_unit_is_still_solved(method):
     assert rows["missed"].item() == near(1e9 - 100 * YEAR)
 
 
+@by_each_method
+@pytest.mark.slow
+def test_take_or_pay_wastes_no_fuel_along_a_cost_curve(method):
+    """At 40 and 80 MW the unit burns 80 and 180 an hour, which is 70 less than the contract's."""
+    curve = {"generator": "cc", "no_load_heat": [0, -60], "heat_rate": [2, 3]}
+    case = make_case({"cc": plant(100, 0, fuel="gas")}, [40, 80], fuels=GAS, cost_curves=curve)
+    case = constrained(case, c=({"min": 200 * YEAR, "penalty": 25}, term("fuel")))
+    plan = convex(study(case, method=method, periods={"count": "all", "hours": 1}))
+    assert plan["validated_cost"] == near(200 * 25 * YEAR)
+    assert plan["constraints"]["c"]["missed"] == near([70 * YEAR])
+
+
 def test_load_is_shed_before_a_constraint_with_no_penalty_is_missed():
     case = gas_and_oil([150] * 2, c=({"max": 0}, term("fuel")))
     summary, rows, _ = solved(case, lost_load_cost=1000)

@@ -102,31 +102,33 @@ def _wrong_with(row: Any, assets: pd.DataFrame, zones: list[str]) -> tuple[str, 
 
 def unmodelled_terms(case: Case, by_bus: bool) -> Iterator[Fault]:
     """Terms of a sound case whose quantity the model does not have exactly."""
-    for name, terms in stated_terms(case).items():
-        rows = case[BOUNDS][case[BOUNDS]["constraint"] == name]
-        for term in terms:
-            if term.quantity == "flow_mw" and not by_bus:
-                start, end = (case.zone_of("lines", side) for side in ("from_bus", "to_bus"))
-                for line in (x for x in term.names("line") if start[x] == end[x]):
-                    problem = f"'{line}' lies within one zone, so it has no flow"
-                    remedy = "Set network: dc, or put its ends in different zones."
-                    yield case.fault(TERMS, term.row, "name", problem, remedy)
-            elif term.quantity == "fuel":
-                wants_more = rows["min" if term.coefficient > 0 else "max"].notna().any()
-                for plant, why in _unsure_fuel(case, term.names("generator"), wants_more):
+    for term in (term for terms in stated_terms(case).values() for term in terms):
+        if term.quantity == "flow_mw" and not by_bus:
+            start, end = (case.zone_of("lines", side) for side in ("from_bus", "to_bus"))
+            for line in (x for x in term.names("line") if start[x] == end[x]):
+                problem = f"'{line}' lies within one zone, so it has no flow"
+                remedy = "Set network: dc, or put its ends in different zones."
+                yield case.fault(TERMS, term.row, "name", problem, remedy)
+        elif term.quantity == "fuel":
+            prices = case["fuels"]["price"], case["fuel_prices"].set_index("fuel")["price"]
+            paid_to_burn = {fuel for price in prices for fuel in price.index[price < 0]}
+            for plant, curve in curved_in_fuel(case, term.names("generator")).items():
+                mixed = len(curve.drop_duplicates(["no_load_cost", "marginal_cost"])) > 1
+                if mixed or case["generators"].at[plant, "fuel"] in paid_to_burn:
+                    why = (
+                        "differ in both money and fuel"
+                        if mixed
+                        else "burn a fuel of negative price"
+                    )
+                    problem = f"the pieces of the cost curve of '{plant}' {why}"
                     remedy = "Give it one heat_rate, or count its generation_mwh times a heat rate."
-                    problem = f"the cost curve of '{plant}' {why}"
                     yield case.fault(TERMS, term.row, "quantity", problem, remedy)
 
 
-def _unsure_fuel(case: Case, plants: list[str], wants_more: bool) -> Iterator[tuple[str, str]]:
-    """The model knows only that a unit burns at least what each piece of its curve says."""
+def curved_in_fuel(case: Case, plants: list[str]) -> dict[str, pd.DataFrame]:
+    """The cost curves of those of these plants whose pieces differ in fuel."""
     lines = lines_with_heat(case)
-    prices = pd.concat([case["fuels"]["price"], case["fuel_prices"].set_index("fuel")["price"]])
-    for plant, curve in lines[lines["generator"].isin(plants)].groupby("generator"):
-        if len(curve.drop_duplicates(["no_load_heat", "heat_rate"])) == 1:
-            continue
-        if len(curve.drop_duplicates(["no_load_cost", "marginal_cost"])) > 1:
-            yield plant, "has pieces that differ in both money and fuel"
-        elif wants_more or case["generators"].at[plant, "fuel"] in prices.index[prices < 0]:
-            yield plant, "has several pieces, so the model could waste fuel to burn more of it"
+    curves = lines[lines["generator"].isin(plants)].groupby("generator")
+    return {
+        plant: x for plant, x in curves if len(x.drop_duplicates(["no_load_heat", "heat_rate"])) > 1
+    }

@@ -10,7 +10,7 @@ import time
 import numpy as np
 import pandas as pd
 
-from gridwright.case.tables.constraints import HOUR
+from gridwright.case.tables.constraints import HOUR, YEAR
 from gridwright.case.units import with_ramping_units_apart
 from gridwright.expansion.evaluation.commitment.commit import Committed, commit, status_of
 from gridwright.expansion.evaluation.limits import (
@@ -78,11 +78,12 @@ def validate_stage(
     tables["levels"] = ends_table(system, {"period": budgets.index}, ends)
     allowance = budgets.sum().to_numpy()
     missed = -spare * (-spare > 1e-9 * np.abs(allowance) + 1e-6) + 0.0
-    paid = float(missed @ [limit.penalty for limit in limits])
+    rows = operated_rows(problem, system.during(pd.concat(order)), stage, allowance - spare, read)
+    of_settings = [limit.penalty * (not limit.less) for limit in limits]
+    paid = float(missed @ of_settings) + paid_for(rows, YEAR)
     cost = sum(batch.cost for batch in done) + paid
     bound, seconds = cost - sum(batch.open_cost for batch in done), time.perf_counter() - began
     log.info(progress_line(f"{name}, done", cost, bound, seconds))
-    rows = operated_rows(problem, system.during(pd.concat(order)), stage, allowance - spare, read)
     paid += paid_for(rows, HOUR)
     totals = yearly_totals(system, year, tables, sums[EMISSIONS], sums[LEVEL_MISSED], paid)
     rows += policy_rows(problem, system, year, tables["dispatch"], totals)

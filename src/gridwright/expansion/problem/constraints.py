@@ -45,6 +45,7 @@ class Constraint:
     penalty: np.ndarray
     unit: float  # the most that one MW or MWh moves it. The model counts in these.
     peak_mw: float  # of the highest stage
+    tie_break: float = 0.0  # the share of the penalty that the model leaves out
 
     @property
     def hours(self) -> float:
@@ -112,7 +113,7 @@ class Side(NamedTuple):
             for rate, term in _in_ledger(case, stated, by_bus)
         )
         less = (self.bound - self.factor * plan_part).tolist()
-        return terms, less, self.penalty * self.constraint.unit
+        return terms, less, self.penalty * self.constraint.unit * (1 - self.constraint.tie_break)
 
 
 def constraints_of(

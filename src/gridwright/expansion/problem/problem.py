@@ -1,7 +1,7 @@
 """A study's case, checked and set in its tree: what every step of expansion starts from."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from gridwright.expansion.problem.goal import Goal, Risk
 from gridwright.expansion.problem.prepare import prepared
 from gridwright.expansion.problem.scenarios import Scenarios, scenarios_of
 from gridwright.expansion.problem.system import System, peak_of, system_of
+from gridwright.expansion.problem.take_or_pay import with_no_fuel_wasted
 from gridwright.expansion.problem.tree import one_branch, stages_of
 from gridwright.expansion.problem.years import years_of
 from gridwright.expansion.settings import ExpansionSettings, Formulation, in_stage
@@ -161,4 +162,6 @@ def problem_of(
     credits = default_credits(case, growth, scenarios.hydrology)
     case, goal = with_credits(case, credits), Goal(firm_mw, (), settings.capacity_penalty, risk)
     constraints = constraints_of(case, stages, rules, settings.wacc)
+    years = cache(lambda: years_of(case, periods, scenarios))
+    constraints = with_no_fuel_wasted(case, constraints, years)
     return Problem(case, settings, periods, stages, scenarios, rules, credits, goal, constraints)
