@@ -12,6 +12,7 @@ from gridwright.case.plausibility import implausible_values
 from gridwright.case.raw import RawTable, Source
 from gridwright.case.reading.names import NO_NAMES, CaseNames, plain_key
 from gridwright.case.reading.parse import parse_table
+from gridwright.case.rivers import with_energy_of_water
 from gridwright.case.schema import Table
 from gridwright.case.tables import SERIES, TABLES
 from gridwright.common.errors import CaseError, Fault, suggest
@@ -19,7 +20,7 @@ from gridwright.common.errors import CaseError, Fault, suggest
 Placed = tuple[pd.DataFrame, list[Origin]]
 # The columns that define a wide table's headings, by the first word of its name.
 _NAMED_IN = {"demand": (("buses", "bus"), ("buses", "zone")), "fuel": (("fuels", "fuel"),)}
-_PROFILES = (("generators", "profile"), ("technologies", "profile"))
+_PROFILES = (("generators", "profile"), ("technologies", "profile"), ("reservoirs", "reservoir"))
 
 
 def assemble(layers: Sequence[Source], own_tables: tuple[Table, ...] = ()) -> Case:
@@ -61,6 +62,8 @@ def assemble(layers: Sequence[Source], own_tables: tuple[Table, ...] = ()) -> Ca
     faults += [f for f in check_case(case, unread) if (f.file, f.row, f.column) not in reported]
     if faults:
         raise CaseError(faults)
+    if case.has("reservoirs"):
+        tables["reservoirs"] = with_energy_of_water(tables)
     case.warnings.extend(implausible_values(case))
     return case
 

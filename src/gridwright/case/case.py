@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from gridwright.case.complete import fill_blanks, with_every_column
+from gridwright.case.rivers import with_equivalent_stores
 from gridwright.case.schema import Table, is_read
 from gridwright.case.tables import TABLES
 from gridwright.common.errors import CaseError, Fault, GridwrightError
@@ -17,6 +18,7 @@ from gridwright.common.files import digest, read_json, whole, write_json
 FORMAT_VERSION = 1
 # Columns that the hashes in older results lack. They count only once they leave these defaults.
 _ADDED = {"circuits": 1, "build_once": False}
+_OF_WATER = ["from_reservoir", "to_reservoir", "mw_per_m3s", "initial_mwh"]
 
 Origin = tuple[str, int | None]  # a file and a row in it
 
@@ -57,7 +59,7 @@ class Case:
     def profile_columns(self) -> list[tuple[str, str]]:
         """The tables and columns that name a profile."""
         own = [(t.name, c.name) for t in self.own_tables for c in t.columns if c.is_profile]
-        return [("generators", "profile"), *own]
+        return [("generators", "profile"), ("waterways", "min_profile"), *own]
 
     @property
     def zones(self) -> list[str]:
@@ -97,9 +99,13 @@ class Case:
         ]
 
     def view(self, analysis: str) -> "Case":
-        """The tables and columns that an analysis reads, so that no other edit reruns it."""
-        tables = {}
-        for name, frame in self.tables.items():
+        """The tables and columns that an analysis reads, so that no other edit reruns it.
+
+        One that has no cascades sees their plants as dams of their own.
+        """
+        tables, routes_water = {}, is_read(("expansion",), analysis)
+        given = self.tables if routes_water else with_equivalent_stores(self.tables)
+        for name, frame in given.items():
             table = self.definitions[name]
             if (
                 is_read(table.only, analysis) and name != "technologies"
@@ -115,6 +121,7 @@ class Case:
         for name in tables.keys() & {"generators", "storage", "lines"}:
             added = tables[name].filter(_ADDED)
             blank = [column for column in added if (added[column] == _ADDED[column]).all()]
+            blank += [x for x in tables[name].filter(_OF_WATER) if tables[name][x].isna().all()]
             tables[name] = tables[name].drop(columns=blank)
         return {
             name: digest(

@@ -1,7 +1,7 @@
 """Checks within and across the tables of a case."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -12,6 +12,7 @@ from gridwright.case.case import Case
 from gridwright.case.constraints.faults import bound_faults, name_faults, term_faults
 from gridwright.case.periods import period_faults
 from gridwright.case.reading.names import plain_key
+from gridwright.case.river_checks import river_faults
 from gridwright.case.schema import Column, Table
 from gridwright.case.series import demand_columns
 from gridwright.case.tables import SERIES
@@ -19,6 +20,7 @@ from gridwright.common.errors import MOST_FAULTS_IN_A_COLUMN, Fault, first_few, 
 
 # `portfolio` can take a profile from its hydrology tables instead of `availability`.
 _PROFILE_TABLES = ("availability", "hydrology_classes", "inflow_history")
+_RIVER_TABLES = ("generators", "technologies", "reservoirs", "inflows", "waterways", *SERIES)
 _PER_KWH = ["annual_cost_per_kwh", "capital_cost_per_kwh"]
 
 
@@ -46,6 +48,8 @@ def check_case(case: Case, unread: Unread) -> Iterator[Fault]:
             yield Fault(name, None, None, "this table is missing or empty", f"Add {name}.csv.")
         for heading in _worth_checking(frame, table):
             if column := table.column(heading):
+                if name == "hydrology_classes" and heading in case["reservoirs"].index:
+                    column = replace(column, high=np.inf)  # it is in m³/s
                 yield from _check_column(case, name, frame[heading], column, unread)
         if (key := table.columns[0]).refers_to and frame.index.name:
             yield from _check_column(case, name, frame.index.to_series(), key, unread)
@@ -59,6 +63,8 @@ def check_case(case: Case, unread: Unread) -> Iterator[Fault]:
     if not any(unread.has(name, "time") for name in SERIES):
         yield from _check_hours(case)
         yield from period_faults(case)
+    if not any(table in _RIVER_TABLES for table, _ in unread.columns):
+        yield from river_faults(case)
     if case.has("constraints") or case.has("constraint_terms"):
         yield from _check_constraints(case, unread)
 

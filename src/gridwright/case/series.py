@@ -9,10 +9,16 @@ from gridwright.common.errors import CaseError, Fault
 
 def hours(case: Case) -> pd.Index:
     """The case's hours. With no series at all there is one hour, at peak demand."""
-    for table in ("demand", "availability"):
+    for table in ("demand", "availability", "inflows"):
         if case.has(table):
             return case[table].index
     return pd.Index([0], name="time")
+
+
+def profiles(case: Case) -> pd.DataFrame:
+    """By hour: the columns of `availability`, and the inflow of each reservoir in m³/s."""
+    shares = case["availability"].reindex(hours(case))
+    return shares.join(case["inflows"]) if case.has("inflows") else shares
 
 
 def demand_columns(case: Case) -> pd.Series:

@@ -67,7 +67,7 @@ def _forecast(case: Case, given: CellFactors) -> _Found:
 
 def _inflows(case: Case, given: CellFactors) -> _Found:
     for (source, profile), factor in given.items():
-        if source in ("availability", *INFLOWS) and factor.nunique(dropna=False) == 1:
+        if source in ("availability", "inflows", *INFLOWS) and factor.nunique(dropna=False) == 1:
             for table in INFLOWS:
                 if profile in case[table]:
                     yield (table, profile), pd.Series(factor.iloc[0], case[table].index)

@@ -29,6 +29,7 @@ class Level(NamedTuple):
     size_mwh: float
     retention: float
     spills: bool
+    weight: float = 1.0  # of a MWh by which it is missed
 
 
 class Books:

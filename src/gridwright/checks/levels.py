@@ -20,7 +20,7 @@ def check_levels(books: Books) -> float:
             continue
         by_period = level.mwh.groupby(hours["period"])
         ends = handed[key].set_index("period").assign(highest_mwh=by_period.max())
-        missed += (by_period.last() - ends["end_mwh"]).abs().round(6) @ weight
+        missed += level.weight * (by_period.last() - ends["end_mwh"]).abs().round(6) @ weight
         stretches = tables["order"].join(ends[["start_mwh", "end_mwh", "highest_mwh"]], on="period")
         stretches["level_mwh"] = starts[key].sort_values("stretch")["level_mwh"].to_numpy()
         _check_handing_on(books.checks, stretches, level)

@@ -8,6 +8,7 @@ from gridwright.case.case import Case
 from gridwright.case.requirements import Requirements
 from gridwright.checks.books import Books, Conditions
 from gridwright.checks.components import (
+    cascade,
     demand,
     hydro,
     network,
@@ -22,7 +23,7 @@ from gridwright.checks.steps import Steps
 from gridwright.results.audit import Audit
 
 CHECKS: list[Callable[[Books], None]] = [
-    x.check for x in (thermal, variable, hydro, storage, own, network)
+    x.check for x in (thermal, variable, hydro, cascade, storage, own, network)
 ]
 
 

@@ -23,6 +23,7 @@ class Ledger:
     def __init__(self) -> None:
         self._accounts: dict[str, dict[Any, dict[Any, ByStep]]] = defaultdict(dict)
         self.levels: dict[Hashable, list[Any]] = {}  # by `State.key`: MWh at the end of each step
+        self.level_weights: dict[Hashable, float] = {}  # where a missed MWh counts more than once
         # Lossy flows by step, with where they start and end. None may be part of a loop.
         self.arcs: list[tuple[Hashable, Hashable, list[Any]]] = []
 

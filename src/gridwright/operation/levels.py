@@ -60,5 +60,6 @@ def add_end_levels(
     for (c, p), below in b.level_below.items():
         key, last, above = keys[c], time.periods[p][-1], b.level_above[c, p]
         b.end_level.add(ledger.levels[key][last] + below - above == ends[key][p].end)
-        ledger.account(LEVEL_MISSED, key, None)[last] += (below, above)
-        ledger.account(COST, key, None)[last].append(miss_cost / time.step_h * (below + above))
+        missed = [ledger.level_weights.get(key, 1) * mwh for mwh in (below, above)]
+        ledger.account(LEVEL_MISSED, key, None)[last] += missed
+        ledger.account(COST, key, None)[last].append(miss_cost / time.step_h * sum(missed))

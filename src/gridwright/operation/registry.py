@@ -1,7 +1,10 @@
 """The components that a system is made of."""
 
+from dataclasses import replace
+
 from gridwright.common.errors import GridwrightError
 from gridwright.operation.component import Component, Setup
+from gridwright.operation.components.cascade import Cascade, with_cascades_apart
 from gridwright.operation.components.demand import Demand
 from gridwright.operation.components.hydro import Hydro
 from gridwright.operation.components.network import Lines
@@ -17,6 +20,7 @@ COMPONENTS: list[type[Component]] = [
     Lines,
     Storage,
     Hydro,
+    Cascade,
     Demand,
     ReserveMargin,
 ]
@@ -24,6 +28,7 @@ COMPONENTS: list[type[Component]] = [
 
 def components_of(setup: Setup) -> list[Component]:
     """In the order in which they are built."""
+    setup = replace(setup, counted_by=with_cascades_apart(setup))
     own: dict[str, OwnComponent] = {}
     for file in setup.requirements.components:
         component = OwnComponent(setup, file)

@@ -3,7 +3,7 @@
 import os
 import platform
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
@@ -40,6 +40,7 @@ def with_notes(result: Result, case: Case) -> Result:
             *result.summary["warnings"],
             *_idle_workers(result),
             *_components_left_out(settings),
+            *_cascades_simplified(case, analysis, settings),
         ],
         "unused": unused_input(case, analysis, settings),
         "audit": not_audited(result.summary["audit"], "row_count"),
@@ -65,6 +66,27 @@ def _components_left_out(settings: dict[str, Any]) -> list[str]:
         for key in ("capacity_margin", "adequacy")
         if settings.get("components") and settings.get(key) is not None
     ]
+
+
+def _cascades_simplified(case: Case, analysis: str, settings: dict[str, Any]) -> Iterator[str]:
+    if not case.has("reservoirs"):
+        return
+    if analysis in ("pathway", "valuation"):
+        yield (
+            f"{analysis} has no cascades. Each of their plants is taken to follow its share of the "
+            "inflow above it, hour by hour, with no storage."
+        )
+    elif analysis in ("portfolio", "adequacy") or settings.get("adequacy") is not None:
+        yield (
+            f"{analysis if analysis == 'portfolio' else 'adequacy'} takes each plant of a cascade "
+            "as an equivalent store, with its share of the inflow and the storage above it. That "
+            "flatters plants that share water."
+        )
+    margins = [
+        key for key in ("reserve_margin", "capacity_margin") if settings.get(key) is not None
+    ]
+    if margins and analysis == "expansion":
+        yield f"In {' and '.join(margins)}, a plant of a cascade counts even if it has no water."
 
 
 def not_audited(record: dict[str, Any], key: str) -> dict[str, Any]:

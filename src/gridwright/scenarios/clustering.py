@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.series import hours, net_load, zone_demand
+from gridwright.case.series import hours, net_load, profiles, zone_demand
 from gridwright.common.errors import GridwrightError
 
 
@@ -37,7 +37,7 @@ def cluster(case: Case, count: int, length: int, keep_peak: bool) -> Picks:
 def _medoids(case: Case, candidates: np.ndarray, count: int, length: int) -> np.ndarray:
     import tsam  # slow to import, and only needed here
 
-    features = system_series(case, zone_demand(case), case["availability"].reindex(hours(case)))
+    features = system_series(case, zone_demand(case), profiles(case))
     kept = features.iloc[(candidates[:, None] * length + np.arange(length)).ravel()]
     kept = kept.set_axis(pd.date_range("2001-01-01", periods=len(kept), freq="h"))
     clustering = tsam.aggregate(
@@ -54,4 +54,6 @@ def system_series(case: Case, demand: pd.DataFrame, availability: pd.DataFrame) 
     for technology, units in variable.groupby("technology", sort=False):
         size = units["capacity_mw"].to_numpy() + 1e-9
         series[f"{technology} availability"] = availability[units["profile"]] @ (size / size.sum())
+    if case.has("inflows"):
+        series["inflow"] = availability[case["inflows"].columns].sum(axis=1)
     return pd.DataFrame(series)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from gridwright.case import series
 from gridwright.case.case import Case
+from gridwright.case.rivers import mw_on_the_way_down
 from gridwright.common.errors import CaseError, GridwrightError, suggest
 from gridwright.results.result import Result
 from gridwright.scenarios.levels import split_into_levels
@@ -63,7 +64,7 @@ def class_profiles(case: Case, periods: Result, hydrology: Result, name: str) ->
             shape = (shape / shape.groupby(month).transform("mean") * wanted).fillna(0.0)
         for _ in range(100):  # clipping takes energy away again, so repeat
             shape = shape * mean / ((weight @ shape) or 1.0)
-            shape = shape if stored[profile] else shape.clip(upper=1)
+            shape = shape if stored.get(profile, True) else shape.clip(upper=1)
             if abs(weight @ shape - mean) < 1e-12:
                 break
         profiles[profile] = shape
@@ -73,7 +74,7 @@ def class_profiles(case: Case, periods: Result, hydrology: Result, name: str) ->
 def hourly_classes(case: Case, hydrology: Result | None) -> list[tuple[float, pd.DataFrame]]:
     """The probability of each class that can occur, and its profiles over the full year."""
     time = series.hours(case)
-    profiles = case["availability"].reindex(time).reset_index(drop=True)
+    profiles = series.profiles(case).reset_index(drop=True)
     if hydrology is None:
         return [(1.0, profiles)]
     hours = pd.DataFrame({"time": time, "weight": 1.0})
@@ -82,12 +83,19 @@ def hourly_classes(case: Case, hydrology: Result | None) -> list[tuple[float, pd
     return [(p, class_profiles(case, year, hydrology, str(n))) for n, p in chances.items() if p > 0]
 
 
+def inflow_mw(case: Case) -> pd.Series:
+    """By profile and reservoir: the MW in one unit of its inflow."""
+    size = case["generators"].groupby("profile")["capacity_mw"].sum()
+    return pd.concat([size, mw_on_the_way_down(case.tables)]) if case.has("reservoirs") else size
+
+
 def _check_profiles(case: Case, table: str) -> None:
     used = case["generators"]["profile"]
+    known = [*used.dropna(), *case["reservoirs"].index]
     given = case[table].columns.difference(["probability", "year", "month"])
     faults = [
-        case.fault(table, None, name, "no generator has this profile", suggest(name, used.dropna()))
-        for name in given.difference(used.dropna())
+        case.fault(table, None, name, "no generator has this profile", suggest(name, known))
+        for name in given.difference(known)
     ]
     missing = used.notna() & ~used.isin([*given, *case["availability"].columns])
     problem = f"has a profile that is in neither availability nor {table}"
@@ -127,7 +135,7 @@ def _from_history(case: Case, count: int) -> tuple[pd.DataFrame, pd.DataFrame, p
             f"hydrology.classes is {count}, but inflow_history has {len(yearly)} years. Ask for "
             "fewer."
         )
-    size = case["generators"].groupby("profile")["capacity_mw"].sum()[yearly.columns] + 1e-9
+    size = inflow_mw(case)[yearly.columns] + 1e-9
     groups = split_into_levels((yearly @ size).to_numpy(), count)[::-1]
     members = {str(number): np.sort(yearly.index[group]) for number, group in enumerate(groups, 1)}
     index = pd.Index(members, name="class")

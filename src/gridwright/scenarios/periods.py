@@ -5,7 +5,7 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.periods import hour_weights, placed_periods, position
-from gridwright.case.series import hours, zone_demand
+from gridwright.case.series import hours, profiles, zone_demand
 from gridwright.common.errors import GridwrightError
 from gridwright.common.settings import HOURS_PER_YEAR
 from gridwright.common.words import listed
@@ -104,7 +104,7 @@ def _made_of(
     at, weight = modelled.pop("position").to_numpy(), modelled["weight"].to_numpy()
     modelled.insert(1, "hour", modelled.groupby("period").cumcount())
     modelled.insert(2, "time", time[at])
-    series = {"demand": zone_demand(case), "availability": case["availability"].reindex(time)}
+    series = {"demand": zone_demand(case), "availability": profiles(case)}
     tables = {name: year.iloc[at].reset_index(drop=True) for name, year in series.items()}
     if typical:
         extreme = modelled["period"].to_numpy() > typical

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from gridwright.case.schema import UNCERTAIN, Table, text
-from gridwright.case.tables import constraints, core, periods, planning, portfolio, valuation
+from gridwright.case.tables import constraints, core, periods, planning, portfolio, valuation, water
 
 ANALYSES = ("expansion", "portfolio", "pathway", "valuation", "adequacy")
 VIEWS = (*ANALYSES, UNCERTAIN)
-_ADDITIONS = (portfolio, planning, valuation)
+_ADDITIONS = (portfolio, planning, valuation, water)
 SERIES = ("demand", "availability")
 
 

@@ -72,6 +72,7 @@ _STARTS = "startup_cost min_up_h min_down_h startup_ramp_mw"
 _COMMITMENT = f"min_output_mw ramp_mw_per_h {_STARTS}"
 _CHARGING = "charge_capacity_mw standing_loss charge_efficiency"
 _NO_ORDER = "load blocks have no chronology"
+_AS_DAMS = "each plant of a cascade is taken as a dam of its own"
 _CANDIDATE = _where("status == 'candidate'")
 _AC = _where("reactance_pu.notna()")
 
@@ -158,11 +159,18 @@ IDLE = (
     Idle("expansion pathway", _ASSETS, _INVESTMENT, "what exists is already paid for",
          _where("status == 'existing'")),
 
+    Idle("portfolio pathway valuation adequacy", "waterways",
+         "min_m3s max_m3s min_profile delay_h penalty", _AS_DAMS),
+    Idle("portfolio pathway valuation adequacy", "reservoirs", "loss", _AS_DAMS),
+    Idle("expansion", "generators reservoirs", "initial_mwh initial_hm3",
+         "a year ends as it began", unless="hydrothermal"),
+    Idle("expansion", "waterways", "min_profile penalty", "it has no least flow",
+         _where("min_m3s == 0")),
     Idle("portfolio pathway valuation adequacy", "buses", "latitude longitude",
          "only an expansion plan is drawn as a map"),
     Idle(_ALL, _ASSETS, "max_capacity_mw", "only what is expandable can grow",
          _where("status != 'expandable'")),
-    Idle(_ALL, "generators", "reservoir_mwh reservoir_loss", "it is not a reservoir",
+    Idle(_ALL, "generators", "reservoir_mwh reservoir_loss initial_mwh", "it is not a reservoir",
          _where("~reservoir")),
     Idle(_COSTED, "generators", "marginal_cost no_load_cost", "its cost curve takes their place",
          _has_curve),

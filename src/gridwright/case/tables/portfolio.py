@@ -61,7 +61,11 @@ TABLES = (
         "is flat if `availability` does not have it.",
         (text("class", "Name", required=True), share("probability", "How likely", required=True)),
         key=("class",),
-        values=share("a `profile`", "Mean capacity factor in the class", required=True),
+        values=share(
+            "a `profile` or reservoir",
+            "Mean capacity factor in the class; for a reservoir, mean inflow in m³/s",
+            required=True,
+        ),
         only=_HOURLY,
     ),
     Table(
@@ -70,7 +74,10 @@ TABLES = (
         (_YEAR, Column("month", "integer", "Of the calendar", required=True, low=1, high=12)),
         key=("year", "month"),
         values=amount(
-            "a `profile`", "Mean inflow over capacity; may pass 1", "share", required=True
+            "a `profile` or reservoir",
+            "Mean inflow over capacity, which may pass 1; for a reservoir, in m³/s",
+            "share",
+            required=True,
         ),
         only=_HOURLY,
     ),

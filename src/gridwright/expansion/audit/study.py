@@ -11,7 +11,7 @@ from gridwright.case.constraints.penalties import with_levels_kept
 from gridwright.case.lives import from_year_zero, without_absent_lines
 from gridwright.case.periods import yearly_demand_mwh
 from gridwright.case.requirements import Requirements
-from gridwright.case.series import zone_demand
+from gridwright.case.series import profiles, zone_demand
 from gridwright.case.units import with_ramping_units_apart
 from gridwright.checks.books import Books
 from gridwright.checks.levels import check_levels
@@ -120,7 +120,7 @@ def _periods(checks: Audit, case: Case, settings: ExpansionSettings, result: Res
     periods.tables["demand"] = periods["demand"][case.zones]
     checks.equal("periods make a year", periods["hours"]["weight"].sum(), 8760.0)
     scaled = settings.picks_periods and isinstance(settings.periods, Stretches)
-    for name, series in (("demand", zone_demand(case)), ("availability", case["availability"])):
+    for name, series in (("demand", zone_demand(case)), ("availability", profiles(case))):
         if scaled:
             checks.at_most("periods follow the case", periods[name].max(), series.max())
         else:

@@ -1,8 +1,11 @@
 """A plan's loss of load in each stage, with outages sampled."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from gridwright.case.rivers import with_equivalent_stores
 from gridwright.expansion.problem.problem import Problem
 from gridwright.expansion.problem.standing import case_in_stage
 from gridwright.results.result import Result
@@ -25,7 +28,8 @@ def sample_adequacy(
         asked = problem.settings.sampling
         assert asked
         if key not in known:
-            known[key] = assess(case_in_stage(problem.case, plan, problem.stages[:number]), asked)
+            then = case_in_stage(problem.case, plan, problem.stages[:number])
+            known[key] = assess(replace(then, tables=with_equivalent_stores(then.tables)), asked)
         return known[key]
 
     numbers = problem.settings.stage_numbers

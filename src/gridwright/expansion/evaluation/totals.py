@@ -39,6 +39,7 @@ def yearly_totals(
         rules.lost_load_cost * totals["unserved_mwh"]
         + rules.reserve_penalty * totals["reserve_shortfall_mwh"]
         + rules.level_penalty * totals["level_missed_mwh"]
+        + (yearly("waterways", "penalty_cost") if "waterways" in tables else 0.0)
         + paid_for_limits
     )
     return totals
