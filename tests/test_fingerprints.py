@@ -37,7 +37,7 @@ def test_package_is_followed_by_plain_import_too(tmp_path):
     assert code_digest(script) != code_digest(script, "common.sheets")
 
 
-@pytest.mark.parametrize("library", ["clarabel", "numba"])
+@pytest.mark.parametrize("library", ["highspy-extras", "numba"])
 def test_upgrade_of_a_library_changes_the_fingerprint(tmp_path, library):
     (record := tmp_path / f"{library}-999.dist-info").mkdir()
     (record / "METADATA").write_text(f"Name: {library}\nVersion: 999\n")

@@ -36,7 +36,7 @@ def test_master_decides_at_each_node_of_a_tree(method):
 
 
 LARGE = Shape(unit_hours=1e4, periods=7)
-LIMITED = replace(LARGE, limits=1, first_limit_is_system_wide=True)
+LIMITED = replace(LARGE, limits=1, system_wide_limits=1)
 DAMS = replace(LIMITED, has_states=True, has_long_states=True)
 FULL_YEAR = replace(DAMS, task="operate full year", has_decisions=False, states_are_large_dams=True)
 
@@ -47,10 +47,10 @@ FULL_YEAR = replace(DAMS, task="operate full year", has_decisions=False, states_
         (replace(LARGE, unit_hours=100), "auto", {"name": "milp"}),
         (replace(LARGE, unit_hours=100), "benders", {"name": "benders"}),
         (LARGE, "milp", {"name": "milp"}),
-        (LIMITED, "auto", {"name": "benders", "prices_limit": True, "stabiliser": "in_out"}),
+        (LIMITED, "auto", {"name": "benders", "priced_limits": 1, "stabiliser": "in_out"}),
         (replace(LIMITED, has_draws=True), "auto", {"shares_draws": True}),
         (replace(LIMITED, has_draws=True, limits=2), "auto", {"shares_draws": False}),
-        (DAMS, "auto", {"prices_limit": False, "stabiliser": "central"}),
+        (DAMS, "auto", {"priced_limits": 0, "stabiliser": "central"}),
         (replace(DAMS, periods_repeat=True), "auto", {"linked": True, "stabiliser": "in_out"}),
         (FULL_YEAR, "auto", {"name": "dantzig_wolfe"}),
         (FULL_YEAR, "benders", {"name": "benders", "stabiliser": "few_moves"}),

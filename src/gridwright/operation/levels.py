@@ -20,6 +20,9 @@ class State(NamedTuple):
     retention: float = 1.0  # the share that is left after an hour
     duration_h: float = math.inf  # from full to empty
     spills: bool = False  # it is filled by the inflow of the generator `name`, and may let that go
+    # The most that it can gain and lose in an hour, if known. Inflow is that times its profile.
+    most_in_mw: Terms | None = None
+    most_out_mw: Terms | None = None
 
     @property
     def key(self) -> tuple[str, str]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gridwright.common.errors import GridwrightError
+from gridwright.expansion.methods.on_demand import OnDemand
 from gridwright.expansion.methods.operators.costs import Costed, OperatingCosts
 from gridwright.expansion.methods.solution import PlanSolution, split_totals
 from gridwright.expansion.model.master import Master
@@ -14,19 +15,21 @@ from gridwright.expansion.problem.assets import STEPS_TO_PEAK
 from gridwright.operation.ledger import LEVEL_MISSED, UNSERVED
 from gridwright.solve.backends import open_solver
 from gridwright.solve.decomposition.benders import Benders, Outcome
+from gridwright.solve.decomposition.central import Central
 from gridwright.solve.decomposition.cuts import Evaluation, Journal
-from gridwright.solve.decomposition.stabilise import Central, FewMoves, InOut, Nearest, Stabiliser
+from gridwright.solve.decomposition.interior_master import InteriorMaster
+from gridwright.solve.decomposition.stabilise import FewMoves, InOut, Nearest, Stabiliser
 from gridwright.solve.settings import SolverSettings
 
 # At exactly nothing built the duals are degenerate, and the cut promises far too much.
 NUDGE = 1e-4
 REACH = 0.5  # the longest move of one asset in a full step, as a share of peak demand
-NEAR = 0.05  # the same, in a step to a central decision
+NEAR = 0.5  # the same, of all assets together, in a step to a central decision
 EARLY_SHARE = 0.05  # of the gap still open: how roughly early rounds may price a limit
 MILD = 3.0  # relaxed plans pay this many times the estimated price for missing it
 SCALE = 1000  # the master's objective is about this
 NARROWINGS = 3
-DUST = 0.05  # steps
+DUST = 0.05  # steps; or one step among all the assets, if that is less
 
 
 class Decomposition:
@@ -43,16 +46,22 @@ class Decomposition:
         self.master, self.operation, self.name = master, operation, name
         self.deadline, self.gap = time.perf_counter() + settings.time_limit_s, settings.mip_gap
         # Any penalty above a limit's price gives the same optimum, and a mild one is quicker.
-        penalty = master.system.limits[0].penalty if operation.method.prices_limit else 0.0
-        self.mild: float | None = float(
-            np.clip(MILD * operation.prices.max(), penalty / 20, penalty)
+        priced = master.system.limits[: operation.prices.shape[1]]
+        self.penalties = penalties = np.array([limit.penalty for limit in priced])
+        least = np.minimum(penalties, master.system.requirements.lost_load_cost) / 20
+        self.mild: np.ndarray | None = np.clip(
+            MILD * operation.prices.max(axis=0), least, penalties
         )
         self.nudge = min(NUDGE, max(self.gap / 10, 1e-7))
         self.solver = solver = open_solver(master.program, settings)
         solver.just_branch = True
         solver.set_bounds(master.estimates, 0.0 if operation.never_negative else -np.inf, np.inf)
         self.benders = Benders(solver, master.decision, master.bounded, self._evaluate, journal)
+        self.central: Central | None = None
         self.nearest, self.stabiliser = self._stabilisers()
+        self.on_demand = None
+        if self.central and operation.method.on_demand:
+            self.on_demand = OnDemand(master, operation, self.central)
         self.outcome = Outcome("optimal", None, np.inf, -np.inf, [])
         self._cheapest: tuple[float, np.ndarray, Costed] | None = None
 
@@ -65,14 +74,15 @@ class Decomposition:
         lengths[master.steps] = [
             a.step / peak_mw if a.integer else 1 / STEPS_TO_PEAK for a in decisions
         ]
-        lengths[master.budgets[..., : method.prices_limit]] = 0
+        lengths[master.budgets[..., : method.priced_limits]] = 0
         nearest = Nearest(self.solver, master.decision, moving, lengths[moving])
-        stabilisers: dict[str, Stabiliser] = {
-            "in_out": InOut(lengths[master.decision], REACH),
-            "central": Central(self.solver, master.decision, steps, NEAR / lengths[steps]),
-            "few_moves": FewMoves(nearest),
-        }
-        return nearest, stabilisers[method.stabiliser]
+        if method.stabiliser == "central":
+            interior = InteriorMaster(self.solver, master.bounded, master.period_of_columns())
+            rise = NEAR / max(len(decisions), 10) / lengths[steps]
+            self.central = Central(self.benders, interior, self._cost_with, steps, rise)
+        if method.stabiliser == "in_out":
+            return nearest, InOut(lengths[master.decision], REACH)
+        return nearest, self.central or FewMoves(nearest)
 
     def resumed(self, before: Any) -> np.ndarray:
         """Take the cuts of a search for another goal. Gives the allowed decision nearest to its
@@ -94,14 +104,21 @@ class Decomposition:
         self.solver.set_integer(self.master.decision, False)
         self.benders.visit(start)
         self._run(self.gap * (0.5 if self.master.program.integer.any() else 0.95), " (relaxed)")
+        if self.central and self.central.is_guess and self.outcome.status == "time_limit":
+            assert self.central.centre is not None
+            cost = self.cost(guessed := self.benders.visit(self.central.centre))
+            if cost < self.outcome.objective:
+                self.outcome = replace(self.outcome, best=guessed, objective=cost)
 
     def in_integers(self) -> None:
         """Take the nearest integer plan that promises to close the gap."""
-        integers, self.mild = np.flatnonzero(self.master.program.integer), None
+        integers, self.mild = np.flatnonzero(self.master.program.integer), self.penalties
         if len(integers):
             self.nearest.anchor_at(self.master.values_at(self.best.point))
             self.solver.set_integer(integers, True)
             self.stabiliser = self.nearest
+            if self.central and self.central.interior.is_large:
+                self.central.interior.drop_idle_cuts()
             self.benders.forget_costs()  # they were rough, and had the mild penalty
             self._run(self.gap)
 
@@ -139,8 +156,9 @@ class Decomposition:
         firm capacity. Drop either, if the gap allows."""
         program, values = self.master.program, self.master.values_at(self.best.point)
         added = program.columns(program.model.added)
-        if self.operation.method.stabiliser != "in_out":
-            self._try_without(added[(values[added] < DUST) & ~self.solver.integer[added]])
+        dust = values[added] < min(DUST, 1 / max(len(self.master.system.decisions), 1))
+        if self.operation.method.stabiliser != "in_out" and self.outcome.status != "time_limit":
+            self._try_without(added[dust & ~self.solver.integer[added]])
         self._try_without(self.master.shortfalls)
 
     def _try_without(self, dust: np.ndarray) -> None:
@@ -172,8 +190,7 @@ class Decomposition:
             costed = self._cheapest[2]
         else:
             costed = self.operation.solve(master, values, self._tolerance())
-        held = np.flatnonzero(solver.integer)
-        duals = solver.solve_pinned(held, values[held]).duals if master.has_prices else np.empty(0)
+        duals = self._duals(values) if master.has_prices else np.empty(0)
         prices, (operated, totals, *_) = master.limit_prices(duals), costed
         if draws := self.operation.draws:  # the master knows nothing of their budgets
             prices[:] = [split_totals(totals[members])[2].mean(axis=0) for members in draws.members]
@@ -191,17 +208,29 @@ class Decomposition:
             duals,
         )
 
+    def _duals(self, values: np.ndarray) -> np.ndarray:
+        """Of the master, with the plan's integer choices held."""
+        held = np.flatnonzero(self.solver.integer)
+        if self.central and self.central.interior.is_large:
+            enough, pins = self.gap * SCALE / 100, (held, values[held], values[held])
+            if (found := self.central.interior.solve(values, lambda _: enough, pins)).found:
+                return found.duals
+        return self.solver.solve_pinned(held, values[held]).duals
+
     @property
     def best(self) -> Evaluation:
         assert self.outcome.best is not None  # every plan can be operated
         return self.outcome.best
 
     def _run(self, gap: float, phase: str = "") -> None:
+        # Time is kept back for the phase that follows.
         before, left = self.outcome, self.deadline - time.perf_counter()
+        left -= self.benders.complete_s * bool(self.nudge)
         known: Any = {
             "stabiliser": self.stabiliser,
             "bound": before.bound,
             "unit": self.master.unit,
+            "evaluate": self._evaluate_step,
         }
         outcome = self.benders.run(self.cost, gap, left, self.name + phase, **known)
         late = before.status == "time_limit"  # the clock has then had a say in what follows
@@ -210,23 +239,37 @@ class Decomposition:
         self.outcome = replace(outcome, status=status, history=history)
 
     def cost(self, evaluation: Evaluation) -> float:
+        return self._cost_with(evaluation.point, evaluation.values)
+
+    def _cost_with(self, point: np.ndarray, operating: np.ndarray) -> float:
+        """`operating` costs are by year, or by year and period."""
         master, program, operation = self.master, self.master.program, self.operation
-        investment = program.cost[master.decision] @ evaluation.point + program.offset
-        by_stage = master.risk.measures(evaluation.values, operation.probability, operation.stage)[
-            2
-        ]
+        investment = program.cost[master.decision] @ point + program.offset
+        yearly = operating.reshape(len(operation.stage), -1).sum(axis=1)
+        by_stage = master.risk.measures(yearly, operation.probability, operation.stage)[2]
         return float(investment + by_stage @ [stage.present_worth for stage in master.stages])
 
     def _tolerance(self) -> float:
         """Money a year, for finding a limit's price."""
-        early = EARLY_SHARE * min(self.benders.open_gap, 0.1) if self.mild else 0.0
+        is_early = self.mild is not None and self.mild is not self.penalties
+        early = EARLY_SHARE * min(self.benders.open_gap, 0.1) * is_early
         return max(self.gap / 4, early) * SCALE * self.master.unit / self.master.worth.sum()
+
+    def _evaluate_step(self, point: np.ndarray) -> Evaluation:
+        demand = self.on_demand
+        if demand and self.stabiliser is demand.central and demand.central.stepped.found:
+            return demand.evaluate(point, self._nudged(self.master.values_at(point)), self.gap)
+        return self._evaluate(point)
+
+    def _nudged(self, values: np.ndarray) -> np.ndarray:
+        nudged = values.copy()
+        nudged[self.master.steps] = np.maximum(values[self.master.steps], self.nudge)
+        return nudged
 
     def _evaluate(self, point: np.ndarray) -> Evaluation:
         """Its `values` are the operating years' costs."""
         master, values = self.master, self.master.values_at(point)
-        nudged = values.copy()
-        nudged[master.steps] = np.maximum(values[master.steps], self.nudge)
+        nudged = self._nudged(values)
         costed = self.operation.solve(master, nudged, self._tolerance(), self.mild)
         costs = (costed.totals[:, 0] + costed.slopes @ (values - nudged)) / master.unit
         cuts = replace(costed.cuts, slopes=costed.cuts.slopes[:, master.decision])

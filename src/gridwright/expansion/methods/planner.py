@@ -37,7 +37,7 @@ class Planner:
 
     def __exit__(self, *_: Any) -> None:
         if self._operation:
-            self._operation.workers.close()
+            self._operation.close()
         self._operation = None
 
     def solve(self, goal: Goal, journal: Journal | None = None) -> PlanSolution:

@@ -8,6 +8,7 @@ from gridwright.operation.components.thermal import Thermal
 from gridwright.operation.year import OperatingYear
 
 SMALL = 5000  # unit-hours over all years, from which decomposition beats the extensive form
+MANY_PERIODS = 12
 SHORT_H = 12  # a store that lasts no longer can move energy only as far as the next day
 Task = Literal["plan", "operate periods", "operate full year"]
 
@@ -21,7 +22,7 @@ class Shape:
     periods: int = 1
     years: int = 1
     limits: int = 0
-    first_limit_is_system_wide: bool = False
+    system_wide_limits: int = 0  # they come first
     has_states: bool = False
     has_long_states: bool = False
     states_are_large_dams: bool = False  # lossless; half full, none fills or empties in a period
@@ -38,9 +39,10 @@ class Method:
     name: Literal["milp", "benders", "dantzig_wolfe"]
     reason: str
     linked: bool = False  # a year's periods are one LP
-    prices_limit: bool = False  # the first annual limit gives way to a search for its price
+    priced_limits: int = 0  # so many annual limits give way to a search for their prices
     shares_draws: bool = False  # a few LPs bound the costs of all fuel draws
     shares_out: bool = False  # the master's budgets or levels matter to its steps
+    on_demand: bool = False  # most rounds solve only the periods whose cuts are poorest
     stabiliser: Literal["in_out", "central", "few_moves"] = "in_out"
 
 
@@ -79,7 +81,7 @@ def _benders(shape: Shape, reason: str) -> Method:
     several = shape.periods > 1 and not linked
     # A search for a price takes several passes, which pays unless levels need many rounds anyway.
     slow_levels = several and shape.has_long_states and shape.has_decisions
-    priced = shape.first_limit_is_system_wide and not (linked or slow_levels)
+    priced = 0 if linked or slow_levels else shape.system_wide_limits
     budgets = shape.limits > priced
     shares_out = several and (shape.has_states or budgets)
     many_kinds = shares_out and (shape.has_long_states or budgets or not shape.has_decisions)
@@ -87,10 +89,11 @@ def _benders(shape: Shape, reason: str) -> Method:
         name="benders",
         reason=reason,
         linked=linked,
-        prices_limit=priced,
+        priced_limits=priced,
         # A draw then has nothing of its own in the master.
         shares_draws=shape.has_draws and (linked or not (shape.has_states or budgets)),
         shares_out=shares_out,
+        on_demand=many_kinds and not priced and shape.periods >= MANY_PERIODS,
         stabiliser="in_out"
         if not many_kinds
         else "central"
@@ -110,7 +113,7 @@ def shape_of(system: System, years: list[OperatingYear], task: Task = "plan") ->
         periods=system.hours["period"].nunique(),
         years=len(years),
         limits=len(limits),
-        first_limit_is_system_wide=bool(limits) and limits[0].is_system_wide,
+        system_wide_limits=sum(limit.is_system_wide for limit in limits),
         has_states=bool(states),
         has_long_states=any(state.spills or state.duration_h > SHORT_H for state in states),
         states_are_large_dams=bool(states)

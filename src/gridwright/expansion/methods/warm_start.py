@@ -16,6 +16,7 @@ from gridwright.solve.settings import SolverSettings
 
 FEW_HOURS, MORE_HOURS, MOST_HOURS = 24, 60, 400  # that are kept of a year
 MOST_PERIODS, LAYERS = 60, 15
+DECISION_HOURS = 14_000  # decisions times hours; each is a dense column of the LP
 BARRIER_FROM = 55_000  # rows
 GOLDEN = 0.618  # moves each period's sample on, so that together they meet every hour of the day
 
@@ -30,12 +31,14 @@ class WarmStart:
         if len({year.node for year in years}) < len(years):
             years = mean_of(_hardest(system, years) if system.limits else years)
         goal = replace(goal, risk=Risk(), held=goal.near if goal.held is None else goal.held)
-        system, self.stand_ins = _with_few_periods(system, years[-1])  # by period of the study
+        affordable = max(DECISION_HOURS // max(len(system.decisions), 1), FEW_HOURS)
+        # By period of the study, the one that stands for it.
+        system, self.stand_ins = _with_few_periods(system, years[-1], affordable)
         system = system.set_up_with(formulation="dispatch")
         wanted = np.clip(4 * len(system.periods), MORE_HOURS, MOST_HOURS)
         wanted = FEW_HOURS if len(system.hours) <= 4 * FEW_HOURS else wanted
         wanted = 2 * MORE_HOURS if len(self.stand_ins) > len(system.periods) else wanted
-        samples = []
+        wanted, samples = min(wanted, affordable), []
         for p, hours in enumerate(period.hours for period in system.periods):
             kept = min(int(np.ceil(wanted / len(system.periods))), len(hours))
             rows = ((np.arange(kept) + p * GOLDEN % 1) * len(hours) / kept).astype(int)
@@ -82,16 +85,18 @@ def _hardest(system: System, years: list[OperatingYear]) -> list[OperatingYear]:
     ]
 
 
-def _with_few_periods(system: System, year: OperatingYear) -> tuple[System, np.ndarray]:
+def _with_few_periods(
+    system: System, year: OperatingYear, most_hours: int
+) -> tuple[System, np.ndarray]:
     """Too many periods leave too few hours of each. They are then ranked by net load and cut into
     layers, and the middle one stands for its layer, unlinked. The highest is a layer of its own."""
     hours, numbers = system.hours, system.hours["period"].unique()
-    if len(numbers) <= MOST_PERIODS:
+    if len(numbers) <= min(MOST_PERIODS, most_hours // 4):
         return system, np.arange(len(numbers))
     by_period = pd.Series(system.net_load(year), hours.index).groupby(hours["period"])
     peak = by_period.max().idxmax()
     ranked = by_period.mean().drop(peak).sort_values(kind="stable").index.to_numpy()
-    layers = [*np.array_split(ranked, LAYERS), np.array([peak])]
+    layers = [*np.array_split(ranked, min(LAYERS, most_hours // 6 - 1)), np.array([peak])]
     stands_for = pd.Series({p: layer[len(layer) // 2] for layer in layers for p in layer})
     weight = hours["weight"].groupby(hours["period"].map(stands_for)).sum() / by_period.size()
     kept = hours.assign(weight=hours["period"].map(weight)).dropna(subset="weight")

@@ -7,10 +7,13 @@ Indices: operating year `s`, period `p`, limit `i`, state `c`, stretch of the se
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyomo.environ as pyo
 
 from gridwright.expansion.problem.assets import STEP_H, STEPS_TO_PEAK
 from gridwright.expansion.problem.system import System
+from gridwright.operation.ledger import limit
+from gridwright.operation.sizes import in_steps
 from gridwright.operation.year import OperatingYear
 from gridwright.solve.lp.program import Program
 
@@ -59,13 +62,13 @@ class Coupling:
         )
         at = {(year.scenario, year.node): s for s, year in enumerate(years)}
         last = max(year.stage.number for year in years)
-        for i, limit in enumerate(limits):
-            for end in years if limit.most_in_all is not None else ():
+        for i, annual in enumerate(limits):
+            for end in years if annual.most_in_all is not None else ():
                 if end.stage.number == last:
                     used = (
                         x.stage.years * m.allowance[at[end.scenario, x], i] for x in end.node.path
                     )
-                    m.in_all.add(sum(used) <= (limit.most_in_all or 0.0) / self.yearly_step)
+                    m.in_all.add(sum(used) <= (annual.most_in_all or 0.0) / self.yearly_step)
 
     def add_budgets(self, m: Any, years: int) -> None:
         index = range(years), self.periods, range(len(self.system.limits))
@@ -82,7 +85,12 @@ class Coupling:
         the period leaves `headroom` ≥ offset empty. The next stretch begins where that one ends.
         """
         index = range(len(steps_by_year)), self.periods, range(len(self.states))
-        m.start, m.end, m.headroom = (pyo.Var(*index, bounds=(0, None)) for _ in range(3))
+        m.end, m.headroom = (pyo.Var(*index, bounds=(0, None)) for _ in range(2))
+        if is_cycle := sorted(self.order) == list(self.periods):
+            before = dict(zip(self.order, np.roll(self.order, 1).tolist(), strict=True))
+            m.start = {(s, p, c): m.end[s, before[p], c] for s, p, c in m.end}
+        else:
+            m.start = pyo.Var(*index, bounds=(0, None))
         shifted = [d for d, p in enumerate(self.order) if self.is_shared[p]]
         m.offset = pyo.Var(index[0], shifted, index[2], bounds=(0, None))
         m.within_size, m.handed_on = pyo.ConstraintList(), pyo.ConstraintList()
@@ -91,9 +99,27 @@ class Coupling:
                 size = size_mwh / self.level_step
                 for p in self.periods:
                     m.headroom[s, p, c].setub(None if self.is_shared[p] else 0)
-                    for level in (m.start, m.end):
-                        m.within_size.add(level[s, p, c] + m.headroom[s, p, c] <= size)
-                self._add_chain(m, s, c)
+                    room = size - m.headroom[s, p, c] if self.is_shared[p] else size
+                    for level in [m.end] if is_cycle else [m.start, m.end]:
+                        limit(m.within_size, level[s, p, c], room)
+                if not is_cycle:
+                    self._add_chain(m, s, c)
+
+    def add_reach(self, m: Any, s: int, year: OperatingYear, steps: list[Any]) -> None:
+        """− most lost ≤ end − retention × start ≤ most gained. Operation implies these rows, but
+        cuts would teach them one at a time, each at the price of a wasted round."""
+        periods = self.system.hours["period"]
+        for c, state in enumerate(self.states):
+            for most_mw, sign in ((state.most_in_mw, 1), (state.most_out_mw, -1)):
+                if most_mw is None or not np.isfinite(list(most_mw.values())).all():
+                    continue
+                hours, most = self.lengths, in_steps(most_mw, steps) / self.level_step
+                if state.spills:
+                    inflow = year.during(self.system.hours).availability([state.name])[:, 0]
+                    hours = pd.Series(inflow, periods.index).groupby(periods).sum().to_numpy()
+                for p in self.periods if len(self.periods) > 1 else ():
+                    kept = state.retention ** int(self.lengths[p]) * m.start[s, p, c]
+                    m.within_size.add(sign * (m.end[s, p, c] - kept) <= float(hours[p]) * most)
 
     def _add_chain(self, m: Any, s: int, c: int) -> None:
         state, order = self.states[c], self.order
@@ -115,20 +141,18 @@ class Coupling:
     def level_columns(self, program: Program, years: int) -> list[Levels]:
         """The column of each of a year's levels; −1 for an offset that is always 0."""
         m, shape = program.model, (years, len(self.periods), len(self.states))
-        ends = [program.columns(v).reshape(shape) for v in (m.start, m.end, m.headroom)]
+        ends = [program.columns(v.values()).reshape(shape) for v in (m.start, m.end, m.headroom)]
         offsets = np.full((years, len(self.order), shape[2]), -1)
         shifted = self.is_shared[self.order]
         offsets[:, shifted] = program.columns(m.offset).reshape(offsets[:, shifted].shape)
         return list(map(Levels, np.stack(ends, -1), offsets))
 
     def tidy(self, columns: Levels, values: np.ndarray, steps: np.ndarray) -> None:
-        """Make a year's levels in `values` keep their sizes and meet exactly. A solver's tolerance
+        """Make a year's levels in `values` keep their sizes exactly. A solver's tolerance
         is in steps, which in a continent's system is much of a small dam."""
         ends = values[columns.ends]
         room = np.array(self.system.sizes_mwh(steps.tolist())) / self.level_step - ends[..., 2]
         ends[..., :2] = np.minimum(ends[..., :2], room[..., None]).clip(min=0)
-        if not self.is_shared.any():
-            ends[np.roll(self.order, -1), :, 0] = ends[self.order, :, 1]
         values[columns.ends] = ends
 
     def levels(self, columns: Levels, values: np.ndarray) -> Levels:

@@ -17,6 +17,8 @@ from gridwright.expansion.problem.goal import Goal
 from gridwright.expansion.problem.plan_table import chosen_in, plan_table
 from gridwright.expansion.problem.system import System
 from gridwright.operation.year import OperatingYear
+from gridwright.solve.decomposition.bordered import BORDER
+from gridwright.solve.decomposition.interior_master import LEFT_OUT
 from gridwright.solve.decomposition.stabilise import add_distance
 from gridwright.solve.lp.cvar import add_cvar
 from gridwright.solve.lp.program import Program, compile_model
@@ -66,8 +68,11 @@ class Master:
                 tails = self._add_risk(m)
                 operating = (1 - self.risk.weight) * operating + self.risk.weight * tails
             m.objective = pyo.Objective(expr=investment / unit + operating)
-            self.moving = [x for v in (m.steps, m.budget, m.start, m.end) for x in v.values()]
+            moving = (x for v in (m.steps, m.budget, m.start, m.end) for x in v.values())
+            self.moving = list({id(x): x for x in moving}.values())
             if stabilised:
+                for s, year in enumerate(years):
+                    coupling.add_reach(m, s, year, steps_at(m, system, year.node))
                 add_distance(m, self.moving, m.objective.expr)
         self.program: Program = (program := compile_model(m))
         self.decision, self.invested = program.columns(decided), program.columns(invested)
@@ -132,6 +137,18 @@ class Master:
             ]
             for s, year in enumerate(self.years)
         ]
+
+    def period_of_columns(self) -> np.ndarray:
+        """For a stabilised master's interior-point method."""
+        program, m = self.program, self.program.model
+        period = np.full(len(program.cost), BORDER)
+        numbers = np.arange(self.estimates.size).reshape(self.estimates.shape)
+        period[self.estimates], period[self.budgets] = numbers, numbers[..., None]
+        for levels, number in zip(self.levels, numbers, strict=True):
+            for part in range(3):  # a start may be the last period's end, which then has it
+                period[levels.ends[..., part]] = number[:, None]
+        period[program.columns([*m.step_up.values(), *m.step_down.values()])] = LEFT_OUT
+        return period
 
     def values_at(self, decision: np.ndarray) -> np.ndarray:
         """Of all the columns."""

@@ -59,6 +59,7 @@ class Hydro(Component):
                 retention=1 / (1 + dam.reservoir_loss),
                 duration_h=dam.reservoir_mwh / max(dam.capacity_mw, 1e-9),
                 spills=True,
+                most_in_mw=self.setup.sizes.terms("generator", [dam.Index]),
             )
             for dam in self.dams
         ]

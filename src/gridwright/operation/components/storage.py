@@ -86,17 +86,23 @@ class Storage(Component):
         self.size = len(self.stores) / 2
 
     def states(self) -> Sequence[State]:
-        return [
-            State(
-                "storage",
-                store.Index,
-                self.setup.sizes.terms("storage", [store.Index], "energy"),
-                retention=1 - store.standing_loss,
-                duration_h=math.inf if math.isnan(store.hours) else store.hours,
-            )
-            for store in self.stores
-            if store.Index not in self.setup.requirements.daily
-        ]
+        return [self._state(x) for x in self.stores if x.Index not in self.setup.requirements.daily]
+
+    def _state(self, store: Any) -> State:
+        sizes, name = self.setup.sizes, store.Index
+        charger = sizes.terms(
+            "storage", [name], "charger" if name in sizes.own_charger else "power"
+        )
+        power = sizes.terms("storage", [name])
+        return State(
+            "storage",
+            name,
+            sizes.terms("storage", [name], "energy"),
+            retention=1 - store.standing_loss,
+            duration_h=math.inf if math.isnan(store.hours) else store.hours,
+            most_in_mw={n: mw * store.charge_efficiency for n, mw in charger.items()},
+            most_out_mw={n: mw / store.discharge_efficiency for n, mw in power.items()},
+        )
 
     def build(self, block: Any, time: TimeAxis, ledger: Ledger, given: Given) -> None:
         """Storage counts as online capacity for what it could deliver."""

@@ -57,20 +57,34 @@ class Benders:
         self.evaluate, self.journal = evaluate, journal
         self.evaluations: list[Evaluation] = []
         self.learnt: list[Evaluation] = []  # those too whose costs are forgotten
-        self.rounds = 0
+        self.rounds, self._first_cut = 0, len(master.row_lower)
+        self._bounded = np.empty(0, int)  # by cut: the number of its estimate
         self.open_gap = math.inf  # relative, as of the last master solve
+        self.bound = -math.inf  # likewise
+        self.complete_s = 0.0  # what the last complete evaluation took
         for evaluation in journal.recall() if journal else []:
             self.learn(evaluation)
 
-    def visit(self, point: np.ndarray) -> Evaluation:
+    def visit(self, point: np.ndarray, evaluate: Evaluate | None = None) -> Evaluation:
         """Evaluate a decision, unless that was done before, and give the master its cuts."""
         evaluation = self._known(point)
         if evaluation is None:
-            evaluation = self.evaluate(point)
+            began = time.perf_counter()
+            evaluation = (evaluate or self.evaluate)(point)
+            if evaluation.is_complete:
+                self.complete_s = time.perf_counter() - began
             if self.journal:
                 self.journal.record(self.rounds, evaluation)
             self.learn(evaluation)
         return evaluation
+
+    def estimates_at(self, point: np.ndarray) -> np.ndarray:
+        """The least that the cuts allow."""
+        master, values = self.master, np.zeros(len(self.master.cost))
+        values[self.decision], least = point, master.lower[self.estimates]
+        needed = (master.row_lower - master.matrix @ values)[self._first_cut :]
+        np.maximum.at(least, self._bounded, needed)
+        return least
 
     def forget_costs(self) -> None:
         """Keep the cuts, but take no decision as evaluated."""
@@ -87,50 +101,53 @@ class Benders:
         bound: float = -math.inf,
         unit: float = 1.0,
         must_answer: bool = True,
+        evaluate: Evaluate | None = None,
     ) -> Outcome:
         """Add cuts until the best evaluated decision is within `gap` of a true lower bound.
 
         Visit one decision first if the estimates have no lower limit. `bound` is one already
         known. `unit` is the money in one unit of the master's objective, for log and history.
         With `must_answer`, the time limit waits for a first acceptable decision.
+        `evaluate` takes the place of the usual one, and may leave its work incomplete.
         """
         began, gap = time.perf_counter(), max(gap, SMALLEST_GAP)
         best = min(self.evaluations, key=price, default=None)
-        upper = math.inf if best is None else price(best)
+        upper, stabiliser = math.inf if best is None else price(best), stabiliser or Stabiliser()
         history: list[dict[str, float]] = []
         status: Status = "optimal"
         logged = 0.0
 
-        def time_left() -> float:
+        def deadline() -> float:
+            """For starting an evaluation, so that it ends in time."""
             waiting = must_answer and upper == math.inf
-            return math.inf if waiting else time_limit_s - (time.perf_counter() - began)
+            return math.inf if waiting else began + time_limit_s - self.complete_s
 
         def solve_master(to_gap: float) -> Solution:
-            return solve_exactly_integer(self.master, to_gap, max(time_left(), 1.0))
+            left = deadline() - time.perf_counter()
+            return solve_exactly_integer(self.master, to_gap, max(left, 1.0))
 
         while relative_gap(upper, bound) > gap:
-            free = solve_master(gap / 10)  # unstabilised, so that its bound is a true one
+            centre = best.point if best is not None and upper < math.inf else None
+            now = Round(centre, upper, bound, gap, solve_master, deadline())
+            free = stabiliser.relax(now)
             if not free.found:
                 status = free.status
                 break
-            bound = max(bound, free.bound)
+            self.bound = now.lower = bound = max(bound, free.bound)
             self.open_gap = relative_gap(upper, bound)
             if self.open_gap > gap:
-                if time_left() < 0:
+                proposed = self.tidy(free.values[self.decision])
+                in_time = time.perf_counter() < deadline()
+                step = self.tidy(stabiliser.step(now, proposed)) if in_time else proposed
+                if time.perf_counter() >= deadline():
                     status = "time_limit"
                     break
-                step = proposed = self.tidy(free.values[self.decision])
-                if stabiliser is not None:
-                    centre = best.point if best is not None and upper < math.inf else None
-                    now = Round(centre, proposed, upper, bound, gap, solve_master)
-                    step = self.tidy(stabiliser.step(now))
                 point = next((p for p in (step, proposed) if self._known(p) is None), None)
                 if point is None:
                     break  # no cut is left to add: what gap remains is the solver's tolerance
-                evaluation = self.visit(point)
-                cost = price(evaluation)
-                if cost < upper:
-                    best, upper = evaluation, cost
+                evaluation = self.visit(point, evaluate)
+                if evaluation.is_complete and price(evaluation) < upper:
+                    best, upper = evaluation, price(evaluation)
             seconds = time.perf_counter() - began
             history.append(
                 {
@@ -142,7 +159,10 @@ class Benders:
             )
             if seconds - logged >= PROGRESS_EVERY_S or relative_gap(upper, bound) <= gap:
                 logged, what = seconds, f"{name}, round {self.rounds}"
-                log.info(progress_line(what, upper * unit, bound * unit, seconds))
+                line = progress_line(what, upper * unit, bound * unit, seconds)
+                if (guess := stabiliser.guess) < upper:
+                    line += f"; a plan of about {guess * unit:,.0f} is not yet fully costed"
+                log.info(line)
         return Outcome(
             status, best if upper < math.inf else None, upper, min(bound, upper), history
         )
@@ -158,7 +178,7 @@ class Benders:
 
     def learn(self, evaluation: Evaluation) -> None:
         """Give the master an evaluation's cuts."""
-        self.evaluations.append(evaluation)
+        self.evaluations += [evaluation] * evaluation.is_complete
         self.learnt.append(evaluation)
         self.rounds += 1
         cuts = evaluation.cuts
@@ -173,3 +193,4 @@ class Benders:
         entries = np.concatenate([-slopes.data, np.ones(count)])
         matrix = sparse.csr_array((entries, (rows, columns)), (count, len(self.master.cost)))
         self.master.add_rows(matrix, constant, np.inf)
+        self._bounded = np.r_[self._bounded, cuts.which]

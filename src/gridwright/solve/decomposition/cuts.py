@@ -36,6 +36,11 @@ class Evaluation:
     cuts: Cuts
     values: np.ndarray  # whatever the caller needs to work out the decision's true cost
 
+    @property
+    def is_complete(self) -> bool:
+        """Otherwise it has only cuts."""
+        return bool(self.values.size)
+
 
 Evaluate = Callable[[np.ndarray], Evaluation]
 

@@ -39,16 +39,13 @@ class Settled:
 
 
 class PriceSearch:
-    """`solve(price, numbers)` answers for some of the LPs, which count with `weights`."""
+    """`solve(price, numbers)` answers for some of the LPs, which count with `weights`. `row` is
+    the place of this one among those whose surplus they give."""
 
     def __init__(
-        self, solve: Callable[[float, Sequence[int]], list[Answer]], weights: np.ndarray
+        self, solve: Callable[[float, Sequence[int]], list[Answer]], weights: np.ndarray, row: int
     ) -> None:
-        self.solve, self.weights = solve, weights
-
-    def unpriced(self) -> Settled:
-        trial = self._trial(0.0, self.solve(0.0, range(len(self.weights))))
-        return Settled(trial.cost, [(1.0, trial)], trial, 0.0)
+        self.solve, self.weights, self.row = solve, weights, row
 
     def run(self, guess: float, stride: float, penalty: float, tolerance: float) -> Settled:
         """Each unit by which the row is missed pays `penalty`. `stride` is the least first move."""
@@ -94,7 +91,7 @@ class PriceSearch:
         sample = range(0, len(self.weights), len(self.weights) * 2 // SAMPLE_FROM + 1)
         weights = self.weights[sample] * self.weights.sum() / self.weights[sample].sum()
         bias = (
-            known.surplus - weights @ [known.answers[p].surplus for p in sample]
+            known.surplus - weights @ [known.answers[p].surplus[self.row] for p in sample]
         ) / weights.sum()
 
         def solve(price: float, some: Sequence[int]) -> list[Answer]:
@@ -107,7 +104,9 @@ class PriceSearch:
             return [replace(answer, surplus=answer.surplus + bias) for answer in answers]
 
         return (
-            PriceSearch(solve, weights).run(known.price, stride, penalty, tolerance / 2).next_price
+            PriceSearch(solve, weights, self.row)
+            .run(known.price, stride, penalty, tolerance / 2)
+            .next_price
         )
 
     def _until_met(self, before: Trial, price: float, may_stop: bool) -> tuple[Trial, float]:
@@ -123,7 +122,7 @@ class PriceSearch:
         return trial, done / batches
 
     def _trial(self, price: float, answers: list[Answer]) -> Trial:
-        cost, surplus = self.weights @ [(answer.cost, answer.surplus) for answer in answers]
+        cost, surplus = self.weights @ [(x.cost, x.surplus[self.row]) for x in answers]
         return Trial(price, answers, cost, surplus)
 
 

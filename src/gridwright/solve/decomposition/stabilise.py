@@ -7,12 +7,11 @@ the subproblems start from a basis that is nearly right.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from gridwright.solve.decomposition.centre import centre_of
 from gridwright.solve.lp.solver import Solution, Solver
 
 
@@ -21,20 +20,29 @@ class Round:
     """Where a decomposition stands."""
 
     best: np.ndarray | None  # the best decision so far
-    proposed: np.ndarray  # the master's
     upper: float
     lower: float
     gap: float  # to be reached
     solve_master: Callable[[float], Solution]  # to the given gap
+    deadline: float
 
 
-class Stabiliser(Protocol):
-    def step(self, now: Round) -> np.ndarray:
-        """The decision to evaluate next."""
+class Stabiliser:
+    """This one takes the master's own decision, as Kelley's method does."""
+
+    guess = math.inf  # the cost of its best decision, if no complete evaluation has confirmed that
+
+    def relax(self, now: Round) -> Solution:
+        """The master with no stabilising, so that its bound is a true one."""
+        return now.solve_master(now.gap / 10)
+
+    def step(self, now: Round, proposed: np.ndarray) -> np.ndarray:
+        """The decision to evaluate next, where `relax` has proposed one."""
+        return proposed
 
 
 @dataclass
-class InOut:
+class InOut(Stabiliser):
     """Go only part of the way from the best decision to the master's. For continuous decisions.
 
     The part grows while the cost keeps falling. `lengths` is the length of a step of 1 in each
@@ -46,57 +54,16 @@ class InOut:
     part: float = 0.05
     _upper: float = math.inf
 
-    def step(self, now: Round) -> np.ndarray:
+    def step(self, now: Round, proposed: np.ndarray) -> np.ndarray:
         if now.best is None:
-            return now.proposed
+            return proposed
         if self._upper < math.inf:
             self.part = (
                 min(self.part * 1.4, 1) if now.upper < self._upper else max(self.part / 2, 0.05)
             )
-        self._upper, move = now.upper, now.proposed - now.best
+        self._upper, move = now.upper, proposed - now.best
         longest = np.abs(move * self.lengths).max(initial=self.reach)
         return now.best + self.part * self.reach / longest * move
-
-
-class Central:
-    """A decision in the midst of those that promise to close half of the gap (Pecci and Jenkins
-    2025). It needs no measure of distance, so it suits many decisions of unlike kinds.
-
-    The columns `held_near` stay within `reach` of the best decision's, where that can be.
-    """
-
-    def __init__(
-        self, master: Solver, decision: np.ndarray, held_near: np.ndarray, reach: np.ndarray
-    ) -> None:
-        self.master, self.decision, self.held_near, self.reach = master, decision, held_near, reach
-
-    def step(self, now: Round) -> np.ndarray:
-        if now.best is None:
-            return now.proposed
-        master, m = self.master, self.master.program.model
-        # The distances of `Nearest` have no upper limit, and so no midst. They are left out.
-        rows = master.program.rows(m.step)
-        moves = master.program.columns([*m.step_up.values(), *m.step_down.values()])
-        anchor, level = master.row_lower[rows], master.program.rows([m.level])
-        master.set_row_bounds(rows, -np.inf, np.inf)
-        master.set_bounds(moves, 0, 0)
-        master.set_row_bounds(level, -np.inf, (now.lower + now.upper) / 2 - master.program.offset)
-        centre = self._centre_near(now.best)
-        centre = centre_of(master) if centre is None else centre
-        master.set_row_bounds(level, -np.inf, np.inf)
-        master.set_row_bounds(rows, anchor, anchor)
-        master.set_bounds(moves, 0, np.inf)
-        return now.proposed if centre is None else centre[self.decision]
-
-    def _centre_near(self, best: np.ndarray) -> np.ndarray | None:
-        master, near, values = self.master, self.held_near, np.zeros(len(self.master.cost))
-        values[self.decision] = best
-        limits = master.lower[near], master.upper[near]
-        box = (np.clip(values[near] + side * self.reach, *limits) for side in (-1, 1))
-        master.set_bounds(near, *box)
-        centre = centre_of(master)
-        master.set_bounds(near, *limits)
-        return centre
 
 
 def _within_level(
@@ -114,7 +81,7 @@ def _within_level(
 
 
 def add_distance(m: Any, variables: list[Any], objective: Any) -> None:
-    """Give a master model the variables and rows that `Nearest` and `Central` work with."""
+    """Give a master model the variables and rows that `Nearest` works with."""
     m.step_up = pyo.Var(range(len(variables)), bounds=(0, None))
     m.step_down = pyo.Var(range(len(variables)), bounds=(0, None))
     m.step = pyo.Constraint(
@@ -123,7 +90,7 @@ def add_distance(m: Any, variables: list[Any], objective: Any) -> None:
     m.level = pyo.Constraint(expr=objective <= 0)
 
 
-class Nearest:
+class Nearest(Stabiliser):
     """The decision nearest to `anchor` that promises to close the gap (the level method).
 
     It suits integer decisions, with the relaxed optimum as the anchor. After a step that gains
@@ -155,27 +122,27 @@ class Nearest:
         )
         return found.values[self.decision] if found.found else None
 
-    def step(self, now: Round) -> np.ndarray:
+    def step(self, now: Round, proposed: np.ndarray) -> np.ndarray:
         if now.upper == self._upper_at_last_step:
             self._upper_at_last_step = math.nan
-            return now.proposed
+            return proposed
         self._upper_at_last_step = now.upper
         nearest = self.within(now.lower + now.gap * abs(now.lower) / 2, now.solve_master)
-        return now.proposed if nearest is None else nearest
+        return proposed if nearest is None else nearest
 
 
-class FewMoves:
+class FewMoves(Stabiliser):
     """The decision nearest to the best that promises to close half of the gap. It changes only the
     columns that matter most, so that most subproblems need no new solve."""
 
     def __init__(self, nearest: Nearest) -> None:
         self.nearest = nearest
 
-    def step(self, now: Round) -> np.ndarray:
+    def step(self, now: Round, proposed: np.ndarray) -> np.ndarray:
         if now.best is None:
-            return now.proposed
+            return proposed
         values = np.zeros(len(self.nearest.master.cost))
         values[self.nearest.decision] = now.best
         self.nearest.anchor_at(values)
         found = self.nearest.within((now.lower + now.upper) / 2, now.solve_master)
-        return now.proposed if found is None else found
+        return proposed if found is None else found

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from gridwright.solve.backends import open_solver
 from gridwright.solve.lp.lazy import Rows
@@ -19,7 +20,7 @@ PRICES_KEPT = 4
 @dataclass
 class Answer:
     cost: float  # of the solution, without any price on a row
-    surplus: float  # of the first priced row over its lower bound
+    surplus: np.ndarray  # of each priced row over its lower bound
     bound: float  # no solution that keeps those rows, or pays for missing them, costs less
     slopes: np.ndarray  # of `bound`, by held value
     readings: np.ndarray  # the template's reports
@@ -27,11 +28,16 @@ class Answer:
 
 @dataclass
 class Priced:
-    """Rows `terms + slack ≥ bound` that give way to a price on their terms."""
+    """Rows `terms + slack ≥ bound` that give way to a price on their terms.
+
+    With `margins` they stay, and each slack costs so much more than the price. The rows' duals can
+    then stray only that far from it, and the answer is still a bound.
+    """
 
     rows: np.ndarray
     slacks: np.ndarray
     prices: np.ndarray
+    margins: np.ndarray | None = None
 
 
 UNPRICED = Priced(np.empty(0, int), np.empty(0, int), np.empty(0))
@@ -56,8 +62,8 @@ class Subproblem:
         self._by_price: dict[tuple, Start] = {}  # the latest last
 
     def solve(self, held: np.ndarray, what: str, priced: Priced = UNPRICED) -> Answer:
-        asked = np.append(held, priced.prices)
-        if self._last is None or not np.allclose(asked, self._last[0], rtol=1e-12, atol=1e-9):
+        asked = np.r_[held, priced.prices, [] if priced.margins is None else priced.margins]
+        if self._last is None or not _same(asked, self._last[0]):
             self._last = asked, self._solve(held, what, priced)
         return self._last[1]
 
@@ -68,14 +74,23 @@ class Subproblem:
             instance = instance.with_rows(added)
         program = instance.at(held)
         terms, needed = program.matrix[priced.rows], program.row_lower[priced.rows]
-        program.row_lower[priced.rows], program.row_upper[priced.rows] = -np.inf, np.inf
-        program.upper[priced.slacks], price = 0.0, tuple(priced.prices)
         posed = replace(program, cost=program.cost - priced.prices @ terms, lazy=None)
+        if priced.margins is None:
+            posed.row_lower[priced.rows], posed.row_upper[priced.rows] = -np.inf, np.inf
+            posed.upper[priced.slacks], price = 0.0, tuple(priced.prices)
+        else:
+            dearest, price = posed.cost[priced.slacks], ()
+            posed.cost[priced.slacks] = np.minimum(priced.margins, dearest)
         nearer = self._nearer_start(price, added)
         if self._kept:
             solver = self._kept[1]
             solver.restate(posed)
         else:
+            # Even with no bounds, a dense row slows every step.
+            bounded = np.isfinite(posed.row_lower) | np.isfinite(posed.row_upper)
+            posed.matrix = (
+                posed.matrix if bounded.all() else sparse.diags_array(1.0 * bounded) @ posed.matrix
+            )
             solver = open_solver(posed, self.settings)
         if nearer or not self._kept:
             solver.start_from(nearer.basis if nearer else basis)
@@ -89,11 +104,12 @@ class Subproblem:
         others = [item for item in self._by_price.items() if item[0] != price]
         self._by_price = dict([*others, (price, self.basis)][-PRICES_KEPT:])
         self._kept = (instance, solver) if self.keep else None
-        solution.duals[priced.rows] = priced.prices
+        solution.duals[priced.rows] += priced.prices
         cost, surplus = program.cost @ solution.values, terms @ solution.values - needed
         readings = instance.read(held, solution.values)
-        bound, slopes = cost - priced.prices @ surplus, instance.slopes(held, solution)
-        return Answer(cost, surplus[:1].sum(), bound, slopes, readings)
+        bound = posed.cost @ solution.values + priced.prices @ needed
+        slopes = instance.slopes(held, solution)
+        return Answer(cost, surplus, bound, slopes, readings)
 
     def _nearer_start(self, price: tuple, added: Rows | None) -> Start | None:
         """A search comes back to the same few prices, and a new price takes ten times the steps
@@ -102,6 +118,10 @@ class Subproblem:
         nearest = min(fitting, key=lambda known: math.dist(known, price), default=None)
         start = None if nearest is None else fitting[nearest]
         return None if start is self.basis else start
+
+
+def _same(one: np.ndarray, other: np.ndarray) -> bool:
+    return len(one) == len(other) and np.allclose(one, other, rtol=1e-12, atol=1e-9)
 
 
 def _broken(instance: Instance, held: np.ndarray, found: Solution, added: Rows | None) -> Any:

@@ -52,9 +52,8 @@ class DaskWorkers:
             self.client = connect(settings, undo)
             self._threads = self._usable()
             self._end = weakref.finalize(self, undo.pop_all().close)  # also if never closed
-        log.info(
-            "Dask workers: %d, with %d cores.", len(self._threads), sum(self._threads.values())
-        )
+        self.count = sum(self._threads.values())
+        log.info("Dask workers: %d, with %d cores.", len(self._threads), self.count)
 
     def map(self, method: str, tasks: Sequence[Task]) -> list[Any]:
         began, taken = time.perf_counter(), Round(len(tasks))

@@ -1,11 +1,14 @@
 """What a worker does: operate years under a given plan, with a warm LP for each period."""
 
+import threading
+from collections import ChainMap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
+from gridwright.expansion.methods.operators.limit_prices import LimitSearch
 from gridwright.expansion.methods.solution import Operated
 from gridwright.expansion.model.subproblem import Subproblems
 from gridwright.expansion.problem.goal import Risk
@@ -13,13 +16,17 @@ from gridwright.expansion.problem.system import System
 from gridwright.operation.year import OperatingYear
 from gridwright.scenarios.tree import Node
 from gridwright.solve.decomposition.parametric import Sweep
-from gridwright.solve.decomposition.priced_row import PriceSearch
 from gridwright.solve.decomposition.subproblem import UNPRICED, Answer, Priced, Start, Subproblem
 from gridwright.solve.lp.template import Instance
 from gridwright.solve.settings import SolverSettings
+from gridwright.solve.workers import Workers
 from gridwright.solve.workers.parallel import parallel_map
 
 KEPT_SIZE = 2_000_000  # rows and columns of the LPs that a worker keeps in solvers: about 1.7 GB
+MARGIN = 0.3  # of an expected price: how far from it a period may buy and sell
+LEAST_PRICE = 0.006  # of the cost of lost load; the margin is never that of a lower price
+
+Asked = dict[int, tuple[np.ndarray, Priced]]  # by period: what it holds, and what is priced
 
 
 @dataclass
@@ -47,7 +54,7 @@ class _WarmYear:
 
     year: OperatingYear
     lps: list[Subproblem]
-    price: float  # the last found for the priced limit
+    prices: np.ndarray  # the last found for the priced limits
     kept_size: int = 0
 
 
@@ -57,8 +64,8 @@ def leading_years(years: list[OperatingYear]) -> set[int]:
 
 
 class Operator:
-    """With `priced`, the first limit is shared among the periods by a search for its price, and the
-    budgets that they hold count only for their sum. `prices` are estimates of it, by year.
+    """The first limits are shared among the periods by a search for their prices, and the budgets
+    that they hold count only for their sum. `prices` are estimates, by year and such limit.
 
     No start of an LP depends on which thread is quickest, so a busy machine gives the same cuts.
     """
@@ -68,21 +75,24 @@ class Operator:
         system: System,
         years: list[OperatingYear],
         settings: SolverSettings,
-        priced: bool,
         prices: np.ndarray,
         threads: int,
     ) -> None:
-        self.system, self.years, self.priced, self.prices = system, years, priced, prices
+        self.system, self.years, self.prices = system, years, prices
+        self.penalties = np.array([limit.penalty for limit in system.limits[: prices.shape[1]]])
         self.settings, self.threads = settings.model_copy(update={"threads": 1}), threads
+        self.workers: Workers | None = None  # if set, they solve the periods
         self.subproblems, self.periods = Subproblems(years[0]), system.periods
         self.passes = self.weight = np.array([part.money_unit for part in self.periods])  # a year
         self.blanks = [self.subproblems.template(part).blank for part in self.periods]
         self.sizes = [sum(blank.matrix.shape) for blank in self.blanks]
+        self._opening = threading.Lock()
         self._warm: dict[int, dict[tuple, _WarmYear]] = {}
         self._leading, self._first_bases = leading_years(years), dict[Node, list]()
         self._spent: dict[int, np.ndarray] = {}  # the most on each fuel, at its usual price
         room = KEPT_SIZE * (settings.workers or (settings.slurm.jobs if settings.slurm else 1))
         share = min(max(room // len(years), sum(self.sizes)), KEPT_SIZE)
+        share *= 2 * share >= sum(self.sizes)  # to keep a few of many gains next to nothing
         self._room = [share * ((len(years) - s) * share <= room) for s in range(len(years))]
 
     def solve(
@@ -90,58 +100,92 @@ class Operator:
         s: int,
         held: np.ndarray,
         tolerance: float,
-        penalty: float | None,
+        penalties: np.ndarray | None,
         drawn: dict | None = None,
     ) -> Solved:
         """`held` has a row for each period. The cuts add up to within `tolerance` of the cost.
 
-        With a `penalty` on missing the priced limit that is below the true one, they still hold.
+        With `penalties` for the priced limits, at most the true ones, the cost may be too low. The
+        cuts still hold.
         """
         warm = self._warm_year(s, drawn)
-        search = PriceSearch(partial(self._solve_periods, warm, held), self.weight)
-        if self.priced:
-            true = self.system.limits[0].penalty
-            settled = search.run(warm.price, true / 200, penalty or true, tolerance)
-        else:
-            settled = search.unpriced()
+
+        def at_prices(prices: np.ndarray, numbers: Sequence[int]) -> list[Answer]:
+            asked = {p: (held[p], self._limits_priced(p, prices)) for p in numbers}
+            return self._solve_periods(s, drawn, asked)
+
+        strides = np.minimum(self.penalties, self.system.requirements.lost_load_cost) / 200
+        rough, penalties = penalties is not None, self.penalties if penalties is None else penalties
+        search = LimitSearch(
+            at_prices, self.weight, strides, penalties, tolerance, self.settings, rough
+        )
+        shared = search.run(warm.prices)
         if s in self._leading:
             self._first_bases.setdefault(warm.year.node, [lp.basis for lp in warm.lps])
-        warm.price, answers, mix = settled.next_price, settled.proof.answers, settled.mix
-        costs = np.sum([share * np.array([a.cost for a in x.answers]) for share, x in mix], axis=0)
+        warm.prices, answers = shared.prices, shared.proof
+        mix = [(np.broadcast_to(share, len(self.periods)), x) for share, x in shared.mix]
+        costs = np.sum([share * [answer.cost for answer in x] for share, x in mix], axis=0)
         readings = [
-            self.subproblems.readings(
-                part, np.sum([w * x.answers[p].readings for w, x in mix], axis=0)
-            )
+            self.subproblems.readings(part, np.sum([w[p] * x[p].readings for w, x in mix], axis=0))
             for p, part in enumerate(self.periods)
         ]
-        operated = Operated.of(
-            settled.cost, costs, readings, self.weight, *[warm.price] * self.priced
-        )
+        operated = Operated.of(shared.cost, costs, readings, self.weight, *warm.prices)
         return Solved(
             operated, *(np.array([getattr(a, x) for a in answers]) for x in ("bound", "slopes"))
         )
 
-    def _solve_periods(
-        self, warm: _WarmYear, held: np.ndarray, price: float, numbers: Sequence[int]
-    ) -> list[Answer]:
-        name = f"stage {warm.year.stage.number}"
-
-        def in_turn(lane: Sequence[int]) -> dict[int, Answer]:
-            answers, net_loads = {}, dict[int, np.ndarray]()
-            for p in lane:
-                blank, priced, lp = self.blanks[p], UNPRICED, warm.lps[p]
-                if self.priced:
-                    row, slack = blank.rows(blank.model.budget), blank.columns(blank.model.missed)
-                    priced = Priced(row[:1], slack[:1], np.array([price]))
-                lp.basis = lp.basis or self._nearest_basis(warm, p, net_loads)
-                answers[p] = lp.solve(held[p], name, priced)
-            return answers
-
-        lanes = [numbers[n :: self.threads] for n in range(self.threads)]
-        solved = {
-            p: a for lane in parallel_map(in_turn, lanes, self.threads) for p, a in lane.items()
+    def cuts(
+        self, s: int, numbers: np.ndarray, held: np.ndarray, expected: np.ndarray | None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The bounds and slopes of some periods. With `expected` slopes, by period and held value,
+        they may miss their budgets and end levels at about those prices."""
+        asked = {
+            p: (held[n], UNPRICED if expected is None else self._near_prices(p, expected[n]))
+            for n, p in enumerate(numbers.tolist())
         }
-        return [solved[p] for p in numbers]
+        answers = self._solve_periods(s, None, asked)
+        return np.array([x.bound for x in answers]), np.array([x.slopes for x in answers])
+
+    def _limits_priced(self, p: int, prices: np.ndarray) -> Priced:
+        blank, count = self.blanks[p], len(prices)
+        rows, slacks = blank.rows(blank.model.budget), blank.columns(blank.model.missed)
+        return Priced(rows[:count], slacks[:count], prices)
+
+    def _near_prices(self, p: int, slopes: np.ndarray) -> Priced:
+        blank, system, m = self.blanks[p], self.system, self.blanks[p].model
+        budgets, levels = np.split(slopes[system.held_steps :], [len(system.limits)])
+        most = system.requirements.level_penalty
+        limits = np.clip(-budgets, 0, [limit.penalty for limit in system.limits])
+        water, least = levels[1::3].clip(0, most), LEAST_PRICE * system.requirements.lost_load_cost
+        margin = MARGIN * np.maximum(water, least)
+        return Priced(
+            np.r_[blank.rows(m.budget), blank.rows(m.end_level)],
+            blank.columns([*m.missed.values(), *m.level_below.values(), *m.level_above.values()]),
+            np.r_[(1 - MARGIN) * limits, water],
+            np.r_[2 * MARGIN * np.maximum(limits, least), margin, margin],
+        )
+
+    def _solve_periods(self, s: int, drawn: dict | None, asked: Asked) -> list[Answer]:
+        """Each period keeps to its lane, so that a worker finds its LP warm."""
+        count = self.workers.count if self.workers else self.threads
+        lanes = [{p: x for p, x in asked.items() if p % count == n} for n in range(count)]
+        tasks = [(n, s, drawn, lane) for n, lane in enumerate(lanes) if lane]
+        if self.workers:
+            solved = self.workers.map("solve_lane", tasks)
+        else:
+            solved = parallel_map(lambda task: self.solve_lane(*task), tasks, self.threads)
+        by_period = ChainMap(*solved)
+        return [by_period[p] for p in asked]
+
+    def solve_lane(self, _: int, s: int, drawn: dict | None, asked: Asked) -> dict[int, Answer]:
+        with self._opening:
+            warm = self._warm_year(s, drawn)
+        answers, net_loads = {}, dict[int, np.ndarray]()
+        for p, (held, priced) in asked.items():
+            lp = warm.lps[p]
+            lp.basis = lp.basis or self._nearest_basis(warm, p, net_loads)
+            answers[p] = lp.solve(held, f"stage {warm.year.stage.number}", priced)
+        return answers
 
     def _nearest_basis(self, warm: _WarmYear, p: int, net_loads: dict) -> Start | None:
         """Of the same period and node in the leading year, or else of the earlier period in
@@ -160,7 +204,7 @@ class Operator:
         s: int,
         held: np.ndarray,
         tolerance: float,
-        penalty: float | None,
+        penalties: np.ndarray | None,
         fuels: list[str],
         factors: np.ndarray,
         risk: Risk,
@@ -180,7 +224,7 @@ class Operator:
 
         def solve_at(point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             if (key := tuple(zip(fuels, point.round(12), strict=True))) not in solved:
-                solved[key] = self.solve(s, held, tolerance / 2, penalty, dict(key))
+                solved[key] = self.solve(s, held, tolerance / 2, penalties, dict(key))
             operated, cuts = solved[key].operated, solved[key]
             spent = spend @ (self.weight @ [readings.fuel_use for readings in operated.readings])
             cut = np.r_[operated.cost - self.passes @ cuts.bounds, self.passes @ cuts.slopes]
@@ -227,7 +271,7 @@ class Operator:
                     known.values(),
                     key=lambda x: sum(abs(f - x.year.drawn.get(n, 1)) for n, f in key),
                 )
-                warm.price = near.price
+                warm.prices = near.prices
                 for new, old in zip(warm.lps, near.lps, strict=True):
                     new.basis = old.basis
             known[key] = warm

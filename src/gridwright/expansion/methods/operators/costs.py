@@ -8,13 +8,13 @@ from scipy import sparse
 
 from gridwright.expansion.methods.operators.by_period import Operator, Solved, Swept, leading_years
 from gridwright.expansion.methods.operators.linked import LinkedOperator
-from gridwright.expansion.methods.select import Method
+from gridwright.expansion.methods.select import MANY_PERIODS, Method
 from gridwright.expansion.methods.solution import Operated
 from gridwright.expansion.model.master import Master
 from gridwright.operation.year import OperatingYear
 from gridwright.solve.decomposition.cuts import Cuts
 from gridwright.solve.settings import SolverSettings
-from gridwright.solve.workers import open_workers
+from gridwright.solve.workers import Threads, Workers, open_workers
 
 
 class Costed(NamedTuple):
@@ -43,25 +43,40 @@ class OperatingCosts:
         draws: Draws | None = None,
     ) -> None:
         """`prices` are estimates, by year and limit."""
-        self.method, self.draws, self.prices = method, draws, prices[:, :1].sum(axis=1)
+        self.method, self.draws, self.prices = method, draws, prices[:, : method.priced_limits]
         years, kind = master.years, LinkedOperator if method.linked else Operator
         self.probability = np.array([x.probability for x in (draws.years if draws else years)])
         self.stage = np.array([x.stage.number for x in (draws.years if draws else years)])
-        build = partial(kind, master.system, years, settings, method.prices_limit, self.prices)
+        build = partial(kind, master.system, years, settings, self.prices)
         by_period = len(years) == 1 or len(master.coupling.periods) >= 16 * settings.threads
-        self.workers = open_workers(build, settings, by_period)
+        # Few years could not keep Dask's workers busy. They then get periods, and the years stay.
+        spread = len(master.coupling.periods) >= max(MANY_PERIODS, len(years)) and not draws
+        if spread and settings != settings.without_workers():
+            self.workers: Workers = Threads(build, 1, within_tasks=True)
+            self._far = self.workers.shop.workers = open_workers(build, settings, False)
+        else:
+            self._far = self.workers = open_workers(build, settings, by_period)
         self._leading = set() if method.linked else leading_years(years)
         self.never_negative = all(
             self.workers.map("never_negative", [(s,) for s in range(len(years))])
         )
 
+    def close(self) -> None:
+        self._far.close()
+
     def solve(
-        self, master: Master, values: np.ndarray, tolerance: float, penalty: float | None = None
+        self,
+        master: Master,
+        values: np.ndarray,
+        tolerance: float,
+        penalties: np.ndarray | None = None,
     ) -> Costed:
         """At these `values` of the master's columns. See `Operator.solve`."""
         if self.draws:
-            return self._solve_draws(master, values, tolerance, penalty, self.draws)
-        tasks = [(s, master.held(s, values), tolerance, penalty) for s in range(len(master.years))]
+            return self._solve_draws(master, values, tolerance, penalties, self.draws)
+        tasks = [
+            (s, master.held(s, values), tolerance, penalties) for s in range(len(master.years))
+        ]
         solved: list[Solved] = self._map("solve", tasks)
         joints = [joint for year in master.joints for joint in year]
         weights = np.array([joint.weight for joint in joints])
@@ -73,6 +88,27 @@ class OperatingCosts:
         totals = np.array([x.operated.totals for x in solved])
         return Costed([x.operated for x in solved], totals, cuts, by_year @ slopes * master.unit)
 
+    def cuts_for(
+        self, master: Master, values: np.ndarray, chosen: np.ndarray, expected: Any = None
+    ) -> Cuts:
+        """For some of the master's estimates. See `Operator.cuts` for the `expected` slopes, which
+        here are by estimate and column."""
+        year, period = np.divmod(chosen, master.estimates.shape[1])
+        joints = [master.joints[s][p] for s, p in zip(year, period, strict=True)]
+        weights = np.array([joint.weight for joint in joints])
+        held = np.array([joint.held(values) for joint in joints])
+        if expected is not None:
+            rows = np.repeat(chosen, held.shape[1]), np.concatenate([x.columns for x in joints])
+            expected = expected[rows].reshape(held.shape) / weights[:, None] / joints[0].scales
+        tasks = [
+            (s, period[at], held[at], None if expected is None else expected[at])
+            for s in np.unique(year).tolist()
+            for at in [year == s]
+        ]
+        bounds, slopes = map(np.concatenate, zip(*self._map("cuts", tasks), strict=True))
+        slopes = _over_columns(master, joints, slopes * weights[:, None])
+        return Cuts(chosen, weights * bounds - slopes @ values, slopes)
+
     def at_factors(
         self,
         master: Master,
@@ -80,11 +116,11 @@ class OperatingCosts:
         tolerance: float,
         fuels: list[str],
         factors: dict[int, np.ndarray],
-        penalty: float | None = None,
+        penalties: np.ndarray | None = None,
     ) -> list[Swept]:
         """Some of the master's years, each at its rows of `factors`. See `Operator.sweep`."""
         tasks = [
-            (s, master.held(s, values), tolerance, penalty, fuels, rows, master.goal.risk)
+            (s, master.held(s, values), tolerance, penalties, fuels, rows, master.goal.risk)
             for s, rows in factors.items()
         ]
         return self._map("sweep", tasks)
@@ -105,14 +141,14 @@ class OperatingCosts:
         master: Master,
         values: np.ndarray,
         tolerance: float,
-        penalty: float | None,
+        penalties: np.ndarray | None,
         draws: Draws,
     ) -> Costed:
         """One cut for each group's mean, and one for each stage's CVaR."""
         fuels, order = list(draws.years[0].drawn), np.argsort(np.concatenate(draws.members))
         drawn = np.array([[*year.drawn.values()] for year in draws.years])
         factors = {g: drawn[members] for g, members in enumerate(draws.members)}
-        swept = self.at_factors(master, values, tolerance, fuels, factors, penalty)
+        swept = self.at_factors(master, values, tolerance, fuels, factors, penalties)
         totals, bounds, held = (
             np.concatenate([getattr(group, part) for group in swept])[order]
             for part in ("totals", "bounds", "slopes")

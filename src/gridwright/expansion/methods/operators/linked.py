@@ -46,7 +46,7 @@ class LinkedOperator(Operator):
         s: int,
         held: np.ndarray,
         tolerance: float,
-        penalty: float | None,
+        penalties: np.ndarray | None,
         drawn: dict | None = None,
     ) -> Solved:
         # Another scenario's basis is no help here: from it, a solve takes thrice the time.
