@@ -8,6 +8,7 @@ import pandas as pd
 from gridwright.case.case import Case, Origin, definitions_with
 from gridwright.case.checks import Unread, check_case
 from gridwright.case.complete import fill_blanks, with_every_column
+from gridwright.case.operation_faults import PRICE_COLUMNS
 from gridwright.case.plausibility import implausible_values
 from gridwright.case.raw import RawTable, Source
 from gridwright.case.reading.names import NO_NAMES, CaseNames, plain_key
@@ -19,8 +20,16 @@ from gridwright.common.errors import CaseError, Fault, suggest
 
 Placed = tuple[pd.DataFrame, list[Origin]]
 # The columns that define a wide table's headings, by the first word of its name.
-_NAMED_IN = {"demand": (("buses", "bus"), ("buses", "zone")), "fuel": (("fuels", "fuel"),)}
-_PROFILES = (("generators", "profile"), ("technologies", "profile"), ("reservoirs", "reservoir"))
+_NAMED_IN: dict[str, tuple] = {
+    "demand": (("buses", "bus"), ("buses", "zone")),
+    "fuel": (("fuels", "fuel"),),
+}
+_NAMED_IN["market"] = (("markets", "market"), *PRICE_COLUMNS, ("technologies", "cost_profile"))
+_PROFILES = (
+    ("reservoirs", "reservoir"),
+    *((name, "profile") for name in ("generators", "technologies")),
+    *((name, c.name) for name, table in TABLES.items() for c in table.columns if c.is_profile),
+)
 
 
 def assemble(layers: Sequence[Source], own_tables: tuple[Table, ...] = ()) -> Case:
@@ -194,7 +203,12 @@ def _fill_defaults(tables: dict[str, pd.DataFrame], known: dict[str, Table]) -> 
         fill_blanks(known[name], frame)
     buses = tables["buses"]
     buses["zone"] = buses["zone"].where(buses["zone"].notna(), buses.index.array)
-    for name, blank in (("generators", None), ("storage", None), ("lines", float("inf"))):
+    for name, blank in {
+        "generators": None,
+        "storage": None,
+        "loads": None,
+        "lines": float("inf"),
+    }.items():
         size = tables[name]["capacity_mw"]
         unsized = (tables[name]["status"] == "expandable") & (size.isna() | (size == blank))
         tables[name]["capacity_mw"] = size.mask(unsized, 0.0)

@@ -11,14 +11,14 @@ import pandas as pd
 from gridwright.case.complete import fill_blanks, with_every_column
 from gridwright.case.rivers import with_equivalent_stores
 from gridwright.case.schema import Table, is_read
-from gridwright.case.tables import TABLES
+from gridwright.case.tables import TABLES, operation, water
 from gridwright.common.errors import CaseError, Fault, GridwrightError
 from gridwright.common.files import digest, read_json, whole, write_json
 
 FORMAT_VERSION = 1
 # Columns that the hashes in older results lack. They count only once they leave these defaults.
 _ADDED = {"circuits": 1, "build_once": False}
-_OF_WATER = ["from_reservoir", "to_reservoir", "mw_per_m3s", "initial_mwh"]
+_SHOWN_TO_EXPANSION = {"governor_ramp_mw_per_s": 0, "fast_start": False, "fast_response": True}
 
 Origin = tuple[str, int | None]  # a file and a row in it
 
@@ -58,8 +58,9 @@ class Case:
     @property
     def profile_columns(self) -> list[tuple[str, str]]:
         """The tables and columns that name a profile."""
-        own = [(t.name, c.name) for t in self.own_tables for c in t.columns if c.is_profile]
-        return [("generators", "profile"), ("waterways", "min_profile"), *own]
+        tables = (self.definitions[name] for name in self.tables if name != "technologies")
+        named = [(t.name, c.name) for t in tables for c in t.columns if c.is_profile]
+        return [("generators", "profile"), *((t, c) for t, c in named if c in self[t])]
 
     @property
     def zones(self) -> list[str]:
@@ -118,10 +119,13 @@ class Case:
     def digests(self) -> dict[str, str]:
         """A hash of the content of each table that has any."""
         tables = dict(self.tables)
-        for name in tables.keys() & {"generators", "storage", "lines"}:
-            added = tables[name].filter(_ADDED)
-            blank = [column for column in added if (added[column] == _ADDED[column]).all()]
-            blank += [x for x in tables[name].filter(_OF_WATER) if tables[name][x].isna().all()]
+        for name in tables.keys() & operation.COLUMNS.keys():
+            later = (*operation.COLUMNS[name], *water.COLUMNS.get(name, ()))
+            defaults = _ADDED | {column.name: column.default for column in later}
+            if self.seen_by and self.seen_by.startswith("expansion"):
+                defaults |= _SHOWN_TO_EXPANSION
+            added = tables[name].filter(defaults)
+            blank = [c for c in added if (added[c].isna() | (added[c] == defaults[c])).all()]
             tables[name] = tables[name].drop(columns=blank)
         return {
             name: digest(

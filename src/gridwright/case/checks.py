@@ -10,6 +10,7 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.constraints.faults import bound_faults, name_faults, term_faults
+from gridwright.case.operation_faults import operation_faults
 from gridwright.case.periods import period_faults
 from gridwright.case.reading.names import plain_key
 from gridwright.case.river_checks import river_faults
@@ -65,6 +66,8 @@ def check_case(case: Case, unread: Unread) -> Iterator[Fault]:
         yield from period_faults(case)
     if not any(table in _RIVER_TABLES for table, _ in unread.columns):
         yield from river_faults(case)
+    if not unread.columns:
+        yield from operation_faults(case)
     if case.has("constraints") or case.has("constraint_terms"):
         yield from _check_constraints(case, unread)
 
@@ -136,7 +139,7 @@ def _check_technologies(case: Case) -> Iterator[Fault]:
 
 
 def _check_sizes(case: Case, unread: Unread) -> Iterator[Fault]:
-    for name in ("generators", "storage", "lines"):
+    for name in ("generators", "storage", "lines", "loads"):
         table = case[name]
         size, status = table["capacity_mw"], table["status"]
         unsized = ~np.isfinite(size) & ((name != "lines") | (status == "candidate"))
@@ -200,8 +203,11 @@ def _check_demand(case: Case) -> Iterator[Fault]:
 
 
 def _check_profiles(case: Case) -> Iterator[Fault]:
-    profiles = {profile for name in _PROFILE_TABLES for profile in case[name].columns}
     for table, column in case.profile_columns:
+        sources = (
+            _PROFILE_TABLES if (table, column) == ("generators", "profile") else ["availability"]
+        )
+        profiles = {profile for name in sources for profile in case[name].columns}
         for label, profile in case[table][column].dropna().items():
             if profile not in profiles:
                 problem = f"'{profile}' is not a column of the availability table"
@@ -209,13 +215,15 @@ def _check_profiles(case: Case) -> Iterator[Fault]:
 
 
 def _check_hours(case: Case) -> Iterator[Fault]:
-    demand, profiles = case["demand"].index, case["availability"].index
-    if not all(map(case.has, SERIES)) or demand.equals(profiles):
-        return
-    problem = (
-        f"it runs from {profiles[0]} to {profiles[-1]}, and demand from {demand[0]} to {demand[-1]}"
-    )
-    if (demand[0], demand[-1]) == (profiles[0], profiles[-1]):  # one has no 29 February
-        odd = demand.symmetric_difference(profiles)
-        problem = f"only one of this table and demand has the hours from {odd[0]} to {odd[-1]}"
-    yield case.fault("availability", None, "time", problem, "Give both the same hours.")
+    given = list(filter(case.has, SERIES))
+    for name in given[1:]:
+        first, usual, time = given[0], case[given[0]].index, case[name].index
+        if time.equals(usual):
+            continue
+        problem = (
+            f"it runs from {time[0]} to {time[-1]}, and {first} from {usual[0]} to {usual[-1]}"
+        )
+        if (usual[0], usual[-1]) == (time[0], time[-1]):  # one has no 29 February
+            odd = usual.symmetric_difference(time)
+            problem = f"only one of this table and {first} has the hours from {odd[0]} to {odd[-1]}"
+        yield case.fault(name, None, "time", problem, "Give both the same hours.")

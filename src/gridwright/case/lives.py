@@ -11,7 +11,7 @@ from gridwright.common.errors import CaseError
 
 CALENDAR_FROM = 1000  # a smaller year counts from 0
 _YEAR_COLUMNS = {
-    **dict.fromkeys(("generators", "storage", "lines"), ("first_year", "last_year")),
+    **dict.fromkeys(("generators", "storage", "lines", "loads"), ("first_year", "last_year")),
     **dict.fromkeys(("costs", "fuel_prices", "demand_forecast", "constraints"), ("year",)),
 }
 

@@ -24,6 +24,8 @@ def with_zones_merged(case: Case, mergers: Mapping[str, Sequence[str]]) -> Case:
     }
     if case.has("constraint_terms"):
         tables["constraint_terms"] = _terms(case, larger)
+    if case.has("reserves"):
+        tables["reserves"] = _reserves(case, larger)
     if case.has("demand"):
         tables["demand"] = bus_demand(case).rename_axis(columns=None)
     notes = [f"The zone {name} merges {listed(zones, 20)}." for name, zones in mergers.items()]
@@ -85,3 +87,16 @@ def _terms(case: Case, larger: dict[str, str]) -> pd.DataFrame:
             )
         terms.at[row, "zone"] = "; ".join(merged)
     return terms
+
+
+def _reserves(case: Case, larger: dict[str, str]) -> pd.DataFrame:
+    reserves = case["reserves"].copy()
+    for name, named in reserves["zone"].dropna().map(items_in).items():
+        merged = list(dict.fromkeys(larger[zone] for zone in named))
+        for zone in (z for z in larger if larger[z] in merged and z not in named):
+            raise GridwrightError(
+                f"merge_zones.{larger[zone]}: the reserve '{name}' is held in only a part of it, "
+                f"without '{zone}'. Merge other zones, or change the reserve's."
+            )
+        reserves.at[name, "zone"] = "; ".join(merged)
+    return reserves

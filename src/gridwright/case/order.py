@@ -7,11 +7,13 @@ import numpy as np
 from gridwright.case.case import Case
 
 _NAMED = ("buses", "generators", "storage", "lines")
+_OF_EXPANSION = ("reserves", "loads", "markets")
 
 
 def in_name_order(case: Case) -> Case:
     """Faults still point to each row's place in its file."""
     ordered = {name: case[name].sort_index() for name in _NAMED}
+    ordered |= {name: case[name].sort_index() for name in filter(case.has, _OF_EXPANSION)}
     ordered["cost_curves"] = case["cost_curves"].sort_values(list(case["cost_curves"]))
     # Fuels with uncertain prices come first, since the first get the most even draws.
     fuels = case["fuels"].sort_index()

@@ -70,6 +70,7 @@ def demand_factors(
 def _outlook_faults(case: Case) -> Iterator[Fault]:
     costs = case["costs"]
     known = {*case["generators"]["technology"], *case["storage"]["technology"]}
+    known |= {*case["loads"]["technology"]} if case.has("loads") else set()
     known |= {LINE} if case.has("lines") else set()
     for row, name in costs["technology"].drop_duplicates().items():
         if name not in known:

@@ -84,6 +84,8 @@ def cheap_lost_load(case: Case, analysis: str, settings: Mapping[str, Any]) -> I
     """A study sheds load rather than run a plant that costs more than `lost_load_cost`."""
     if (lost_load := settings.get("lost_load_cost")) is None:
         return
+    if isinstance(lost_load, list):  # its cheaper steps may be meant to come before dear plant
+        lost_load = dict(lost_load[-1])["cost"]
     units, prices = case["generators"], [*case["fuels"]["price"].items()]
     if case.view(analysis).has("fuel_prices"):
         prices += case["fuel_prices"][["fuel", "price"]].itertuples(index=False)

@@ -26,7 +26,7 @@ class Column:
     refers_to: str | None = None  # the table in whose first column the value must stand
     only: tuple[str, ...] = ()  # the analyses that read it; empty for all
     default_unless: str | None = None  # a blank stays blank in rows that fill this column
-    is_profile: bool = False  # in a component's own table: it names a column of `availability`
+    is_profile: bool = False  # it names a column of `availability`
 
     @property
     def is_ratio(self) -> bool:

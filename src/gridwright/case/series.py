@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.case.tables import SERIES
 from gridwright.common.errors import CaseError, Fault
 
 
 def hours(case: Case) -> pd.Index:
     """The case's hours. With no series at all there is one hour, at peak demand."""
-    for table in ("demand", "availability", "inflows"):
+    for table in (*SERIES, "inflows"):
         if case.has(table):
             return case[table].index
     return pd.Index([0], name="time")

@@ -31,7 +31,7 @@ _BY_NAME = {
 def with_stand_ins(case: Case, given: CellFactors) -> CellFactors:
     """A factor that is given for a cell comes before one that follows from another's."""
     factors = dict(given)
-    for find in (_by_name, _forecast, _inflows, _fuel_history, _costs):
+    for find in (_by_name, _forecast, _inflows, _hourly_prices, _fuel_history, _costs):
         for cells, factor in find(case, given):
             factors[cells] = factors.get(cells, factor).fillna(factor)
     return factors
@@ -71,6 +71,19 @@ def _inflows(case: Case, given: CellFactors) -> _Found:
             for table in INFLOWS:
                 if profile in case[table]:
                     yield (table, profile), pd.Series(factor.iloc[0], case[table].index)
+
+
+def _hourly_prices(case: Case, given: CellFactors) -> _Found:
+    if ("fuels", "price") in given and case.has("market_prices"):
+        factors = given["fuels", "price"].fillna(1.0).groupby(case["fuels"]["price_profile"])
+        for profile, factor in factors:
+            shared = profile in {*case["markets"].index, *case["generators"]["cost_profile"]}
+            if (factor != 1).any() and (shared or factor.nunique() > 1):
+                raise GridwrightError(
+                    f"scale.fuels.price: the price_profile '{profile}' serves more than the fuel "
+                    f"that is scaled. Scale 'market_prices.{profile}', or give each its own."
+                )
+            yield ("market_prices", profile), pd.Series(factor.iloc[0], case["market_prices"].index)
 
 
 def _fuel_history(case: Case, given: CellFactors) -> _Found:

@@ -10,12 +10,22 @@ from gridwright.case.case import Case
 
 ROUNDING = 1e-6  # of a unit: three of 33.333333 MW make 100 MW
 _PER_UNIT = ["min_output_mw", "ramp_mw_per_h", "startup_ramp_mw", "no_load_cost", "startup_cost"]
+_PER_UNIT += ["startup_fuel", "shutdown_cost", "governor_ramp_mw_per_s"]
 
 
 def is_committed(generators: pd.DataFrame) -> pd.Series:
     """All but variable plant, and plant that can have any size."""
     in_units = (generators["status"] != "expandable") | generators["unit_size_mw"].notna()
-    return generators["profile"].isna() & in_units
+    return generators["profile"].isna() & in_units & ~_closes_in_part(generators)
+
+
+def _closes_in_part(generators: pd.DataFrame) -> pd.Series | np.bool:
+    """Plant with a `min_kept_mw`, and nothing that tells of units."""
+    if "min_kept_mw" not in generators or not generators["min_kept_mw"].count():
+        return np.False_
+    stated = generators.filter([*_PER_UNIT, "min_up_h", "min_down_h", "unit_size_mw"])
+    has_data = stated.replace(np.inf, 0.0).fillna(0.0).any(axis=1) | generators["must_run"]
+    return generators["min_kept_mw"].notna() & generators["can_retire"] & ~has_data
 
 
 def in_units(capacity_mw: Any, unit_mw: Any) -> tuple[Any, Any]:
@@ -51,7 +61,8 @@ def with_smaller_units_apart(case: Case) -> Case:
         return _with_units(case, plants.assign(cluster=plants.index))
     scale = (left_mw / plants["unit_size_mw"])[left_mw > 0]
     smaller = plants.assign(capacity_mw=left_mw, unit_size_mw=left_mw).loc[scale.index]
-    smaller[_PER_UNIT] = smaller[_PER_UNIT].mul(scale, axis=0)
+    per_unit = smaller.columns.intersection(_PER_UNIT)
+    smaller[per_unit] = smaller[per_unit].mul(scale, axis=0)
     whole = plants.assign(capacity_mw=plants["capacity_mw"] - left_mw)
     whole = whole[(left_mw == 0) | (whole["capacity_mw"] > 0)]
     names = smaller.index.to_series()

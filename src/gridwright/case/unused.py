@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.case.operation_faults import PRICE_COLUMNS
 from gridwright.case.own_components import place_of
 from gridwright.case.schema import UNCERTAIN, Table, is_read
 from gridwright.case.stand_ins import row_names
@@ -38,6 +39,10 @@ def unused_in_full(case: Case, analysis: str, settings: Mapping[str, Any]) -> li
     profiles = case["availability"].columns.difference(pd.concat(named).dropna())
     if len(profiles):
         found.append(_entry("availability", list(profiles), "no generator has this profile"))
+    if analysis == "expansion" and case.has("market_prices"):
+        named = [case["markets"].index.to_series(), *(case[t][c] for t, c in PRICE_COLUMNS)]
+        if len(prices := case["market_prices"].columns.difference(pd.concat(named).dropna())):
+            found.append(_entry("market_prices", list(prices), "nothing has this price"))
     return found
 
 

@@ -1,6 +1,7 @@
 """The audit's own ledger: what each kind of thing gives and takes in some hours."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -20,6 +21,8 @@ class Conditions(NamedTuple):
     fuel_price: pd.Series  # by generator
     carbon_tax: float
     free_ends: bool
+    year: int = 0  # that stands for the stage
+    drawn: Mapping[str, float] = {}  # by fuel: what multiplies its price, as `fuel_price` has it
 
 
 class Level(NamedTuple):
@@ -49,6 +52,24 @@ class Books:
             steps.read("dispatch", "generator", column, units.index)
             for column in ("output_mw", "online", "start", "curtailed_mw")
         )
+        self.emissions = self.output * units["co2_t_per_mwh"]
+        self.start_fuel = 0 * self.output
+        self.available = self.shares_of(units["capacity_profile"]) * self.able_mw
+
+    def shares_of(self, profiles: pd.Series, blank: float = 1.0) -> pd.DataFrame:
+        """By hour and asset, from the profile that each names."""
+        named = profiles.dropna()
+        shares = self.given.profiles[named].set_axis(named.index, axis=1).reset_index(drop=True)
+        return shares.reindex(
+            self.steps.when.index, columns=profiles.index, fill_value=blank
+        ).astype(float)
+
+    def prices_of(self, profiles: pd.Series) -> pd.DataFrame:
+        """By hour and asset, from the column of `market_prices` that each names; else 0."""
+        named = profiles.dropna()
+        prices = self.case["market_prices"].reindex(self.given.hours["time"])[named]
+        prices = prices.set_axis(named.index, axis=1).reset_index(drop=True)
+        return prices.reindex(columns=profiles.index, fill_value=0.0).astype(float)
 
     def enter(
         self, bus: pd.Series, supply_mw: pd.DataFrame, firm_mw: pd.DataFrame | None = None

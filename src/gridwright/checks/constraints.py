@@ -63,8 +63,9 @@ def hourly_quantity(books: Books, term: Any) -> pd.Series:
     elif quantity == "fuel":  # what a price of 1 adds to the running cost
         running, burns = (case, books.output, books.online), 1.0 * units["fuel"].notna()
         each = audited_running_cost(*running, burns) - audited_running_cost(*running, 0 * burns)
+        each += books.start_fuel
     else:
-        each = books.output * (units["co2_t_per_mwh"] if quantity == "emissions_t" else 1.0)
+        each = books.emissions if quantity == "emissions_t" else books.output
     total = each.loc[:, picks(case, "generators", term)].sum(axis=1)
     if quantity == "output_mw":
         stores = case["storage"].index[picks(case, "storage", term)]

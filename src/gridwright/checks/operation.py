@@ -10,10 +10,16 @@ from gridwright.checks.books import Books, Conditions
 from gridwright.checks.components import (
     cascade,
     demand,
+    hourly_costs,
     hydro,
+    loads,
+    markets,
+    must_run,
     network,
     own,
+    reserve_products,
     reserves,
+    shifting,
     storage,
     thermal,
     variable,
@@ -23,7 +29,22 @@ from gridwright.checks.steps import Steps
 from gridwright.results.audit import Audit
 
 CHECKS: list[Callable[[Books], None]] = [
-    x.check for x in (thermal, variable, hydro, cascade, storage, own, network)
+    x.check
+    for x in (
+        thermal,
+        variable,
+        hydro,
+        cascade,
+        storage,
+        own,
+        network,
+        loads,
+        markets,
+        shifting,
+        hourly_costs,
+        reserve_products,
+        must_run,
+    )
 ]
 
 
@@ -40,10 +61,11 @@ def audit_operation(
     )
     for check in (*CHECKS, demand.check, reserves.check):  # the last two read the books
         check(books)
-    running, totals = (case, books.output, books.online, given.fuel_price), books.totals
-    books.count("fuel_cost", audited_fuel_cost(*running))
-    books.count("operating_cost", audited_running_cost(*running))
-    books.count("emissions_t", books.output * case["generators"]["co2_t_per_mwh"])
+    price, totals = hourly_costs.fuel_prices(books), books.totals
+    running, starting = (case, books.output, books.online, price), books.start_fuel * price
+    books.count("fuel_cost", audited_fuel_cost(*running) + starting)
+    books.count("operating_cost", audited_running_cost(*running) + starting)
+    books.count("emissions_t", books.emissions)
     books.count("curtailed_mwh", books.curtailed)
     totals["carbon_tax_paid"] = given.carbon_tax * totals["emissions_t"]
     totals["operating_cost"] += totals["carbon_tax_paid"] + totals["penalty_cost"]

@@ -2,11 +2,17 @@
 
 import math
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from gridwright.case.requirements import Requirements
+from gridwright.case.requirements import (
+    DemandShifting,
+    FrequencyResponse,
+    LostLoadStep,
+    Requirements,
+)
 from gridwright.case.settings import Paths
 from gridwright.common.settings import (
     Growth,
@@ -70,6 +76,10 @@ class ExpansionSettings(StudySettings):
     """Capacity to keep online above demand, as a share of it."""
     reserve_scope: Literal["system", "zone"] = "system"
     """With `zone`, each zone holds its own reserve or imports it over spare line capacity."""
+    frequency_response: FrequencyResponse | None = None
+    """Keeps the frequency above a minimum after the largest loss, as in portfolio."""
+    demand_shifting: DemandShifting | None = None
+    """Lets some of each place's demand move within the day, as in portfolio."""
     network: Literal["transport", "dc"] = "transport"
     """`transport` is a transport model of the zones; `dc` has every bus and a DC power flow."""
     security: Literal["none", "n-1"] = "none"
@@ -86,8 +96,11 @@ class ExpansionSettings(StudySettings):
     period as it began. That is much quicker where there are many batteries."""
     whole_series: bool = True
     """With representative periods, also operate each plan over every hour of the series."""
-    lost_load_cost: Positive = 5000
-    """Per MWh of demand not served."""
+    lost_load_cost: Positive | Annotated[list[LostLoadStep], Field(min_length=1, max_length=20)] = (
+        5000
+    )
+    """Per MWh of demand not served: one number, or steps of `{share, cost}` from the cheapest. The
+    defaults below follow the dearest."""
     reserve_shortfall_cost: Positive | None = None
     """Per MW and hour of missing reserve. The default is 40% of `lost_load_cost`."""
     renewable_shortfall_cost: Positive | None = None
@@ -134,6 +147,14 @@ class ExpansionSettings(StudySettings):
                     f"{key} has {len(given)} values for {stages} stages. "
                     "Give one for each stage, or a single number."
                 )
+        steps = self.lost_load_steps
+        if any(step.cost > after.cost for step, after in pairwise(steps)):
+            raise ValueError("lost_load_cost has a step that costs less than the last. Sort them.")
+        if sum(step.share for step in steps[:-1]) >= 1:
+            raise ValueError(
+                "the steps of lost_load_cost leave no demand for the last. Give each its own "
+                "share, not the sum so far."
+            )
         if self.refines and not self.whole_series:
             raise ValueError("periods.refine needs whole_series. Turn that on, or remove refine.")
         if self.security != "none" and self.network != "dc":
@@ -158,12 +179,24 @@ class ExpansionSettings(StudySettings):
         return [in_stage(setting, stage, blank) for stage in self.stage_numbers]
 
     @property
+    def lost_load_steps(self) -> list[LostLoadStep]:
+        given = self.lost_load_cost
+        return given if isinstance(given, list) else [LostLoadStep(share=1, cost=given)]
+
+    @property
+    def dearest_lost_load(self) -> float:
+        return self.lost_load_steps[-1].cost
+
+    @property
     def requirements(self) -> Requirements:
-        lost = self.lost_load_cost
-        reserve = self.reserve_shortfall_cost or 0.4 * self.lost_load_cost
+        lost = self.dearest_lost_load
+        reserve = self.reserve_shortfall_cost or 0.4 * self.dearest_lost_load
         every_hour = isinstance(self.periods, Stretches) and self.periods.count == "all"
         return Requirements(
             lost_load_cost=lost,
+            cheaper_steps=tuple(self.lost_load_steps[:-1]),
+            demand_shifting=self.demand_shifting,
+            frequency_response=self.frequency_response,
             reserve_margin=self.reserve_margin,
             reserve_scope=self.reserve_scope,
             reserve_penalty=reserve,
@@ -183,15 +216,15 @@ class ExpansionSettings(StudySettings):
 
     @property
     def emission_penalty(self) -> float:
-        return self.excess_emission_cost or 0.2 * self.lost_load_cost
+        return self.excess_emission_cost or 0.2 * self.dearest_lost_load
 
     @property
     def renewable_penalty(self) -> float:
-        return self.renewable_shortfall_cost or 0.2 * self.lost_load_cost
+        return self.renewable_shortfall_cost or 0.2 * self.dearest_lost_load
 
     @property
     def capacity_penalty(self) -> float:
-        return self.capacity_shortfall_cost or 2000 * self.lost_load_cost
+        return self.capacity_shortfall_cost or 2000 * self.dearest_lost_load
 
     def without(self, failed_parts: Iterable[str]) -> Self:
         """As if the parts that failed had not been asked for."""

@@ -1,7 +1,7 @@
 """A component: one kind of thing in a power system, with all that its operation takes."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
@@ -43,6 +43,14 @@ class Setup:
         table, place = self.case["generators"], self.places.of("generators")
         able = 1 - self.requirements.derate * table["forced_outage_rate"]
         return table.assign(place=place, zone=self.case.zone_of("generators"), able=able)
+
+    @property
+    def holds_reserves(self) -> bool:
+        return self.case.has("reserves") or self.requirements.frequency_response is not None
+
+    @cached_property
+    def hourly_fuels(self) -> pd.DataFrame:
+        return self.case["fuels"].dropna(subset="price_profile")
 
     @property
     def reserve_areas(self) -> dict[str, list[str]]:
@@ -93,6 +101,10 @@ def by_hour(hours: pd.DataFrame, key: str, names: Any, **columns: np.ndarray) ->
     return pd.DataFrame(when | {key: who} | {c: np.ravel(v) for c, v in columns.items()})
 
 
+# From a result table and a column of it, or a value for each of its rows: the sum over a year.
+Yearly = Callable[[str, Any], float]
+
+
 class Component(ABC):
     name: ClassVar[str]  # of its block in the model
     table: ClassVar[Table | None] = None  # a table of the case that no other analysis reads
@@ -101,6 +113,11 @@ class Component(ABC):
 
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
+
+    @classmethod
+    def is_in(cls, setup: Setup) -> bool:
+        """If not, the system goes without it. This must not differ between a plan's stages."""
+        return True
 
     def inputs(self, year: OperatingYear) -> Mapping[str, np.ndarray]:
         """What changes between periods. `year` is cut down to one."""
@@ -121,3 +138,7 @@ class Component(ABC):
     @abstractmethod
     def tables(self, solved: Solved) -> Mapping[str, pd.DataFrame]:
         """Hourly results. Tables of one name from several components are joined."""
+
+    def totals(self, tables: Mapping[str, pd.DataFrame], yearly: Yearly) -> Mapping[str, float]:
+        """What it adds to a year's totals, such as `penalty_cost`, from the hourly results."""
+        return {}

@@ -1,8 +1,8 @@
 """What each part of the system adds to the constraints and the cost that they all share."""
 
 from collections import defaultdict
-from collections.abc import Container, Hashable, Iterable
-from typing import Any
+from collections.abc import Container, Hashable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 ByStep = dict[int, list[Any]]
 
@@ -15,6 +15,24 @@ UNSERVED, RESERVE_SHORTFALL, LEVEL_MISSED = "unserved", "reserve shortfall", "le
 LIMIT_MISSED = "hourly limit missed"
 # These are kept only for assets that a limit names. A flow is from the line's `from_bus`.
 ONLINE, NET_DISCHARGE, FLOW, IMPORT = "online", "net discharge", "flow", "import"
+WANTED = "wanted"  # by a load: what it draws, and what it goes without
+RESERVE = "reserve"  # its place is the product
+MUST_RUN_MISSED = "must-run missed"
+
+
+class Offer(NamedTuple):
+    """What an asset could hold in reserve. Lists are by step."""
+
+    table: str  # generators or storage
+    name: str
+    up_mw: Sequence[Any]
+    down_mw: Sequence[Any]
+    up_mwh: Sequence[Any] = ()  # of a store or dam: the energy that it could deliver
+    down_mwh: Sequence[Any] = ()  # and take
+    idle_mw: Sequence[Any] = ()  # of units that are off
+    unit: Any = None  # a committed `Unit`, of which so many are
+    online: Sequence[Any] = ()
+    standing: Any = 0
 
 
 class Ledger:
@@ -26,6 +44,7 @@ class Ledger:
         self.level_weights: dict[Hashable, float] = {}  # where a missed MWh counts more than once
         # Lossy flows by step, with where they start and end. None may be part of a loop.
         self.arcs: list[tuple[Hashable, Hashable, list[Any]]] = []
+        self.offers: list[Offer] = []  # kept only where there are reserve products
 
     def account(self, quantity: str, asset: Hashable, place: Hashable) -> ByStep:
         """The lists to add terms to."""
@@ -38,6 +57,9 @@ class Ledger:
             self.account(quantity, asset, plant.place)[t] += mw
         if rate := plant.co2_t_per_mwh:
             self.account(EMISSIONS, asset, plant.place)[t] += (rate * term for term in mw)
+
+    def by_asset(self, quantity: str, place: Hashable) -> dict[Any, ByStep]:
+        return self._accounts[quantity].get(place, {})
 
     def places(self, quantity: str) -> list[Any]:
         return list(self._accounts[quantity])

@@ -22,6 +22,8 @@ class OperatingYear:
     demand_today: pd.DataFrame  # MW by zone
     shares: pd.DataFrame  # of capacity, by generator with a profile; a dam's is its inflow
     profiles: pd.DataFrame  # the columns of the case's `availability`
+    market_prices: pd.DataFrame
+    calendar: pd.DataFrame  # each hour's `period`, and its `position` in the series
     usual_price: dict[tuple[str, str], float]  # by fuel and zone
     drawn: dict[str, float] = field(default_factory=dict)  # by fuel: what multiplies its price
     rows: Any = field(default_factory=lambda: slice(None))  # the hours that it is cut down to
@@ -47,3 +49,22 @@ class OperatingYear:
 
     def profile(self, name: str) -> np.ndarray:
         return self.profiles[name].to_numpy()[self.rows]
+
+    def profiles_named(self, names: Any) -> np.ndarray:
+        """By name and hour."""
+        return self._columns(self.profiles, names)
+
+    def prices_named(self, names: Any) -> np.ndarray:
+        """By name and hour."""
+        return self._columns(self.market_prices, names)
+
+    def price_swings(self, fuels: pd.DataFrame) -> np.ndarray:
+        """By fuel and hour: how far its `price_profile` lies above the year's price."""
+        drawn = np.array([self.drawn.get(fuel, 1.0) for fuel in fuels.index])
+        above = self.prices_named(fuels["price_profile"]) - fuels["price"].to_numpy()[:, None]
+        return above * drawn[:, None]
+
+    def _columns(self, series: pd.DataFrame, names: Any) -> np.ndarray:
+        if not len(names):
+            return np.empty((0, len(self.calendar.index[self.rows])))
+        return np.array([series[name].to_numpy()[self.rows] for name in names])

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from gridwright.case.requirements import DemandShifting, FrequencyResponse
 from gridwright.common.errors import suggest
 from gridwright.common.settings import (
     Draws,
@@ -27,44 +28,6 @@ class Policy(Settings):
     """Least output of `renewable` generators, less what storage loses, as a share of demand."""
     renewable_scope: Literal["scenario", "average"] = "scenario"
     """Meet the share in every scenario, or on average over the hydrology classes."""
-
-
-class DemandShifting(Settings):
-    max_decrease: Share = 0.05
-    """Of each hour's demand. What is moved is made up within the same 24 hours."""
-    max_increase: Share = 0.05
-    """Of each hour's demand."""
-    decrease_cost: NonNegative = 1
-    """Per MWh."""
-    increase_cost: NonNegative = 2
-    """Per MWh."""
-
-
-class FrequencyResponse(Settings):
-    contingency_mw: Positive
-    """The largest sudden loss of generation."""
-    provider: str | None = None
-    """The one technology that gives primary response. Needed if several have a governor ramp."""
-    demand_response_mw: NonNegative = 0
-    """Load that drops at once."""
-    lost_inertia_s: NonNegative = 5
-    """The inertia constant of the unit that is lost."""
-    nominal_hz: Positive = 50
-    """Before the loss."""
-    minimum_hz: Positive = 49.2
-    """The lowest frequency allowed."""
-    dead_band_hz: NonNegative = 0.025
-    """Governors do not act within this."""
-    chords: Few = 16
-    """Straight pieces for the nadir limit. They err on the safe side."""
-
-    @model_validator(mode="after")
-    def _check_room(self) -> Self:
-        if self.nominal_hz - self.minimum_hz <= self.dead_band_hz:
-            raise ValueError("minimum_hz must lie further below nominal_hz than dead_band_hz.")
-        if self.demand_response_mw >= self.contingency_mw:
-            raise ValueError("demand_response_mw covers the whole contingency. Remove this block.")
-        return self
 
 
 class OperatingReserve(Settings):

@@ -37,7 +37,7 @@ def cluster(case: Case, count: int, length: int, keep_peak: bool) -> Picks:
 def _medoids(case: Case, candidates: np.ndarray, count: int, length: int) -> np.ndarray:
     import tsam  # slow to import, and only needed here
 
-    features = system_series(case, zone_demand(case), profiles(case))
+    features = system_series(case, zone_demand(case), profiles(case)).join(_prices_and_limits(case))
     kept = features.iloc[(candidates[:, None] * length + np.arange(length)).ravel()]
     kept = kept.set_axis(pd.date_range("2001-01-01", periods=len(kept), freq="h"))
     clustering = tsam.aggregate(
@@ -45,6 +45,17 @@ def _medoids(case: Case, candidates: np.ndarray, count: int, length: int) -> np.
     ).clustering
     assert clustering.cluster_centers is not None  # medoids are real periods
     return candidates[np.array(clustering.cluster_centers)[list(clustering.cluster_assignments)]]
+
+
+def _prices_and_limits(case: Case) -> pd.DataFrame:
+    """Each hourly price, and the MW of plant that is available or must run."""
+    units, series = case["generators"], {}
+    for column in units.columns.intersection(["capacity_profile", "min_profile"]):
+        if len(size := (units["capacity_mw"] + 1e-9).groupby(units[column]).sum()):
+            series[column] = case["availability"][size.index] @ size
+    if case.has("market_prices"):
+        series |= dict(case["market_prices"].add_suffix(" price").items())
+    return pd.DataFrame(series, hours(case))
 
 
 def system_series(case: Case, demand: pd.DataFrame, availability: pd.DataFrame) -> pd.DataFrame:

@@ -56,4 +56,9 @@ def with_levels_kept(rules: Requirements, case: Case) -> Requirements:
         for side, sign in (("min", 1), ("max", -1)):
             helps = np.where(kind == "storage", effects.abs(), sign * effects * (kind != "demand"))
             saved = max(saved, helps.max() * penalty[rows[side].notna()].to_numpy().max(initial=0))
+    saved += case["reserves"]["penalty"].fillna(rules.reserve_penalty).sum()
+    saved += rules.reserve_penalty * (rules.frequency_response is not None)
+    # A MWh may also be worth more than lost load to a load or a market.
+    worth = np.r_[case["loads"]["value"].dropna(), case["market_prices"].abs().max()]
+    saved += max(worth.max(initial=0.0) - rules.lost_load_cost, 0.0)
     return replace(rules, level_penalty=rules.level_penalty + 1.1 * float(saved))

@@ -3,12 +3,21 @@
 from dataclasses import replace
 
 from gridwright.case.schema import UNCERTAIN, Table, text
-from gridwright.case.tables import constraints, core, periods, planning, portfolio, valuation, water
+from gridwright.case.tables import (
+    constraints,
+    core,
+    operation,
+    periods,
+    planning,
+    portfolio,
+    valuation,
+    water,
+)
 
 ANALYSES = ("expansion", "portfolio", "pathway", "valuation", "adequacy")
 VIEWS = (*ANALYSES, UNCERTAIN)
-_ADDITIONS = (portfolio, planning, valuation, water)
-SERIES = ("demand", "availability")
+_ADDITIONS = (portfolio, planning, valuation, water, operation)
+SERIES = ("demand", "availability", "market_prices")
 
 
 def _extended(table: Table) -> Table:

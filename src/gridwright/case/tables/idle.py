@@ -63,6 +63,10 @@ def _inertia_is_not_counted(units: Any, case: Any) -> Any:
     return [not (case["constraint_terms"]["quantity"] == "inertia_mws").any()] * len(units)
 
 
+def _all_spinning(units: Any, case: Any) -> Any:
+    return [case["reserves"]["spinning"].all()] * len(units)
+
+
 _COSTED = "expansion portfolio pathway valuation"
 _ALL = f"{_COSTED} adequacy"
 _ASSETS = "generators storage lines"
@@ -147,16 +151,25 @@ IDLE = (
     Idle("expansion", "generators lines", "repair_h", unless="adequacy"),
     Idle("expansion portfolio", "periods", why="the study sets its own", when="periods"),
     Idle("expansion", "generators", "inertia_s", "no constraint counts inertia_mws",
-         _inertia_is_not_counted),
+         _inertia_is_not_counted, unless="frequency_response"),
+    Idle("expansion", "generators", "governor_ramp_mw_per_s", unless="frequency_response"),
+    Idle("expansion", "storage", "fast_response", unless="frequency_response"),
+    Idle("expansion", "generators", "fast_start", "every reserve is spinning", _all_spinning),
+    Idle("expansion", "generators", "min_kept_mw", "it cannot retire", _where("~can_retire")),
+    Idle("expansion", "storage", "min_hours max_hours", "its hours are given",
+         _where("hours.notna()")),
     Idle("expansion", "generators", "holds_reserve", unless="reserve_margin"),
     Idle("expansion", "hydrology_classes inflow_history",
          unless="uncertainty.hydrology adequacy.hydrology"),
     Idle("expansion", "fuels", "volatility drift", unless="uncertainty.fuel_draws"),
     Idle("expansion", "fuel_correlations fuel_history", unless="uncertainty.fuel_draws"),
-    Idle("expansion", "generators", f"no_load_cost {_COMMITMENT}",
+    Idle("expansion", "generators", f"no_load_cost {_COMMITMENT} must_run startup_fuel shutdown_cost "
+         "fast_start governor_ramp_mw_per_s",
          "variable plant, and expandable plant with no unit_size_mw, has no commitment",
          _where("profile.notna() or (status == 'expandable' and unit_size_mw.isna())")),
-    Idle("expansion pathway", _ASSETS, _INVESTMENT, "what exists is already paid for",
+    Idle("expansion", "loads", "max_capacity_mw", "only what is expandable can grow",
+         _where("status != 'expandable'")),
+    Idle("expansion pathway", f"{_ASSETS} loads", _INVESTMENT, "what exists is already paid for",
          _where("status == 'existing'")),
 
     Idle("portfolio pathway valuation adequacy", "waterways",

@@ -13,7 +13,7 @@ def _year(name: str, meaning: str, **more: object) -> Column:
     return Column(name, "integer", meaning, "year", low=0, high=9999, **more)  # type: ignore[arg-type]
 
 
-_DATES = (
+DATES = (
     _year(
         "first_year",
         "If existing, a committed project that starts then; else the earliest that it can run",
@@ -32,7 +32,7 @@ _DATES = (
     ),
 )
 _PLANT = (
-    *_DATES,
+    *DATES,
     flag("can_retire", "The plan may close today's capacity early, for good", only=_STAGED),
     number("retirement_cost_per_kw", "Paid when capacity closes", "money/kW", 0, only=_STAGED),
 )
@@ -98,7 +98,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         ),
         *_STORAGE_COSTS,
     ),
-    "lines": (*_DATES, *_OUTAGES),
+    "lines": (*DATES, *_OUTAGES),
 }
 
 TABLES = (

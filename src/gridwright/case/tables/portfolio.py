@@ -47,10 +47,11 @@ _ADDED = {
 }
 # Columns added to the core tables, by table.
 COLUMNS = {name: tuple(replace(c, only=_ONLY) for c in added) for name, added in _ADDED.items()}
-COLUMNS["generators"] = tuple(
-    replace(c, only=(*_ONLY, "expansion")) if c.name == "inertia_s" else c
-    for c in COLUMNS["generators"]
-)
+for _name in ("generators", "storage"):
+    COLUMNS[_name] = tuple(
+        c if c.name == "forecast_error" else replace(c, only=(*_ONLY, "expansion"))
+        for c in COLUMNS[_name]
+    )
 COLUMNS["generators"] += tuple(replace(column, only=_HOURLY) for column in _UNITS_AND_DAMS)
 COLUMNS["fuels"] = tuple(replace(column, only=_DRAWN) for column in COLUMNS["fuels"])
 

@@ -1,6 +1,6 @@
 """The tables and columns of river cascades."""
 
-from gridwright.case.schema import NO_LIMIT, Column, Table, amount, share, text
+from gridwright.case.schema import NO_LIMIT, Column, Table, amount, profile, share, text
 from gridwright.case.tables.core import TIME
 
 _EXPANSION = ("expansion",)
@@ -59,7 +59,7 @@ TABLES = (
             _reservoir("to_reservoir", "Where that goes; blank: out of the system"),
             amount("min_m3s", "Least flow", "m³/s", 0),
             amount("max_m3s", "Most flow", "m³/s", NO_LIMIT),
-            text("min_profile", "A column of `availability` that multiplies `min_m3s`"),
+            profile("min_profile", "A column of `availability` that multiplies `min_m3s`"),
             Column("delay_h", "integer", "Travel time", "h", default=0, low=0, high=8760),
             amount(
                 "penalty",

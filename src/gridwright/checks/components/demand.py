@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from gridwright.checks.books import Books
 from gridwright.checks.steps import MW, by_place
 from gridwright.results.audit import Audit
@@ -37,3 +39,8 @@ def check(books: Books) -> None:
     }.items():
         books.count(total, hourly)
     books.count("penalty_cost", books.rules.lost_load_cost * unserved)
+    below = 0 * demand
+    for step in books.rules.cheaper_steps:
+        width = step.share * demand.clip(lower=0)
+        shed, below = np.minimum((unserved - below).clip(lower=0), width), below + width
+        books.count("penalty_cost", (step.cost - books.rules.lost_load_cost) * shed)

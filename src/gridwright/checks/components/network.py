@@ -36,6 +36,17 @@ def check(books: Books) -> None:
     has_law, zone = lines["reactance_pu"].notna() & rules.by_bus, books.case["buses"]["zone"]
     lines = lines.assign(efficiency=lines["efficiency"].mask(has_law, 1.0))
     books.supply += net_imports(steps, "flows", lines, books.place, "mw")
+    rated = lines.dropna(subset="capacity_profile")
+    for way, column in (
+        (("forward", "capacity_mw"), ("backward", "reverse_capacity_mw")) if len(rated) else ()
+    ):
+        sent = sum(
+            steps.read("flows", "line", f"{way}_{x}", rated.index) for x in ("mw", "reserve_mw")
+        )
+        most = books.shares_of(rated["capacity_profile"]) * rated[column].fillna(
+            rated["capacity_mw"]
+        )
+        books.checks.at_most("line limits", sent, most, tolerance=MW)
     check_no_loops(steps, "flows", lines[~has_law], books.place)
     if rules.by_bus:
         _check_ac_lines(steps, books.case, rules)

@@ -6,7 +6,7 @@ from gridwright.checks.steps import MW, by_place
 
 def check(books: Books) -> None:
     rules, zone = books.rules, books.case["buses"]["zone"].groupby(books.place).first()
-    books.totals["reserve_shortfall_mwh"] = 0.0
+    books.totals["reserve_shortfall_mwh"] += 0.0
     if rules.reserve_margin is None:
         return
     needed = (1 + rules.reserve_margin) * books.given.demand

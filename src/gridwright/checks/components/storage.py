@@ -37,10 +37,20 @@ def check(books: Books) -> None:
     before.update(steps.previous(stored.loc[:, daily]))
     check_storage(checks, stores, charge, discharge, stored, before)
     check_delivery(checks, stores, firm, before)
+    if stores["capacity_profile"].count():
+        shares, size = books.shares_of(stores["capacity_profile"]), stores["capacity_mw"]
+        for mw, most in (
+            (discharge, size),
+            (firm, size),
+            (charge, stores["charge_capacity_mw"].fillna(size)),
+        ):
+            checks.at_most("storage size", mw, shares * most, tolerance=MW)
     both = np.minimum(charge, discharge)
     checks.at_most("no charging while discharging", both, 0.0, tolerance=MW)
     books.enter(stores["bus"], discharge - charge, firm)
-    books.count("operating_cost", discharge * stores["marginal_cost"])
+    books.count(
+        "operating_cost", discharge * stores["marginal_cost"] + charge * stores["charge_cost"]
+    )
     for x in stores[~daily].itertuples():
         level = Level(stored[x.Index], x.capacity_mw * x.hours, 1 - x.standing_loss, spills=False)
         books.levels["storage", x.Index] = level

@@ -7,9 +7,18 @@ from gridwright.checks.books import Books
 from gridwright.checks.steps import MW, Steps
 from gridwright.results.audit import Audit
 
+_OF_UNITS = [
+    *("unit_size_mw", "min_output_mw", "no_load_cost", "min_up_h", "min_down_h", "must_run"),
+    *("startup_cost", "startup_fuel", "shutdown_cost"),
+    *("ramp_mw_per_h", "startup_ramp_mw", "governor_ramp_mw_per_s"),
+]
+
 
 def has_units(generators: pd.DataFrame) -> pd.Series:
     sized = (generators["status"] != "expandable") | generators["unit_size_mw"].notna()
+    if generators["min_kept_mw"].count():  # with which plant that tells of no units closes in part
+        told = generators[_OF_UNITS].astype(float).map(lambda x: 0 < abs(x) < np.inf).any(axis=1)
+        sized &= told | generators["min_kept_mw"].isna() | ~generators["can_retire"]
     return generators["profile"].isna() & sized
 
 
@@ -23,9 +32,19 @@ def check(books: Books) -> None:
     fleet = units.assign(count=count, able_mw=(able / count).fillna(0.0))
     starts = _check_commitment(books.steps, fleet, output, online)
     books.checks.equal("starts", books.starts, starts.reindex_like(books.starts).fillna(0.0))
-    books.enter(units["bus"], output, online * fleet["able_mw"])
+    most = online * (books.available[units.index] / count).fillna(0.0)
+    books.checks.at_most("output within what is available", output, most, tolerance=MW)
+    books.enter(units["bus"], output, most)
     books.count("starts", starts)
     books.count("operating_cost", starts * units["startup_cost"])
+    stops = (books.steps.previous(online, online) - online).clip(lower=0)
+    books.count("operating_cost", stops * units["shutdown_cost"])
+    if units["startup_fuel"].any():
+        every = books.case["generators"]
+        books.start_fuel = books.starts * every["startup_fuel"]
+        books.emissions += (
+            books.start_fuel * every["co2_t_per_mwh"] / every["heat_rate"].replace(0, 1)
+        )
 
 
 def check_output_limits(

@@ -9,7 +9,8 @@ def check(books: Books) -> None:
     units = units[~has_units(units) & ~units["reservoir"]]
     varies, holds = units["profile"].notna(), units["holds_reserve"]
     available = (
-        books.given.shares.reindex(columns=units.index, fill_value=1.0) * books.able_mw[units.index]
+        books.given.shares.reindex(columns=units.index, fill_value=1.0)
+        * books.available[units.index]
     )
     output = books.check_output(units.index, available, varies)
     counted = available * (holds | ~varies) + output * (varies & ~holds)

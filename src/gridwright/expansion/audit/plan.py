@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
+from gridwright.checks.components.thermal import has_units
 from gridwright.checks.costs import audited_annual_cost
 from gridwright.checks.lives import audited_birth, audited_existing, audited_vintage
 from gridwright.results.audit import Audit
 
-TABLES = {"generator": "generators", "storage": "storage", "line": "lines"}
+TABLES = {"generator": "generators", "storage": "storage", "line": "lines", "load": "loads"}
 _PARTS = ("mw", "mwh", "charge_mw")
 
 
@@ -72,6 +73,12 @@ class Planned:
         for part in _PARTS:
             checks.equal("what is built stays", self.new[part], self._standing(part))
             checks.at_most("nothing is negative", -self.added[part], 0.0)
+        if self.kind == "storage":
+            sized = table[table["hours"].isna()]
+            mw, mwh = new[sized.index], self.new["mwh"][sized.index]
+            checks.at_most("hours of storage", mw * sized["min_hours"], mwh, tolerance=1e-3)
+            most = (mw * sized["max_hours"]).fillna(np.inf)
+            checks.at_most("hours of storage", mwh, most, tolerance=1e-3)
         size, candidate = table["capacity_mw"], table["status"] == "candidate"
         grows = table["status"] == "expandable"
         checks.at_most("size limits", new.loc[:, ~grows], size.where(candidate, 0.0)[~grows])
@@ -106,7 +113,9 @@ class Planned:
         if self.kind == "generator":
             plants = self.table[sized]
             size = plants["capacity_mw"].mask(plants["status"] == "expandable")
-            size = plants["unit_size_mw"].fillna(size).where(plants["profile"].isna())
+            size = plants["unit_size_mw"].fillna(size).where(has_units(plants))
+            least = np.fmin(dated, plants["min_kept_mw"].fillna(0.0))
+            checks.at_most("the least that is kept", least, kept, tolerance=1e-3)
             # The smaller unit is either with those that stand, or with those that are closed.
             counts = ((mw / size).fillna(0.0) for mw in (kept, plants["capacity_mw"] - kept))
             checks.equal(
@@ -185,7 +194,7 @@ class Planned:
     def in_stage(self, stage: int) -> pd.DataFrame:
         table, kept, new = self.table, self.kept.loc[stage], self.new["mw"].loc[stage]
         standing = table.assign(capacity_mw=kept + new)
-        if self.kind == "generator":
+        if self.kind in ("generator", "load"):
             return standing
         column = "reverse_capacity_mw" if self.kind == "line" else "charge_capacity_mw"
         candidate, stated = table["status"] == "candidate", table[column]

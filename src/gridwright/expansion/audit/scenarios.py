@@ -70,6 +70,8 @@ class AuditedScenarios:
             price * fuel.map(factors).astype(float).fillna(1.0),
             in_stage(settings.carbon_tax, number, 0.0),
             settings.periods is not None and not settings.picks_periods,
+            stage["year"],
+            factors.to_dict(),
         )
 
     def highest_demand(self, case: Case, stage: pd.Series) -> float:

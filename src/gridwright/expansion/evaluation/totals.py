@@ -1,5 +1,7 @@
 """A year's totals from a stage's hourly tables."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -42,6 +44,9 @@ def yearly_totals(
         + (yearly("waterways", "penalty_cost") if "waterways" in tables else 0.0)
         + paid_for_limits
     )
+    for component in system.components:
+        for key, amount in component.totals(tables, yearly).items():
+            totals[key] = totals.get(key, 0.0) + amount
     return totals
 
 
@@ -52,9 +57,25 @@ def _fuel_cost(system: System, year: OperatingYear, dispatch: pd.DataFrame) -> p
     units = system.setup.generators.dropna(subset="fuel").itertuples()
     prices = pd.Series({g.Index: price[g.fuel, g.zone] for g in units}, name="price", dtype=float)
     lines = lines_with_heat(system.case).merge(prices, left_on="generator", right_index=True)
-    rows = dispatch[["generator", "output_mw", "online"]].fillna(0.0).reset_index().merge(lines)
+    rows = dispatch[["generator", "output_mw", "online", "start"]].fillna(0.0)
+    rows = rows.assign(swing=_price_swings(system, year, dispatch)).reset_index().merge(lines)
+    rows["price"] += rows["swing"]
     on, mw = rows["online"], rows["output_mw"]
     fuel = rows["price"] * (rows["no_load_heat"] * on + rows["heat_rate"] * mw)
     paid = fuel + rows["no_load_cost"] * on + rows["marginal_cost"] * mw
     dearest = paid.groupby(rows["index"]).idxmax()
+    burnt = rows["start"] * rows["generator"].map(system.case["generators"]["startup_fuel"])
+    fuel += rows["price"] * burnt
     return pd.Series(fuel[dearest].to_numpy(), dearest.index).reindex(dispatch.index)
+
+
+def _price_swings(system: System, year: OperatingYear, dispatch: pd.DataFrame) -> Any:
+    """By row of `dispatch`: how far its fuel's price in that hour lies above the year's."""
+    if (fuels := system.setup.hourly_fuels).empty:
+        return 0.0
+    swings = np.vstack([year.during(system.hours).price_swings(fuels), [0] * len(system.hours)])
+    fuel = fuels.index.get_indexer(dispatch["generator"].map(system.case["generators"]["fuel"]))
+    hours, rows = (
+        pd.MultiIndex.from_frame(x[["period", "hour"]]) for x in (system.hours, dispatch)
+    )
+    return swings[fuel, hours.get_indexer(rows)]

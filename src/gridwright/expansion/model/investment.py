@@ -42,6 +42,8 @@ def add_investment(m: Any, system: System, nodes: list[Node]) -> Any:
         paid = stage.present_worth * pyo.quicksum(yearly) + stage.discount * pyo.quicksum(closures)
         costs.append(node.probability * paid)
         _add_room(m, system, node)
+        _add_least_kept(m, system, node)
+        _add_durations(m, system, node)
         _order_circuits(m, system, node)
     return pyo.quicksum(costs)
 
@@ -81,6 +83,33 @@ def _add_room(m: Any, system: System, node: Node) -> None:
         if status == "expandable" and np.isfinite(most):
             size = system.setup.sizes.of(steps_at(m, system, node), asset.kind, asset.names)
             m.room.add(size <= most)
+
+
+def _add_least_kept(m: Any, system: System, node: Node) -> None:
+    """What is kept ≥ `min_kept_mw`, as far as its dates let it stand."""
+    for name, least_mw in system.case["generators"]["min_kept_mw"].dropna().items():
+        parts = [
+            (m.steps[node.name, a] * x.step, float(x.most_steps[node.stage.number - 1]) * x.step)
+            for a, x in enumerate(system.decisions)
+            if isinstance(x, Old) and x.can_retire and (x.kind, x.names) == ("generator", (name,))
+        ]
+        if parts:
+            kept, most = map(sum, zip(*parts, strict=True))
+            m.room.add(kept >= min(least_mw, most))
+
+
+def _add_durations(m: Any, system: System, node: Node) -> None:
+    """`min_hours` × power ≤ energy ≤ `max_hours` × power, where energy is sized on its own."""
+    stores, steps = system.case["storage"], steps_at(m, system, node)
+    for name in (asset.names[0] for asset in system.decisions if asset.part == "energy"):
+        power, energy = (
+            system.setup.sizes.of(steps, "storage", [name], x) for x in ("power", "energy")
+        )
+        least, most = (float(stores.at[name, column]) for column in ("min_hours", "max_hours"))
+        if least > 0:
+            m.room.add(energy >= least * power)
+        if np.isfinite(most):
+            m.room.add(energy <= most * power)
 
 
 def _order_circuits(m: Any, system: System, node: Node) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.constraints.terms import TABLE_OF as TABLE_OF
+from gridwright.case.constraints.terms import TABLE_OF as OF_SUPPLY
 from gridwright.case.costs import (
     KW_PER_MW,
     annual_cost_per_mw,
@@ -20,6 +20,7 @@ from gridwright.case.units import in_units, is_committed, smaller_unit_mw, unit_
 from gridwright.common.errors import CaseError
 from gridwright.scenarios.tree import Stage
 
+TABLE_OF = OF_SUPPLY | {"load": "loads"}
 STEPS_TO_PEAK = 100  # capacity of any size is counted in steps, to keep the model scaled
 SMALLER_UNIT = "smaller unit"
 STEP_H = 4.0  # a step of energy is this many hours of a step of power
@@ -32,9 +33,9 @@ class Asset:
     Identical plants share one decision, and stand in the order of `names`.
     """
 
-    kind: str  # generator, storage or line
+    kind: str  # generator, storage, line or load
     names: tuple[str, ...]
-    part: str  # power, a plant's smaller unit, or charger, in MW; energy, in MWh
+    part: str  # power, a plant's smaller unit, steady level or charger, in MW; energy, in MWh
     integer: bool
     step: float
     most_steps: np.ndarray
@@ -88,7 +89,28 @@ def assets_of(case: Case, stages: list[Stage], wacc: float, peak_mw: float) -> l
             assets += _new(case, kind, stages, wacc, step_mw)
         if case.has(name):
             assets += _old(case, kind, stages, step_mw)
-    return assets
+    return assets + list(_steady_levels(case, len(stages), step_mw))
+
+
+def _steady_levels(case: Case, stages: int, step_mw: float) -> Iterator[New]:
+    """The output of steady plant is decided as capacity is, but costs nothing and lasts a stage."""
+    for plant in case["generators"][case["generators"]["steady"]].itertuples():
+        most_mw = plant.max_capacity_mw if plant.status == "expandable" else plant.capacity_mw
+        most, free = np.full(stages, most_mw / step_mw), np.zeros(stages)
+        own_stage = np.eye(stages, dtype=bool)
+        yield New(
+            "generator",
+            (plant.Index,),
+            "steady",
+            False,
+            step_mw,
+            most,
+            0.0,
+            most,
+            own_stage,
+            free,
+            free,
+        )
 
 
 def _old(case: Case, kind: str, stages: list[Stage], step_mw: float) -> Iterator[Old]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gridwright.expansion.problem.assets import Asset, New, Old
 
-SUFFIX = {"power": "mw", "energy": "mwh", "charger": "charge_mw"}
+SUFFIX = {"power": "mw", "energy": "mwh", "charger": "charge_mw", "steady": "steady_mw"}
 _AMOUNTS = [
     *(
         "new_mw",
@@ -45,14 +45,18 @@ def plan_table(assets: list[Asset], chosen: list[np.ndarray], stages: int) -> pd
                 row["existing_mw"] += each * asset.step
                 row["fixed_cost"] += each * asset.fixed_cost
             closed = (arriving - np.diff(standing, prepend=0)).round(9).clip(min=0)
-            row["closed_mw"] += closed * asset.step * (asset.part not in ("energy", "charger"))
+            row["closed_mw"] += (
+                closed * asset.step * (asset.part not in ("energy", "charger", "steady"))
+            )
             row["closure_cost"] += closed * asset.closure_cost
+    steady = any(asset.part == "steady" for asset in assets)
+    amounts = _AMOUNTS + ["new_steady_mw", "added_steady_mw"] * steady
     table = [
-        (y + 1, *key, *(row[c][y] if c in row or c != "existing_mw" else np.nan for c in _AMOUNTS))
+        (y + 1, *key, *(row[c][y] if c in row or c != "existing_mw" else np.nan for c in amounts))
         for y in range(stages)
         for key, row in rows.items()
     ]
-    types = {"stage": int, "kind": "str", "name": "str"} | dict.fromkeys(_AMOUNTS, float)
+    types = {"stage": int, "kind": "str", "name": "str"} | dict.fromkeys(amounts, float)
     return pd.DataFrame(table, columns=list(types)).astype(types)
 
 

@@ -11,6 +11,7 @@ from gridwright.case.outlook import require_sound_outlook
 from gridwright.case.units import is_committed
 from gridwright.common.errors import CaseError
 from gridwright.expansion.settings import ExpansionSettings
+from gridwright.operation.components.reserve_products import require_one_provider
 
 AMPLE_MW = 1e7  # stands in for no limit on a line that does not stand throughout
 
@@ -20,6 +21,8 @@ def prepared(case: Case, settings: ExpansionSettings) -> Case:
     case = without_absent_lines(case, settings.standing_years, settings.stages)
     require_sound_outlook(case)
     _check(case)
+    if settings.frequency_response:
+        require_one_provider(case, settings.frequency_response)
     if faults := list(unmodelled_terms(case, settings.requirements.by_bus)):
         raise CaseError(faults)
     lines = case["lines"]

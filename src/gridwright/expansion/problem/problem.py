@@ -24,6 +24,7 @@ from gridwright.expansion.problem.take_or_pay import with_no_fuel_wasted
 from gridwright.expansion.problem.tree import one_branch, stages_of
 from gridwright.expansion.problem.years import years_of
 from gridwright.expansion.settings import ExpansionSettings, Formulation, in_stage
+from gridwright.operation.components.loads import yearly_energies
 from gridwright.operation.limits.annual import AnnualLimit
 from gridwright.operation.limits.hourly import HourlyLimit
 from gridwright.operation.limits.policy import capacity_factors, emission_limit, renewable_share
@@ -86,6 +87,8 @@ class Problem:
             caps = asked.by_stage(asked.emission_cap_t, np.inf)
             limits.append(emission_limit(caps, asked.emission_budget_t, asked.emission_penalty))
         limits += [side.annual_limit(case, *x) for side, *x in self._sides(YEAR, plan, stage)]
+        years = [stage.year for stage in self.stages]
+        limits += yearly_energies(case["loads"], years, self.requirements.lost_load_cost)
         return limits + capacity_factors(units, len(self.stages), self.requirements.level_penalty)
 
     def hourly_limits(self, case: Case, plan: Any = None, stage: int = 0) -> list[HourlyLimit]:

@@ -40,6 +40,8 @@ def sizes_of(case: Case, assets: list[Asset]) -> Sizes:
     chargers = {name for _, name, part in parts if part == "charger"}
     for kind, name in TABLE_OF.items():
         _add_table(parts, kind, case[name], old)
+    for name, mw in case["generators"].get("steady_mw", {}).items():  # as a plan has set it
+        parts["generator", name, "steady"] = {FIXED: mw}
     stated = case["storage"]["charge_capacity_mw"].dropna().index
     return Sizes(dict(parts), len(decisions), frozenset({*chargers, *stated}))
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.lives import birth_year
+from gridwright.case.lives import birth_year, may_run
 from gridwright.case.outlook import built_in
 from gridwright.case.series import demand_columns
 from gridwright.case.units import unit_sizes
@@ -16,7 +16,7 @@ from gridwright.expansion.problem.years import fuel_prices
 from gridwright.scenarios.tree import Stage
 
 LEAST_MW = 1e-6  # the power of a store that was given only energy
-_SIZES = ["new_mw", "existing_mw", "new_mwh", "new_charge_mw"]
+_SIZES = ["new_mw", "existing_mw", "new_mwh", "new_charge_mw", "new_steady_mw"]
 
 
 def with_plan(case: Case, plan: pd.DataFrame, stage: int) -> Case:
@@ -32,15 +32,17 @@ def with_plan(case: Case, plan: pd.DataFrame, stage: int) -> Case:
         built = table.assign(capacity_mw=kept + new)
         if kind == "generator":
             built["unit_size_mw"] = unit_sizes(table).where(table["unit_size_mw"].notna())
+            if table["steady"].any():
+                built["steady_mw"] = sizes["new_steady_mw"].fillna(0.0)
         elif kind == "line":
             built["reverse_capacity_mw"] = _following(table, "reverse_capacity_mw", kept, new)
-        else:
+        elif kind == "storage":
             built = _with_own_sizes(built_in(case, name, 0), built, kept, new, sizes.fillna(0.0))
         grows, candidate = table["status"] == "expandable", table["status"] == "candidate"
         built["max_capacity_mw"] = built["max_capacity_mw"].mask(grows, built["capacity_mw"])
         built["status"] = built["status"].mask(candidate, "existing")
         gone = ~grows & (built["capacity_mw"] == 0) & (candidate | (today > 0))
-        tables[name] = built[~gone]
+        tables[name] = built if kind == "load" else built[~gone]  # which still wants its energy
     curves = case["cost_curves"]
     tables["cost_curves"] = curves[curves["generator"].isin(tables["generators"].index)]
     return replace(case, tables=tables, origins={})
@@ -87,6 +89,7 @@ def case_in_stage(case: Case, plan: pd.DataFrame, stages: list[Stage]) -> Case:
     tables["demand"] = case["demand"] * by_column.fillna(1.0)
     for kind, name in TABLE_OF.items():
         tables[name] = _aged(built, case, name, plan[plan["kind"] == kind], stages)
+    tables["loads"] = tables["loads"][may_run(case["loads"], np.array([stage.year]))[0]]
     tables |= {
         name: case[name].iloc[:0, : len(case[name].columns) * (name == "costs")]
         for name in ("costs", "demand_forecast")
@@ -122,6 +125,9 @@ def _aged(
             table["status"] == "expandable", table["capacity_mw"]
         )
         table["charge_cost_per_kw"] = np.nan  # with which a charger could still be built
+    table = table.drop(columns="steady_mw", errors="ignore")
+    if "min_kept_mw" in table:
+        table["min_kept_mw"] = np.nan
     if "can_retire" in table:
         table["can_retire"] = False
     ageing = table["lifetime_years"].notna() | (table["age_years"] > 0)
@@ -145,4 +151,8 @@ def _prices_then(case: Case, stage: Stage) -> dict[str, pd.DataFrame]:
         prices.groupby("fuel")["price"].first().reindex(fuels.index).fillna(fuels["price"])
     )
     local = prices[prices["price"] != prices["fuel"].map(fuels["price"])]
-    return {"fuels": fuels, "fuel_prices": local.reset_index(drop=True)}
+    hourly, moved = case["market_prices"].copy(), fuels["price"] - case["fuels"]["price"]
+    for fuel, name in fuels["price_profile"][moved != 0].dropna().items():
+        fuels.at[fuel, "price_profile"] = own = f"{name} for {fuel}"
+        hourly[own] = hourly[name] + moved[fuel]
+    return {"fuels": fuels, "fuel_prices": local.reset_index(drop=True), "market_prices": hourly}

@@ -14,6 +14,7 @@ from gridwright.expansion.problem.assets import STEPS_TO_PEAK, Asset
 from gridwright.expansion.problem.constraints import Constraint, Side, held_sides
 from gridwright.expansion.problem.sizes import sizes_of
 from gridwright.expansion.problem.twins import TwinCircuits, twin_circuits, with_twins_merged
+from gridwright.operation.apart import rules_of_assets
 from gridwright.operation.component import Component, Setup
 from gridwright.operation.levels import State
 from gridwright.operation.limits.annual import AnnualLimit, counted_by, kept_off
@@ -127,6 +128,9 @@ def system_of(
     """With no `assets`, every row of the case stands as it is."""
     assets, every, by_bus = assets or [], [*limits, *hourly_limits], requirements.by_bus
     counted = counted_by(every)
+    counted |= {
+        x: (counted.get(x), rule) for x, rule in rules_of_assets(case, requirements).items()
+    }
     apart = dict(counted)  # decisions differ in stage terms too
     for constraint in constraints:
         for term in constraint.stage_terms.terms:

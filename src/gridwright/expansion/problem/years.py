@@ -8,6 +8,7 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.case.outlook import fuel_prices_by_year
+from gridwright.case.series import hours
 from gridwright.expansion.problem.scenarios import Scenario, Scenarios
 from gridwright.expansion.settings import in_stage
 from gridwright.operation.year import OperatingYear
@@ -22,6 +23,9 @@ def years_of(case: Case, periods: Result, scenarios: Scenarios) -> list[Operatin
     prices = {node: fuel_prices(case, node.stage) for node in nodes}
     factors = scenarios.factors() if scenarios.fuels else np.empty(0)
     fuels = list(scenarios.fuels["statistics"]["fuel"]) if scenarios.fuels else []
+    time = periods["hours"]["time"]
+    calendar = periods["hours"][["period"]].assign(position=hours(case).get_indexer(time))
+    series = case["market_prices"].reindex(time).reset_index(drop=True), calendar
     usual: dict[str, list[OperatingYear]] = {}
     years = []
     for scenario in scenarios.each:
@@ -35,7 +39,7 @@ def years_of(case: Case, periods: Result, scenarios: Scenarios) -> list[Operatin
                     k: in_stage(given.fuel_prices.get(k[0]), y, p) for k, p in prices[node].items()
                 }
                 usual[group].append(
-                    OperatingYear(node, group, group, 0, factor, demand, *weather, price)
+                    OperatingYear(node, group, group, 0, factor, demand, *weather, *series, price)
                 )
         for year in usual[group]:
             drawn = factors[scenario.draw - 1, year.stage.number - 1] if scenario.draw else []

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.series import hours
+from gridwright.common.settings import HOURS_PER_YEAR
 from gridwright.expansion.evaluation.adequacy import FIGURES
 from gridwright.expansion.evaluation.costs import discounted, expected
 from gridwright.expansion.evaluation.run import Run
@@ -105,6 +106,8 @@ def _summary(problem: Problem, run: Run, tables: Result, bound: float) -> Any:
     }
     if problem.constraints:
         summary["constraints"] = constraint_summary(tables["limits"])
+    if "reserves" in tables.tables:
+        summary["reserves"] = _reserves(tables["reserves"].merge(problem.periods["hours"]))
     if problem.goal.firm_mw:
         summary["default_credits"] = problem.credits
     if settings.uncertainty:
@@ -132,6 +135,20 @@ def _summary(problem: Problem, run: Run, tables: Result, bound: float) -> Any:
             **series[["method", "method_reason"]].iloc[-1],
         }
     return summary
+
+
+def _reserves(hours: pd.DataFrame) -> dict[str, dict[str, list[float]]]:
+    """By product: a year's figures in each stage. Every hour counts alike in the price."""
+    yearly = hours[["price", "shortfall_mw"]].mul(hours["weight"], axis=0)
+    return {
+        name: {
+            "average_price": (rows["price"] / HOURS_PER_YEAR).tolist(),
+            "shortfall_mwh": rows["shortfall_mw"].round(6).tolist(),
+        }
+        for name, rows in yearly.groupby([hours["reserve"], hours["stage"]])
+        .sum()
+        .groupby("reserve")
+    }
 
 
 def _adequacy(plan: Plan, max_lolh: float | None) -> dict[str, Any]:

@@ -22,6 +22,11 @@ ON_REQUEST = (
     *("adequacy", "adequacy_hours", "adequacy_rounds", "alternatives"),
 )
 _NOT_OF_OTHER_SCENARIOS = "binding", "fractional"
+# A table, its kind of shortfall, and the columns that give the `zone` and the MW.
+_OTHER_SHORTFALLS = (
+    ("reserves", "reserve product", "reserve", "shortfall_mw"),
+    ("loads", "load", "load", "unserved_mw"),
+)
 
 
 def run_tables(run: Run) -> dict[str, pd.DataFrame]:
@@ -173,11 +178,14 @@ def _generation(units: pd.DataFrame, periods: Result, dispatch: pd.DataFrame) ->
     dispatch.insert(4, "technology", units["technology"])
     weight = dispatch.merge(periods["hours"], how="left", on=["period", "hour"])["weight"]
     energy = dispatch["output_mw"] * weight
+    starting = (
+        units["startup_fuel"] / units["heat_rate"].replace(0, 1) * dispatch["start"].fillna(0)
+    )
     yearly = dispatch[["stage", "technology"]].assign(
         energy_mwh=energy,
         renewable_mwh=energy * units["renewable"],
         curtailed_mwh=dispatch["curtailed_mw"] * weight,
-        emissions_t=energy * units["co2_t_per_mwh"],
+        emissions_t=(energy + starting * weight) * units["co2_t_per_mwh"],
         starts=dispatch["start"] * weight,
     )
     return yearly.groupby(["stage", "technology"], as_index=False, sort=False).sum()
@@ -187,6 +195,13 @@ def _shortfalls(periods: Result, tables: dict[str, pd.DataFrame]) -> pd.DataFram
     """Every hour in which demand or reserve is not met."""
     lost = tables["zones"].rename(columns={"unserved_mw": "shortfall_mw"}).assign(kind="demand")
     thin = tables["reserve"].rename(columns={"area": "zone"}).assign(kind="reserve")
-    both = pd.concat([lost, thin]).merge(periods["hours"], on=["period", "hour"])
+    others = [
+        tables[table].assign(
+            kind=kind, zone=tables[table][name], shortfall_mw=tables[table][column]
+        )
+        for table, kind, name, column in _OTHER_SHORTFALLS
+        if table in tables
+    ]
+    both = pd.concat([lost, thin, *others]).merge(periods["hours"], on=["period", "hour"])
     columns = ["stage", "kind", "zone", "period", "hour", "time", "weight", "shortfall_mw"]
     return both.loc[both["shortfall_mw"] > 1e-4, columns]

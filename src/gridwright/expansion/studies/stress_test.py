@@ -169,6 +169,8 @@ def _audit(part: System, year: OperatingYear, tables: dict, start: np.ndarray, c
         pd.Series([year.fuel_price.get(key, 0.0) for key in bought], units.index),
         year.stage.carbon_tax,
         True,
+        year.stage.year,
+        year.drawn,
     )
     tables = tables | {"levels": by_state(part.states, {"period": [1]}, start_mwh=start)}
     books = audit_operation(checks, part.case, part.requirements, given, tables)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gridwright.case.costs import fuel_price, lines_with_heat
 from gridwright.case.units import in_units, is_committed, unit_sizes, with_smaller_units_apart
@@ -42,6 +42,10 @@ class Unit:
     label: str = ""  # tells a plant's smaller unit from its whole ones
     cluster: str = ""  # the label that it has before a cluster's units are run apart
     kept_off: bool = False  # a limit may want it offline
+    startup_fuel: float = 0.0
+    startup_co2_t: float = 0.0
+    shutdown_cost: float = 0.0
+    capacity_profile: str | None = None
 
     def count_in(self, plant_mw: float) -> int:
         """How many such units there are in so much of one of its plants."""
@@ -64,7 +68,8 @@ class Unit:
     def starts_matter(self) -> bool:
         """Whether one hour's commitment has any bearing on the next."""
         timed = max(self.min_up_h, self.min_down_h) > 1
-        return timed or self.startup_cost > 0 or self.ramp_binds or self.startup_ramp_binds
+        paid = self.startup_cost + self.startup_fuel + self.shutdown_cost > 0
+        return timed or paid or self.ramp_binds or self.startup_ramp_binds
 
     @property
     def standby_cost_per_mw(self) -> float:
@@ -76,7 +81,13 @@ class Unit:
     def always_on(self) -> bool:
         """Being online costs nothing and forces nothing, so there is no choice to make."""
         free = not any(line.no_load_cost or line.no_load_heat for line in self.cost_lines)
-        return free and self.min_output_mw == 0 and not (self.starts_matter or self.kept_off)
+        switched = self.starts_matter or self.kept_off or self.capacity_profile
+        return free and self.min_output_mw == 0 and not switched
+
+
+def can_run(shares: Any, able_mw: Any, min_output_mw: Any) -> Any:
+    """Whether these shares of a unit's capacity leave it its minimum output."""
+    return (shares > 0) & (shares * able_mw >= min_output_mw * (1 - 1e-9))
 
 
 def committed_units(setup: Setup) -> list[Unit]:
@@ -89,6 +100,12 @@ def committed_units(setup: Setup) -> list[Unit]:
     table["able"] = table["size"] * (1 - setup.requirements.derate * table["forced_outage_rate"])
     prices = case["fuels"]["price"], case["fuel_prices"].set_index("fuel")["price"]
     paid_to_burn = {fuel for price in prices for fuel in price.index[price < 0]}
+    for fuel in setup.hourly_fuels.itertuples():
+        lowest = min(
+            price[price.index == fuel.Index].to_numpy().min(initial=fuel.price) for price in prices
+        )
+        if case["market_prices"][fuel.price_profile].min() + lowest < fuel.price:
+            paid_to_burn.add(fuel.Index)
     lines: dict[str, list[Line]] = {}
     for name, *line in lines_with_heat(case)[["generator", *Line._fields]].itertuples(index=False):
         lines.setdefault(name, []).append(Line(*line))
@@ -116,6 +133,10 @@ def committed_units(setup: Setup) -> list[Unit]:
             g.co2_t_per_mwh,
             None if g.Index == g.plant else plants.at[g.plant, "unit_size_mw"],
             kept_off=g.plant in setup.kept_off,
+            startup_fuel=g.startup_fuel,
+            startup_co2_t=g.startup_fuel * g.co2_t_per_mwh / (g.heat_rate or 1.0),
+            shutdown_cost=g.shutdown_cost,
+            capacity_profile=g.capacity_profile if isinstance(g.capacity_profile, str) else None,
         )
         key = g.Index if setup.formulation == "binary" else (unit, setup.counted_by.get(g.plant))
         cluster = plants.get("cluster", {}).get(g.Index, g.Index)

@@ -17,8 +17,10 @@ from gridwright.operation.commitment.ramps import (
     add_trajectories,
     has_trajectories,
 )
-from gridwright.operation.ledger import COST, FIRM, FUEL, Ledger, limit
+from gridwright.operation.ledger import COST, EMISSIONS, FIRM, FUEL, Ledger, limit
 from gridwright.operation.time import TimeAxis
+
+LEAST_MW = 1e-3  # of a unit that can be online
 
 
 def add_units(
@@ -27,10 +29,15 @@ def add_units(
     ledger: Ledger,
     units: Sequence[Unit],
     standing: Sequence[Any],
-    prices: Mapping[Any, Any],
+    prices: Mapping[Any, Sequence[Any]],
     formulation: str,
+    able_mw: Mapping[int, Sequence[Any]],
 ) -> None:
-    """`standing` is how many there are of each. `formulation` is convex, binary or dispatch."""
+    """`standing` is how many there are of each. `formulation` is convex, binary or dispatch.
+
+    `prices` are by fuel and step. `able_mw` is by step, for the units that have a profile of it:
+    output ≤ able × online, which keeps a unit off where that is below its minimum.
+    """
     numbers = range(len(units))
     starting = [g for g in numbers if formulation != "dispatch" and units[g].starts_matter]
     b.online = pyo.Var(numbers, time.steps, bounds=(0, None))
@@ -50,7 +57,14 @@ def add_units(
                 variable.setlb(0 if variable.ub is None else variable.ub)
             elif formulation == "binary":
                 variable.domain = pyo.Integers
-        _enter(b, g, unit, online, above, prices.get(unit.fuel, 0.0), ledger)
+        _enter(b, g, unit, online, above, prices.get(unit.fuel, ()), ledger)
+        firm = ledger.account(FIRM, unit.names[0], unit.place)
+        for t, on in enumerate(online):
+            firm[t].append((able_mw[g][t] if g in able_mw else unit.capacity_mw) * on)
+            if g in able_mw:
+                b.output_limit.add(unit.min_output_mw * on + above[t] - able_mw[g][t] * on <= 0)
+                if not unit.min_output_mw:  # with nothing available, it is off too
+                    b.output_limit.add(on - able_mw[g][t] / LEAST_MW * standing[g] <= 0)
         if unit.always_on and not unit.cost_lines[1:]:
             for variable in above:  # as a bound, so that it takes no row
                 limit(b.output_limit, variable, unit.span_mw * standing[g])
@@ -74,11 +88,10 @@ def _enter(
     low = unit.min_output_mw
     first, *others = [(a + b * low, b, h + r * low, r) for a, b, h, r in unit.cost_lines]
     name = unit.names[0]
-    firm, cost = (ledger.account(quantity, name, unit.place) for quantity in (FIRM, COST))
+    cost = ledger.account(COST, name, unit.place)
     fuel = ledger.account(FUEL, name, unit.fuel)
     for t, (on, mw) in enumerate(zip(online, above, strict=True)):
         ledger.generate(unit, name, t, low * on, mw)
-        firm[t].append(unit.capacity_mw * on)
         cost[t] += (first[0] * on, first[1] * mw)
         if unit.fuel:
             fuel[t] += (first[2] * on, first[3] * mw)
@@ -90,17 +103,25 @@ def _enter(
             )
             extra = base * on + slope * mw
             if unit.fuel:
-                extra += (heat * on + rate * mw) * (1 if unit.curve_in_fuel else price)
+                extra += (heat * on + rate * mw) * (1 if unit.curve_in_fuel else price[t])
             b.curve_lines.add(extra - b.curve[g, t] <= 0)
 
 
 def _add_starts(
     b: Any, time: TimeAxis, unit: Unit, online: list, start: list, ledger: Ledger
 ) -> None:
-    """(5c): start ≥ online − online the hour before. A free end has no start."""
+    """(5c): start ≥ online − online the hour before, and a stop is what that leaves over. A free
+    end has no start."""
+    name = unit.names[0]
+    cost = ledger.account(COST, name, unit.place)
     for t, before in time.pairs():
         b.starts.add(online[t] - online[before] - start[t] <= 0)
-        ledger.account(COST, unit.names[0], unit.place)[t].append(unit.startup_cost * start[t])
+        cost[t].append(unit.startup_cost * start[t])
+        if unit.shutdown_cost:
+            cost[t].append(unit.shutdown_cost * (start[t] + online[before] - online[t]))
+        if unit.startup_fuel:
+            ledger.account(FUEL, name, unit.fuel)[t].append(unit.startup_fuel * start[t])
+            ledger.account(EMISSIONS, name, unit.place)[t].append(unit.startup_co2_t * start[t])
     for period in time.periods if time.free_ends else ():
         start[period[0]].setub(0)
 
@@ -112,7 +133,8 @@ def _add_minimum_times(
 
     (5g): starts in the last `min_down` hours ≤ units standing − online just before those hours.
     """
-    ramps = unit.ramp_binds or unit.startup_ramp_binds  # else an hour's minimum says nothing
+    # Else an hour's minimum says nothing. With it, no fuel is burnt for a start that is none.
+    ramps = unit.ramp_binds or unit.startup_ramp_binds or unit.startup_fuel > 0
     back = [time.earlier(steps) for steps in range(max(unit.min_up_h, unit.min_down_h) + 1)]
     for t, known in enumerate(time.place_in_period if time.free_ends else time.period_length):
         up, down = min(unit.min_up_h, known), min(unit.min_down_h, known)

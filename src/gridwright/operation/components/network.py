@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 
 from gridwright.operation.component import Component, Given, Setup, Solved
 from gridwright.operation.ledger import FLOW, IMPORT, Ledger
@@ -23,6 +24,7 @@ from gridwright.operation.network.transport import (
 )
 from gridwright.operation.sizes import added_up, in_steps
 from gridwright.operation.time import TimeAxis
+from gridwright.operation.year import OperatingYear
 from gridwright.solve.lp.lazy import Broken
 from gridwright.solve.lp.program import Program
 
@@ -58,6 +60,10 @@ class Lines(Component):
         self.grid = grid_of(setup.case, setup.sizes, rules.most_flow_mw) if rules.by_bus else None
         left_out = [*rules.splitting, *setup.implied_outages]
         self.contingencies = ~self.grid.lines.index.isin(left_out) if self.grid else np.empty(0)
+        self._rated = setup.case["lines"]["capacity_profile"].dropna()
+
+    def inputs(self, year: OperatingYear) -> Mapping[str, np.ndarray]:
+        return {"rated": year.profiles_named(self._rated)}
 
     def build(self, block: Any, time: TimeAxis, ledger: Ledger, given: Given) -> None:
         """(3g): flow each way ≤ the rating that way. Reserve areas also send headroom."""
@@ -69,7 +75,9 @@ class Lines(Component):
         add_transport(block, time, ledger, links)
         add_reserve_transport(block, time, ledger, links if shares_reserve else [])
         self._enter_corridors(block, time, ledger)
-        block.screens = False
+        rated = dict(zip(self._rated.index, given.inputs["rated"], strict=True))
+        block.screens, block.hourly_rating = False, pyo.ConstraintList()
+        self._rate_corridors(block, links, rated)
         if (grid := self.grid) is None:
             return
         add_power_flow(block, time, ledger, grid, steps)
@@ -79,12 +87,34 @@ class Lines(Component):
         zone = self.setup.places.zone.to_numpy()
         between = np.flatnonzero((zone[grid.start] != zone[grid.end]) & shares_reserve)
         add_reserve_flow(block, time, ledger, grid, steps, between.tolist())
+        self._rate_ac_lines(block, grid.lines.index, rated, steps)
         if factor := self.setup.requirements.overload_factor:
             outages = np.flatnonzero(self.contingencies).tolist()
             flows = len(outages) * len(grid.lines) * len(time.steps)
             block.screens = not len(grid.optional) or flows > WRITTEN_UP_TO
             if not block.screens:
                 add_outages(block, time, grid, steps, outages, factor)
+
+    def _rate_corridors(self, b: Any, links: list[Link], rated: Mapping[str, list]) -> None:
+        """What is sent ≤ the hour's share of the rating."""
+        for k, corridor in enumerate(self.corridors):
+            for t, share in enumerate(rated.get(next(iter(corridor.lines)), ())):
+                for way in WAYS:
+                    reserve = b.reserve_sent[k, way, t] if len(b.reserve_sent) else 0
+                    b.hourly_rating.add(
+                        b.sent[k, way, t] + reserve - share * links[k].rating(way) <= 0
+                    )
+
+    def _rate_ac_lines(self, b: Any, lines: Any, rated: Mapping[str, list], steps: Any) -> None:
+        """Likewise. The rows are kept by line, way and step, for their prices."""
+        b.hourly_ac_rating = pyo.Constraint(pyo.Any)
+        for k, name in enumerate(lines):
+            for way in (1, -1) if name in rated else ():
+                rating = self._rating({name: True}, way == 1, steps)
+                for t, share in enumerate(rated[name]):
+                    reserve = b.headroom[k, way, t] if (k, way, t) in b.headroom else 0
+                    sent = way * b.flows[k][t] + reserve
+                    b.hourly_ac_rating[k, way, t] = share * rating - sent >= 0
 
     def _enter_corridors(self, block: Any, time: TimeAxis, ledger: Ledger) -> None:
         for k, (start, end, efficiency, lines) in enumerate(self.corridors):
@@ -158,6 +188,8 @@ class Lines(Component):
             worth = solution.reduced_costs[solver.program.columns(solved.block.flow)]
             worth = worth.reshape(len(names), -1)
             found += [(t, k, -1, abs(worth[k, t])) for k, t in zip(*np.nonzero(worth), strict=True)]
+            for (k, _, t), row in solved.block.hourly_ac_rating.items():
+                found.append((t, k, -1, abs(solution.duals[solver.program.rows([row])[0]])))
         for (_, t, line, lost, _), row in getattr(solver, "row_of", {}).items():
             if row < len(solution.duals):  # else it was added after this solution was found
                 found.append((t, lost if line == SPLIT else line, lost, abs(solution.duals[row])))

@@ -9,11 +9,13 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from gridwright.operation.component import Component, Given, Setup, Solved
-from gridwright.operation.ledger import COST, FIRM, NET_DISCHARGE, SUPPLY, Ledger, limit
+from gridwright.operation.ledger import COST, FIRM, NET_DISCHARGE, SUPPLY, Ledger, Offer, limit
 from gridwright.operation.levels import State, add_level
 from gridwright.operation.time import TimeAxis
+from gridwright.operation.year import OperatingYear
 
 _ALIKE = "place hours standing_loss charge_efficiency discharge_efficiency marginal_cost".split()  # noqa: SIM905
+_ALIKE.append("charge_cost")
 
 
 class Size(NamedTuple):
@@ -22,6 +24,14 @@ class Size(NamedTuple):
     power_mw: Any
     energy_mwh: Any
     charger_mw: Any = None  # None where one converter works both ways
+    available: Sequence[Any] = ()  # by step, the share of both powers; else all of them
+
+    def power_at(self, t: int) -> Any:
+        return self.available[t] * self.power_mw if self.available else self.power_mw
+
+    def charger_at(self, t: int) -> Any:
+        mw = self.power_mw if self.charger_mw is None else self.charger_mw
+        return self.available[t] * mw if self.available else mw
 
     @classmethod
     def of(cls, store: Any, power_mw: Any) -> "Size":
@@ -53,12 +63,14 @@ def add_storage(
             gain = store.charge_efficiency * charge - discharge / store.discharge_efficiency
             b.storage_balance.add(stored[t] - kept * before[t] - time.step_h * gain == 0)
             if size.charger_mw is None:
-                b.storage_limit.add(charge + discharge <= size.power_mw)
+                b.storage_limit.add(charge + discharge <= size.power_at(t))
             else:
-                limit(b.storage_limit, charge, size.charger_mw)
-                limit(b.storage_limit, discharge, size.power_mw)
+                limit(b.storage_limit, charge, size.charger_at(t))
+                limit(b.storage_limit, discharge, size.power_at(t))
             supply[t] += (discharge, -1 * charge)
             cost[t].append(store.marginal_cost * discharge)
+            if charge_cost := getattr(store, "charge_cost", 0):
+                cost[t].append(charge_cost * charge)
 
 
 def limit_delivery(b: Any, store: Any, s: int, t: int, mw: Any, power_mw: Any) -> None:
@@ -66,6 +78,19 @@ def limit_delivery(b: Any, store: Any, s: int, t: int, mw: Any, power_mw: Any) -
     that it starts the hour with."""
     b.storage_limit.add(mw <= power_mw)
     b.storage_limit.add(mw <= store.discharge_efficiency * b.stored_before[s][t])
+
+
+def _offer(b: Any, time: TimeAxis, s: int, store: Any, size: Size) -> Offer:
+    """It may also stop what it is doing. Its energy is that with which it ends the hour."""
+    net = [b.discharge[s, t] - b.charge[s, t] for t in time.steps]
+    return Offer(
+        "storage",
+        store.Index,
+        [size.power_at(t) - mw for t, mw in enumerate(net)],
+        [size.charger_at(t) + mw for t, mw in enumerate(net)],
+        [store.discharge_efficiency * b.stored[s, t] for t in time.steps],
+        [(size.energy_mwh - b.stored[s, t]) / store.charge_efficiency for t in time.steps],
+    )
 
 
 class Storage(Component):
@@ -84,6 +109,11 @@ class Storage(Component):
         self.members = list(alike.values())
         self.stores = list(table.loc[[names[0] for names in self.members]].itertuples())
         self.size = len(self.stores) / 2
+        named = enumerate(store.capacity_profile for store in self.stores)
+        self._rated = {s: name for s, name in named if isinstance(name, str)}
+
+    def inputs(self, year: OperatingYear) -> Mapping[str, np.ndarray]:
+        return {"rated": year.profiles_named(list(self._rated.values()))}
 
     def states(self) -> Sequence[State]:
         return [self._state(x) for x in self.stores if x.Index not in self.setup.requirements.daily]
@@ -107,15 +137,19 @@ class Storage(Component):
     def build(self, block: Any, time: TimeAxis, ledger: Ledger, given: Given) -> None:
         """Storage counts as online capacity for what it could deliver."""
         stores, sizes = self.stores, [self._size(given.steps, names) for names in self.members]
+        for s, shares in zip(self._rated, given.inputs["rated"], strict=True):
+            sizes[s] = sizes[s]._replace(available=shares)
         add_storage(block, time, ledger, stores, sizes, given.ends)
         for s, store in enumerate(stores):
+            if self.setup.holds_reserves:
+                ledger.offers.append(_offer(block, time, s, store, sizes[s]))
             for t in time.steps if store.Index in self.setup.counted_by else ():
                 net = block.discharge[s, t] - block.charge[s, t]
                 ledger.account(NET_DISCHARGE, store.Index, store.place)[t].append(net)
         holding = range(len(stores) if self.setup.reserve_areas else 0)
         block.firm = pyo.Var(holding, time.steps, bounds=(0, None))
         for (s, t), firm in block.firm.items():
-            limit_delivery(block, stores[s], s, t, firm, sizes[s].power_mw)
+            limit_delivery(block, stores[s], s, t, firm, sizes[s].power_at(t))
             ledger.account(FIRM, stores[s].Index, stores[s].place)[t].append(firm)
 
     def _size(self, steps: Sequence, names: list[str]) -> Size:

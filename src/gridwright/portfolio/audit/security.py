@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from gridwright.case.requirements import FrequencyResponse
 from gridwright.checks.steps import MW
 from gridwright.portfolio.audit.plant import Generators
-from gridwright.portfolio.settings import FrequencyResponse, OperatingReserve
+from gridwright.portfolio.settings import OperatingReserve
 from gridwright.results.audit import Audit
 
 

@@ -1,14 +1,12 @@
 """Primary response and the frequency nadir, (25)–(36)."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
+from gridwright.operation.nadir import Nadir
 from gridwright.portfolio.system import System
-
-ENERGY_RANGE = 100  # the chords span kinetic energies from the most plausible down to 1/this of it
 
 
 def responders(system: System, relaxed: bool) -> list[int]:
@@ -24,9 +22,7 @@ def responders(system: System, relaxed: bool) -> list[int]:
 def add_frequency_response(b: Any, system: System, relaxed: bool) -> None:
     """(25): primary reserve ≥ deficit, the loss less demand response, fast response and shortfall.
 
-    (26): governor ramp × kinetic energy left ≥ κ × deficit², κ = f₀ / (4 (f₀ − f_min − f_db)).
-    This is a cone, so a straight cut of it holds for any deficit. Chords lie inside the exact
-    limit; the lower bound uses tangents, which lie outside.
+    (26): the limit of `Nadir`.
     """
     rules = system.settings.frequency_response
     hours = system.time.steps if rules else ()
@@ -36,13 +32,8 @@ def add_frequency_response(b: Any, system: System, relaxed: bool) -> None:
     if rules is None:
         return
     units, giving = list(system.units.itertuples()), responders(system, relaxed)
-    loss = rules.contingency_mw - rules.demand_response_mw
-    kappa = rules.nominal_hz / (4 * (rules.nominal_hz - rules.minimum_hz - rules.dead_band_hz))
-    most_energy = max(system.units["inertia_s"].max(), 1.0) * 3 * max(system.demand.max(), loss)
-    highest = most_energy / loss
-    z = np.geomspace(highest / ENERGY_RANGE, highest, rules.chords + 1).tolist()
-    spans = [(point, point) for point in z] if relaxed else list(pairwise(z))
-
+    nadir = Nadir(rules, system.units["inertia_s"].max(), system.demand.max(), relaxed)
+    loss = nadir.loss_mw
     per_mw = system.units.eval("governor_ramp_mw_per_s / unit_size_mw").tolist()
     for t in hours:
         ramp, energy, deficit = b.governor_ramp[t], b.kinetic_energy[t], b.deficit[t]
@@ -59,11 +50,5 @@ def add_frequency_response(b: Any, system: System, relaxed: bool) -> None:
             for g, unit in enumerate(units)
             if unit.inertia_s > 0
         )
-        lost = rules.lost_inertia_s * rules.contingency_mw * (1 - shortfall / loss)
-        b.frequency.add(energy <= spinning - lost)
-        for low, high in spans:
-            needed = kappa * (1 / low + 1 / high) * deficit
-            b.frequency.add(ramp + kappa / (low * high) * energy >= needed)
-        if not relaxed:
-            b.frequency.add(ramp >= kappa / z[-1] * deficit)
-            b.frequency.add(energy >= z[0] * deficit)
+        b.frequency.add(energy <= spinning - nadir.lost_energy(shortfall))
+        nadir.add(b.frequency, ramp, energy, deficit)

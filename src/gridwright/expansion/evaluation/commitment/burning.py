@@ -45,4 +45,5 @@ def _loops(search: Search, surplus_mw: float) -> Loops:
     flows = program.columns(flow for *_, by_hour in arcs for flow in by_hour).reshape(-1, hours).T
     switches = program.columns(program.model.direction).reshape(-1, hours).T
     ample = sum(case[name]["capacity_mw"].sum() for name in ("generators", "storage")) + surplus_mw
+    ample += case["markets"]["import_mw"].clip(upper=search.system.requirements.most_flow_mw).sum()
     return Loops([arc[:2] for arc in arcs], flows, switches, np.full(hours, ample + 1))

@@ -4,7 +4,7 @@ import numpy as np
 
 from gridwright.expansion.evaluation.commitment.state import Search
 from gridwright.expansion.problem.system import System
-from gridwright.operation.ledger import LIMIT_MISSED, RESERVE_SHORTFALL, UNSERVED
+from gridwright.operation.ledger import LIMIT_MISSED, MUST_RUN_MISSED, RESERVE_SHORTFALL, UNSERVED
 from gridwright.solve.lp.solver import Solution
 
 REACH_H = 2  # how far a start or a stop may move
@@ -34,7 +34,11 @@ def cover_shortfalls(search: Search, best: Solution, window: np.ndarray, to_go: 
     """Start more units where a schedule falls short and the relaxation does not. That may cost
     too little to count against the gap, but a reader would take it for a fault of the plan."""
     program, time = search.solver.program, search.system.time
-    slacks = list(map(program.model.ledger.terms, (UNSERVED, RESERVE_SHORTFALL, LIMIT_MISSED)))
+    slacks = list(
+        map(
+            program.model.ledger.terms, (UNSERVED, RESERVE_SHORTFALL, LIMIT_MISSED, MUST_RUN_MISSED)
+        )
+    )
     columns = np.array([program.columns(x for s in slacks for x in s[t]) for t in time.steps]).T
     short = window & ((best.values - search.relaxed.values)[columns].sum(axis=0) > DUST_MW)
     if not short.any() or search.time_left() <= 0:

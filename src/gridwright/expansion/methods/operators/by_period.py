@@ -247,7 +247,9 @@ class Operator:
         return Swept(first, totals, sweep.lower - sweep.slopes[:, 0], sweep.slopes[:, 1:])
 
     def never_negative(self, s: int) -> bool:
-        """Whether no term of a period's cost can be negative."""
+        """Whether no term of a period's cost can be negative. Hourly prices differ by period."""
+        if self.periods[0].case.has("market_prices"):
+            return False
         return bool(
             (self.subproblems.instance(self.periods[0], self.years[s]).program.cost >= 0).all()
         )

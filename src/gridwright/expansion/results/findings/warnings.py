@@ -17,6 +17,7 @@ _SLACKS: dict[str, tuple[str, Any]] = {
     "excess_energy_mwh": ("runs plant {} a year beyond its max_capacity_factor", energy),
     "level_missed_mwh": ("misses the levels that stores and dams hand on by {} a year", energy),
     "margin_shortfall_mw": ("lacks {} of firm capacity", power),
+    "must_run_missed_mwh": ("cannot take {} a year of must-run, least or steady output", energy),
     "spilled_mwh": ("spills {} a year of negative demand", energy),
 }
 _SERIES_SLACKS = {
@@ -113,8 +114,9 @@ def _shortfalls(result: Study, names: dict[int, str], reserve_scope: str) -> Ite
     short = result["shortfalls"].groupby(["formulation", "stage", "kind", "zone"], sort=False)
     for (name, stage, kind, zone), hours in short:
         place = "the system" if (kind, reserve_scope) == ("reserve", "system") else f"zone {zone}"
+        what = f"{kind} in {place}" if kind in ("demand", "reserve") else f"{kind} '{zone}'"
         yield (
-            f"The {name} plan cannot meet its {kind} in {place}, {names[stage]}: short by up to "
+            f"The {name} plan cannot meet its {what}, {names[stage]}: short by up to "
             f"{power(hours['shortfall_mw'].max())} in {count(len(hours), 'modelled hour')} "
             f"({listed(map(when, hours['time']), 4)}), "
             f"{energy(hours['shortfall_mw'] @ hours['weight'])} a year."
