@@ -47,7 +47,8 @@ def operate(
     """Fill in `shortfall`, MW by year, zone and hour, for the last hours of `available`.
 
     `available` is MW by year, row and hour. Its rows are each zone's generation less demand, each
-    tie's rating, and each reservoir's turbines. `turns` is each year's order of the zones.
+    tie's rating, each reservoir's turbines, and if any is ever less than whole, each store's power.
+    `turns` is each year's order of the zones.
     """
     zones, arcs, count, dams = turns.shape[1], len(ties.sender), len(stores.zone), len(inflow)
     hours = shortfall.shape[2]
@@ -56,6 +57,7 @@ def operate(
     spare, need, single = np.zeros(zones), np.zeros(zones), np.zeros(zones)
     room, flow = np.zeros(arcs), np.zeros(arcs)
     level, power, rank = np.zeros(count), np.zeros(count), np.zeros(count)
+    whole, stores_vary = np.ones(count), available.shape[1] > zones + arcs + dams
     gain, via = np.zeros(zones), np.zeros(zones, np.int64)
     for y in range(len(available)):
         grid = (ties, room, flow, turns[y], gain, via)
@@ -84,6 +86,9 @@ def operate(
                     spare[stores.zone[s]] += spill
                     level[s], power[s] = level[s] - spill, turbines - spill
                 else:
+                    if stores_vary:
+                        whole[s] = max(available[y, zones + arcs + s, t], 0.0) / power[s]
+                        power[s] *= whole[s]
                     hungry |= level[s] < stores.size_mwh[s] - TINY_MW
             short = False
             for z in range(zones):
@@ -98,7 +103,7 @@ def operate(
                 if t >= lead_in:
                     _record(need, grid, shortfall[y, :, t - lead_in])
             if hungry:
-                _charge(stores, dams, level, power, rank, spare, single, need, grid)
+                _charge(stores, dams, level, power, whole, rank, spare, single, need, grid)
 
 
 @jit(error_model="numpy")
@@ -143,22 +148,24 @@ def _charge(
     dams: int,
     level: np.ndarray,
     power: np.ndarray,
+    whole: np.ndarray,
     rank: np.ndarray,
     spare: np.ndarray,
     offer: np.ndarray,
     wanted: np.ndarray,
     grid: tuple,
 ) -> None:
-    """The emptiest goes first. It takes spare generation, then water that would outlast it."""
+    """The emptiest goes first. It takes spare generation, then water that would outlast it.
+    `whole` is the share of each store that is available."""
     for s in range(len(level)):
-        idle = s >= dams and power[s] == stores.power_mw[s]
+        idle = s >= dams and power[s] == stores.power_mw[s] * whole[s]
         rank[s] = -_hours_left(stores, level, s) if idle else -np.inf
     for _ in range(len(level)):
         s = _take_highest(rank)
         if s < 0:
             return
         space = (stores.size_mwh[s] - level[s]) / stores.charge_efficiency[s]
-        asked = min(stores.charge_mw[s], space)
+        asked = min(stores.charge_mw[s] * whole[s], space)
         wanted.fill(0.0)
         wanted[stores.zone[s]] = asked
         if asked > TINY_MW and _send(spare, wanted, grid):

@@ -10,7 +10,7 @@ from gridwright.case.series import hours
 from gridwright.common.words import count, listed
 from gridwright.reliability.sampling import FEWEST_SHORT_YEARS
 from gridwright.reliability.settings import Sampling
-from gridwright.reliability.system import System, hourly_chances, standing, tie_lines
+from gridwright.reliability.system import System, firm_loads, hourly_chances, standing, tie_lines
 from gridwright.scenarios.hydrology import hydrology_classes
 from gridwright.scenarios.weather import is_a_year, weather_years
 
@@ -19,7 +19,7 @@ def warnings(case: Case, settings: Sampling, summary: dict[str, Any]) -> Iterato
     if summary["status"] == "max_years":
         yield _stopped_early(settings, summary)
     plant = standing(case, "generators")
-    assets = pd.concat([plant, tie_lines(case)])
+    assets = pd.concat([plant, tie_lines(case), standing(case, "storage")])
     failing = assets[assets["forced_outage_rate"] > 0]
     if failing.empty:
         yield (
@@ -66,9 +66,13 @@ def assumptions(case: Case, settings: Sampling, system: System) -> Iterator[str]
     plant = standing(case, "generators")
     yield (
         "Units fail independently of each other and of the weather. One that is up can give its "
-        "whole output at once: costs, minimum outputs, ramps, reserves and maintenance play no "
-        "part."
+        "whole output at once: costs, minimum outputs, ramps and reserves play no part. "
+        "Maintenance counts only as a capacity_profile."
     )
+    if case.has("markets"):
+        yield f"Markets can always supply their import_mw: {listed(case['markets'].index)}."
+    if len(flexible := case["loads"].index.difference(firm_loads(case).index)):
+        yield f"Loads that can wait or stop are left out: {listed(flexible)}."
     steady = plant["profile"].isna() | plant["reservoir"]
     sure = plant.index[(plant["forced_outage_rate"] == 0) & steady]
     if len(sure) and len(system.units.key):
@@ -89,7 +93,8 @@ def assumptions(case: Case, settings: Sampling, system: System) -> Iterator[str]
     if system.stores_energy:
         yield (
             "Storage and reservoirs are kept as full as can be and used only against a shortfall, "
-            "with no foresight. Storage never fails. A year starts with what is left after a "
+            "with no foresight. A store that fails does so whole, and keeps its energy. A year "
+            "starts with what is left after a "
             f"lead-in of {system.kinds[0].lead_in:,} h that began empty."
         )
 

@@ -18,6 +18,7 @@ MOST_UNITS_IN_A_PLANT = 100_000
 UNLIMITED_MW = 1e7  # a finite rating, so that an outage can be subtracted from it
 SHORT_LEAD_IN_H = 336
 SHORT_STORE_H = 12  # up to this size, a store forgets its level within the short lead-in
+_SHAPE = ["profile", "capacity_profile"]
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,8 @@ class Year:
     """One kind of year with nothing out. Its arrays have a column for each hour, lead-in first."""
 
     probability: float
-    available: np.ndarray  # rows: each zone's generation less demand, ties, reservoirs' turbines
-    shapes: np.ndarray  # rows: ones, then the profiles of plant that can fail
+    available: np.ndarray  # rows: each zone's generation less demand, ties, turbines, stores
+    shapes: np.ndarray  # rows: the shares that what can fail would have available
     inflow: np.ndarray  # rows: reservoirs
     lead_in: int
     calendar: Calendar
@@ -43,6 +44,12 @@ def tie_lines(case: Case) -> pd.DataFrame:
     """The lines that stand between zones."""
     lines, zone = standing(case, "lines"), case["buses"]["zone"]
     return lines[lines["from_bus"].map(zone) != lines["to_bus"].map(zone)]
+
+
+def firm_loads(case: Case) -> pd.DataFrame:
+    """Those that can neither wait nor stop."""
+    loads = standing(case, "loads")
+    return loads[loads["energy_mwh"].isna() & loads["value"].isna()]
 
 
 class System:
@@ -66,17 +73,29 @@ class System:
         self.stores = _stores(dams, storage)
 
         first_dam = len(self.zones) + len(ratings)
-        shaped = plant["profile"].where(~plant["reservoir"] & (plant["forced_outage_rate"] > 0))
-        shape, self._shaped = pd.factorize(shaped)
         row = plant["zone"].mask(held, first_dam + held.cumsum() - 1)
-        failing = [
-            plant.assign(kind="generator", row=row, shape=shape + 1),
-            ways.assign(kind="line", row=len(self.zones) + corridors.ngroup(), shape=0),
-        ]
-        self.units = _units(pd.concat(failing), settings.seed)
+        weather = plant["profile"].mask(plant["reservoir"])
+        varies = storage["capacity_profile"].count() or storage["forced_outage_rate"].any()
+        storage = storage.assign(row=first_dam + len(dams) + np.arange(len(storage)))
+        self._varying = storage if varies else storage.iloc[:0]
+        self._ways = ways = ways.assign(row=len(self.zones) + corridors.ngroup())
+        failing = pd.concat(
+            [
+                plant.assign(kind="generator", row=row, profile=weather),
+                ways.assign(kind="line"),
+                *([storage.assign(kind="storage")] if varies else []),
+            ]
+        ).query("forced_outage_rate > 0")
+        shapes = failing.groupby(_SHAPE, dropna=False, sort=False)
+        self._shaped = shapes.head(1)
+        self.units = _units(failing.assign(shape=shapes.ngroup()), settings.seed)
 
+        zone = case["buses"]["zone"]
+        self._loads = firm_loads(case).assign(zone=lambda rows: rows["bus"].map(place))
+        imports = case["markets"]["import_mw"].clip(upper=UNLIMITED_MW)
+        imports = imports.groupby(case["markets"]["bus"].map(zone)).sum()
+        self._imports_mw = imports.reindex(self.zones, fill_value=0.0).to_numpy(float)[:, None]
         self._plant, self._dams = plant[~held], dams
-        self._ratings_mw = ratings[["capacity_mw"]].to_numpy(float)
         self.stores_energy = bool(len(storage) or dams["reservoir"].any())
         self._long_stores = dams["reservoir"].any() or (storage["hours"] > SHORT_STORE_H).any()
         kinds = kinds_of_year(weather_of or case, settings.hydrology)
@@ -90,24 +109,47 @@ class System:
 
     def _year(self, kind: KindOfYear) -> Year:
         hours, profiles = len(kind.demand), kind.availability
-        margin = -kind.demand[self.zones].to_numpy().T
-        by_profile = self._plant.groupby(["zone", "profile"], dropna=False)["capacity_mw"].sum()
-        for (zone, profile), size in by_profile.items():
-            shares = 1 if pd.isna(profile) else profiles[profile].to_numpy().clip(max=1)
-            margin[zone] += size * shares
+        demand = kind.demand[self.zones].to_numpy().T + _summed(
+            self._loads, "zone", len(self.zones), profiles
+        )
+        margin = _summed(self._plant, "zone", len(self.zones), profiles) + self._imports_mw - demand
+        ratings = _summed(self._ways, "row", len(self.zones) + len(self.ties.sender), profiles)
         share = profiles.reindex(columns=self._dams["profile"]).fillna(1.0).to_numpy(float).T
         size, is_dam = (self._dams[[c]].to_numpy(float) for c in ("capacity_mw", "reservoir"))
-        turbines = size * np.where(is_dam, 1.0, share.clip(max=1))
+        turbines = size * _shares(
+            self._dams.assign(profile=self._dams["profile"].mask(self._dams["reservoir"])), profiles
+        )
         inflow = size * np.where(is_dam, share, hours)  # only its yearly limit holds other plant
-        available = np.vstack([margin, self._ratings_mw.repeat(hours, axis=1), turbines])
-        shapes = np.vstack([np.ones(hours), profiles[self._shaped].to_numpy(float).T.clip(max=1)])
+        stores = self._varying[["capacity_mw"]].to_numpy(float) * _shares(self._varying, profiles)
+        available = np.vstack([margin, ratings[len(self.zones) :], turbines, stores])
+        shapes = _shares(self._shaped, profiles)
         lead_in = max(SHORT_LEAD_IN_H, hours * int(self._long_stores)) if self.stores_energy else 0
         columns = np.arange(-lead_in, hours) % hours
         available, shapes, inflow = (
             np.ascontiguousarray(a[:, columns]) for a in (available, shapes, inflow)
         )
-        demand = kind.demand[self.zones].clip(lower=0).sum().to_numpy() * kind.calendar.hour_weight
-        return Year(kind.probability, available, shapes, inflow, lead_in, kind.calendar, demand)
+        energy = demand.clip(min=0).sum(axis=1) * kind.calendar.hour_weight
+        return Year(kind.probability, available, shapes, inflow, lead_in, kind.calendar, energy)
+
+
+def _shares(assets: pd.DataFrame, profiles: pd.DataFrame) -> np.ndarray:
+    """By asset and hour: the share of its capacity that weather and maintenance leave."""
+    shares = np.ones((len(assets), len(profiles)))
+    for column in assets.columns.intersection(_SHAPE):
+        named = assets[column].notna().to_numpy()
+        shares[named] *= profiles[assets[column][named]].to_numpy(float).T.clip(max=1)
+    return shares
+
+
+def _summed(assets: pd.DataFrame, by: str, rows: int, profiles: pd.DataFrame) -> np.ndarray:
+    """The MW that are available, by the number in the column `by`, and by hour."""
+    total, keys = np.zeros((rows, len(profiles))), [by, *assets.columns.intersection(_SHAPE)]
+    alike = assets.groupby(keys, dropna=False, as_index=False)["capacity_mw"].sum()
+    for row, mw, shares in zip(
+        alike[by], alike["capacity_mw"], _shares(alike, profiles), strict=True
+    ):
+        total[row] += mw * shares
+    return total
 
 
 def hourly_chances(assets: pd.DataFrame) -> tuple[pd.Series, pd.Series]:

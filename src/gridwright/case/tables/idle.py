@@ -138,6 +138,11 @@ IDLE = (
          f"{_INVESTMENT} lifetime_years marginal_cost no_load_cost fuel heat_rate renewable "
          "co2_t_per_mwh", "costs and policies play no part"),
     Idle("adequacy", "generators", _COMMITMENT, "a unit that is up can give its whole capacity"),
+    Idle("adequacy", "loads", why="only what can neither wait nor stop is demand",
+         rows=_where("energy_mwh.notna() or value.notna()")),
+    Idle("adequacy", "loads", f"{_INVESTMENT} lifetime_years max_capacity_mw age_years",
+         "the system is taken as it stands"),
+    Idle("adequacy", "markets", "export_mw", "nothing is sold in a shortfall"),
     Idle("adequacy", "hydrology_classes inflow_history", unless="hydrology"),
 
     Idle("expansion", "lines", why="they lie within one zone", rows=_free_within_a_zone,
@@ -147,8 +152,8 @@ IDLE = (
     Idle("expansion", "generators storage", "capacity_credit",
          unless="capacity_margin adequacy.max_lolh"),
     Idle("expansion", "generators", "forced_outage_rate", unless="derate adequacy"),
-    Idle("expansion", "lines", "forced_outage_rate", unless="adequacy"),
-    Idle("expansion", "generators lines", "repair_h", unless="adequacy"),
+    Idle("expansion", "lines storage", "forced_outage_rate", unless="adequacy"),
+    Idle("expansion", _ASSETS, "repair_h", unless="adequacy"),
     Idle("expansion portfolio", "periods", why="the study sets its own", when="periods"),
     Idle("expansion", "generators", "inertia_s", "no constraint counts inertia_mws",
          _inertia_is_not_counted, unless="frequency_response"),
@@ -163,8 +168,8 @@ IDLE = (
          unless="uncertainty.hydrology adequacy.hydrology"),
     Idle("expansion", "fuels", "volatility drift", unless="uncertainty.fuel_draws"),
     Idle("expansion", "fuel_correlations fuel_history", unless="uncertainty.fuel_draws"),
-    Idle("expansion", "generators", f"no_load_cost {_COMMITMENT} must_run startup_fuel shutdown_cost "
-         "fast_start governor_ramp_mw_per_s",
+    Idle("expansion", "generators", f"no_load_cost {_COMMITMENT} must_run startup_fuel "
+         "shutdown_cost fast_start governor_ramp_mw_per_s",
          "variable plant, and expandable plant with no unit_size_mw, has no commitment",
          _where("profile.notna() or (status == 'expandable' and unit_size_mw.isna())")),
     Idle("expansion", "loads", "max_capacity_mw", "only what is expandable can grow",

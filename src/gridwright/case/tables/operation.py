@@ -40,6 +40,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
     ),
     "storage": (
         _capacity_profile(", to charge or discharge"),
+        *(replace(column, only=_SUPPLY) for column in planning.OUTAGES),
         *_of_expansion(
             amount("min_hours", "Least energy over power, where `hours` is blank", "h", 0),
             amount("max_hours", "Most energy over power, where `hours` is blank", "h", NO_LIMIT),
@@ -121,7 +122,7 @@ TABLES = (
             *planning.DATES,
         ),
         key=("load",),
-        only=_EXPANSION,
+        only=_SUPPLY,
     ),
     Table(
         "markets",

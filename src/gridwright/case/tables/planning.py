@@ -36,7 +36,7 @@ _PLANT = (
     flag("can_retire", "The plan may close today's capacity early, for good", only=_STAGED),
     number("retirement_cost_per_kw", "Paid when capacity closes", "money/kW", 0, only=_STAGED),
 )
-_OUTAGES = (
+OUTAGES = (
     share("forced_outage_rate", "Share of the time that it is out", 0, only=_FIRM),
     amount(
         "repair_h",
@@ -80,7 +80,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
             only=_STAGED,
             default_unless="profile",
         ),
-        *_OUTAGES,
+        *OUTAGES,
         share("max_capacity_factor", "Most energy in a year, over capacity × hours", 1, only=_FIRM),
         flag(
             "holds_reserve",
@@ -98,7 +98,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         ),
         *_STORAGE_COSTS,
     ),
-    "lines": (*DATES, *_OUTAGES),
+    "lines": (*DATES, *OUTAGES),
 }
 
 TABLES = (

@@ -114,7 +114,7 @@ class Planned:
             plants = self.table[sized]
             size = plants["capacity_mw"].mask(plants["status"] == "expandable")
             size = plants["unit_size_mw"].fillna(size).where(has_units(plants))
-            least = np.fmin(dated, plants["min_kept_mw"].fillna(0.0))
+            least = np.minimum(dated, plants["min_kept_mw"].fillna(0.0).to_numpy(float))
             checks.at_most("the least that is kept", least, kept, tolerance=1e-3)
             # The smaller unit is either with those that stand, or with those that are closed.
             counts = ((mw / size).fillna(0.0) for mw in (kept, plants["capacity_mw"] - kept))

@@ -112,7 +112,7 @@ class Lines(Component):
             for way in (1, -1) if name in rated else ():
                 rating = self._rating({name: True}, way == 1, steps)
                 for t, share in enumerate(rated[name]):
-                    reserve = b.headroom[k, way, t] if (k, way, t) in b.headroom else 0
+                    reserve = b.headroom[k, way, t] if (k, way, 0) in b.headroom else 0
                     sent = way * b.flows[k][t] + reserve
                     b.hourly_ac_rating[k, way, t] = share * rating - sent >= 0
 
