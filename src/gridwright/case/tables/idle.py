@@ -140,7 +140,7 @@ IDLE = (
     Idle("adequacy", "generators", _COMMITMENT, "a unit that is up can give its whole capacity"),
     Idle("adequacy", "loads", why="only what can neither wait nor stop is demand",
          rows=_where("energy_mwh.notna() or value.notna()")),
-    Idle("adequacy", "loads", f"{_INVESTMENT} lifetime_years max_capacity_mw age_years",
+    Idle("adequacy", "loads", f"{_PER_KW} lifetime_years max_capacity_mw age_years",
          "the system is taken as it stands"),
     Idle("adequacy", "markets", "export_mw", "nothing is sold in a shortfall"),
     Idle("adequacy", "hydrology_classes inflow_history", unless="hydrology"),
