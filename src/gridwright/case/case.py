@@ -17,7 +17,7 @@ from gridwright.common.files import digest, read_json, whole, write_json
 
 FORMAT_VERSION = 1
 # Columns that the hashes in older results lack. They count only once they leave these defaults.
-_ADDED = {"circuits": 1, "build_once": False}
+_ADDED = {"circuits": 1, "build_once": False, "wacc": None}
 _SHOWN_TO_EXPANSION = {"governor_ramp_mw_per_s": 0, "fast_start": False, "fast_response": True}
 
 Origin = tuple[str, int | None]  # a file and a row in it

@@ -13,9 +13,18 @@ def capital_recovery_factor(rate: float, years: pd.Series | float) -> pd.Series 
     return 1 / years if rate == 0 else rate / (1 - (1 + rate) ** -years)
 
 
+def recovery_factors(table: pd.DataFrame, wacc: float) -> pd.Series:
+    """By asset, at its own `wacc` if it has one."""
+    life, rate = (
+        table["lifetime_years"],
+        table.get("wacc", pd.Series(wacc, table.index)).fillna(wacc),
+    )
+    return (rate / (1 - (1 + rate) ** -life)).where(rate != 0, 1 / life)
+
+
 def annual_cost_per_mw(table: pd.DataFrame, wacc: float) -> pd.Series:
     """For generators, storage or lines. NaN where no investment cost is stated."""
-    recovery = capital_recovery_factor(wacc, table["lifetime_years"])
+    recovery = recovery_factors(table, wacc)
     cost = table["annual_cost_per_kw"].fillna(table["capital_cost_per_kw"] * recovery) * KW_PER_MW
     if "annual_cost" in table:  # a line may be priced whole
         whole = table["annual_cost"].fillna(table["capital_cost"] * recovery)
@@ -24,14 +33,14 @@ def annual_cost_per_mw(table: pd.DataFrame, wacc: float) -> pd.Series:
 
 
 def annual_cost_per_mwh(storage: pd.DataFrame, wacc: float) -> pd.Series:
-    recovery = capital_recovery_factor(wacc, storage["lifetime_years"])
+    recovery = recovery_factors(storage, wacc)
     once = storage["capital_cost_per_kwh"] * recovery
     return storage["annual_cost_per_kwh"].fillna(once) * KW_PER_MW
 
 
 def capital_cost_per_mw(table: pd.DataFrame, wacc: float) -> pd.Series:
     """The same, paid once. 0 where no investment cost is stated."""
-    yearly = table["annual_cost_per_kw"] / capital_recovery_factor(wacc, table["lifetime_years"])
+    yearly = table["annual_cost_per_kw"] / recovery_factors(table, wacc)
     return table["capital_cost_per_kw"].fillna(yearly).fillna(0.0) * KW_PER_MW
 
 

@@ -45,7 +45,7 @@ def audited_full_load(case: Case, price: Any) -> pd.DataFrame:
 
 def audited_annual_cost(table: pd.DataFrame, wacc: float) -> pd.Series:
     """Investment cost per MW and year of generators, storage or lines."""
-    annuity = _annuity(table, wacc)
+    annuity = audited_annuity(table, wacc)
     cost = 1000 * table["annual_cost_per_kw"].fillna(table["capital_cost_per_kw"] / annuity)
     if "annual_cost" in table:
         cost = cost.fillna(
@@ -56,13 +56,16 @@ def audited_annual_cost(table: pd.DataFrame, wacc: float) -> pd.Series:
 
 def audited_capital_cost(table: pd.DataFrame, wacc: float) -> pd.Series:
     """The same, paid once."""
-    once = table["capital_cost_per_kw"].fillna(table["annual_cost_per_kw"] * _annuity(table, wacc))
+    once = table["capital_cost_per_kw"].fillna(
+        table["annual_cost_per_kw"] * audited_annuity(table, wacc)
+    )
     return 1000 * once.fillna(0.0)
 
 
-def _annuity(table: pd.DataFrame, wacc: float) -> pd.Series:
-    life = table["lifetime_years"]
-    return life if wacc == 0 else (1 - (1 + wacc) ** -life) / wacc
+def audited_annuity(table: pd.DataFrame, wacc: float) -> pd.Series:
+    """What 1 a year through each asset's life is worth, at its own `wacc` or else this one."""
+    life, rate = table["lifetime_years"], table.reindex(columns=["wacc"])["wacc"].fillna(wacc)
+    return ((1 - (1 + rate) ** -life) / rate).mask(rate == 0, life)
 
 
 def audited_fuel_price(case: Case, year: int) -> pd.Series:

@@ -96,6 +96,8 @@ class ExpansionSettings(StudySettings):
     period as it began. That is much quicker where there are many batteries."""
     whole_series: bool = True
     """With representative periods, also operate each plan over every hour of the series."""
+    series_by_plant: bool = False
+    """Keep the full year's dispatch for each plant, in place of each technology and zone."""
     lost_load_cost: Positive | Annotated[list[LostLoadStep], Field(min_length=1, max_length=20)] = (
         5000
     )

@@ -8,6 +8,9 @@ from gridwright.solve.status import Status
 SLACKS = ["unserved_mwh", "reserve_shortfall_mwh", "renewable_shortfall_mwh", "excess_emissions_t"]
 # What a year of a stage costs, whatever its operation.
 PLAN_COSTS = ["investment_cost", "fixed_cost", "margin_cost", "constraint_cost"]
+# The columns of the table `economics` that make up an asset's revenue and its cost.
+REVENUES = [f"{x}_revenue" for x in ("energy", "reserve", "capacity", "certificate", "constraint")]
+ASSET_COSTS = ["fuel_cost", "other_running_cost", "carbon_cost", "fixed_cost", "annuity"]
 
 
 class Solve(TypedDict):
@@ -25,6 +28,7 @@ class PlanSummary(Solve):
     default_credits: NotRequired[dict[str, Any]]
     transport_plan: NotRequired[dict[str, Any]]
     failed_parts: NotRequired[dict[str, str]]
+    prices_null_reason: NotRequired[str]
 
 
 class ValidationSummary(Solve):

@@ -109,6 +109,8 @@ class Component(ABC):
     name: ClassVar[str]  # of its block in the model
     table: ClassVar[Table | None] = None  # a table of the case that no other analysis reads
     reads_ledger: ClassVar[bool] = False  # if so, it is built after those that do not
+    # False where its rows are rules of single assets, who pay nobody for keeping them.
+    sets_prices: ClassVar[bool] = True
     size: float = 0  # its effort in an hour, counted in committed units
 
     def __init__(self, setup: Setup) -> None:

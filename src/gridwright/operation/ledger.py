@@ -17,6 +17,7 @@ LIMIT_MISSED = "hourly limit missed"
 ONLINE, NET_DISCHARGE, FLOW, IMPORT = "online", "net discharge", "flow", "import"
 WANTED = "wanted"  # by a load: what it draws, and what it goes without
 RESERVE = "reserve"  # its place is the product
+HEADROOM = "headroom"  # of assets that hold reserve as one; its place is their products
 MUST_RUN_MISSED = "must-run missed"
 
 

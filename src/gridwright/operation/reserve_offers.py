@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from gridwright.operation.ledger import RESERVE, Ledger, Offer, limit
+from gridwright.operation.ledger import HEADROOM, RESERVE, Ledger, Offer, limit
 from gridwright.operation.time import TimeAxis
 
 
@@ -38,9 +38,12 @@ def add_provision(
             elif gives:
                 _hold(b, time, ledger, offer, gives)
         for gives, offers in pools.items():
-            room = [
-                pyo.quicksum((x.up_mw if up else x.down_mw)[t] for x in offers) for t in time.steps
-            ]
+            for x in offers:  # through the ledger, so that each is paid for its own
+                account = ledger.account(HEADROOM, (x.table, x.name), gives)
+                for t, mw in enumerate(x.up_mw if up else x.down_mw):
+                    account[t].append(mw)
+            pooled = ledger.terms(HEADROOM, [gives])
+            room = [pyo.quicksum(pooled[t]) for t in time.steps]
             _hold(b, time, ledger, Offer("pool", offers[0].name, room, room), gives)
 
 

@@ -32,6 +32,11 @@ _SHEETS = {
             "limits",
             "In each limit's own unit. Its price is what one unit tighter would cost in a year.",
         ),
+        ("Tariff and capital", "finance", "For one year of each stage; capital is for all of it."),
+        ("Prices", "prices", "Means weighted by demand, and the shadow prices of the limits."),
+        ("Economics", "economics", "Each asset's year at long-run prices."),
+        ("Price duration", "price_duration", "The price that is reached in so many hours a year."),
+        ("Price by month", "price_by_month", "Short-run, without the hours that a penalty sets."),
         ("Scenarios", "scenario_costs", "What the plan costs in each scenario."),
         ("Frontier", "frontier", "Discounted costs for each risk weight; the plan's is first."),
         ("Adequacy", "adequacy", "Shortfall in a year of each stage, with outages sampled."),
@@ -56,7 +61,8 @@ _UNITS = (
     (r"^(stage|point|rank|month|hour|(\w+_)?year)$", "", "0"),
     (r"_per_mw$", "¤/MW", "#,##0"),
     (r"carbon_price|_per_t", "¤/t", "#,##0.00"),
-    (r"lace|lcoe|net_benefit|^price$", "¤/MWh", "#,##0.00"),
+    (r"capacity_price|_per_kw$", "¤/kW-year", "#,##0.00"),
+    (r"lace|lcoe|net_benefit|price(_without_penalties)?$|tariff|cost_per_mwh", "¤/MWh", "#,##0.00"),
     (r"_mw$", "MW", "#,##0.0"),
     (r"_mwh$", "MWh", "#,##0"),
     (r"_t$", "t", "#,##0"),
@@ -64,7 +70,7 @@ _UNITS = (
     (r"_h$", "h", "#,##0.0"),
     (r"share$|gap$|capacity_factor|probability", "", "0.00%"),
     (
-        r"cost|c?var(_|$)|saving|_value$|tax|^(investment|fixed|fuel|\w*running|penalties)$",
+        r"revenue|profit|annuit|capital|cost|c?var(_|$)|saving|_value$|tax|^(investment|fixed|fuel|\w*running|penalties)$",
         "¤",
         "#,##0",
     ),
@@ -120,7 +126,9 @@ def _tables(result: Result) -> Iterator[tuple[str, str, list[str], pd.DataFrame,
     further = [name for name in result.tables if not re.match("overview|what_if", name)]
     small = [name for name in further if len(result[name]) <= MOST_ROWS]
     for title, name, note in _SHEETS.get(analysis) or [(_in_words(n)[:31], n, "") for n in small]:
-        if name not in result.tables or (name == "limits" and result[name].empty):
+        if name not in result.tables or (
+            name in ("limits", "price_by_month") and result[name].empty
+        ):
             continue
         rows = result[name]
         if "formulation" in rows:
@@ -160,10 +168,10 @@ def _plain(table: pd.DataFrame) -> list[str]:
 
 def _heading(column: pd.Series, currency: str) -> tuple[str, str]:
     name = str(column.name)
-    if pd.api.types.is_numeric_dtype(column):
+    if pd.api.types.is_numeric_dtype(column) and column.dtype != bool:
         for pattern, unit, number_format in _UNITS:
             if re.search(pattern, name):
-                words = _in_words(re.sub(r"(_per)?_(mw|mwh|t|s|h)$", "", name))
+                words = _in_words(re.sub(r"(_per)?_(kw|mw|mwh|t|s|h)$", "", name))
                 return f"{words} ({unit.replace('¤', currency)})" if unit else words, number_format
     return _in_words(name), _plain(column.to_frame())[0]
 

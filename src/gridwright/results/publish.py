@@ -16,7 +16,7 @@ from gridwright.common.files import whole, write_csv
 from gridwright.common.settings import StudySettings
 from gridwright.common.user_code import code_hash
 from gridwright.results.audit import Audit
-from gridwright.results.result import Result, read_tables
+from gridwright.results.result import PARQUET_ONLY, Result, read_tables
 from gridwright.solve.settings import PLACES, SolverSettings
 
 _PACKAGES = ("gridwright", "pyomo", "highspy", "numpy", "scipy", "pandas", "tsam")
@@ -111,7 +111,7 @@ def copy_tables(source: Path, folder: Path, result: Result) -> None:
                 table.to_parquet(draft / f"{name}.parquet", index=False)
                 write_csv(table, draft / f"{name}.csv")
                 continue
-            for file in (f"{name}.parquet", f"{name}.csv"):
+            for file in (f"{name}.parquet", *[f"{name}.csv"] * (name not in PARQUET_ONLY)):
                 try:
                     os.link(source / "tables" / file, draft / file)
                 except OSError:  # not every file system has links

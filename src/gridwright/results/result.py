@@ -12,6 +12,7 @@ from gridwright.common.errors import GridwrightError
 from gridwright.common.files import read_json, require_empty, whole, write_csv, write_json
 
 FORMAT_VERSION = 1
+PARQUET_ONLY = "series_dispatch", "series_zones", "series_flows"  # as CSV, twenty times the size
 Summary = TypeVar("Summary", bound=Mapping[str, Any], default=Any)
 
 
@@ -49,7 +50,7 @@ class Result(Generic[Summary]):
             for name, table in self.tables.items():
                 # A table with no columns keeps its length only through its index.
                 table.to_parquet(draft / f"{name}.parquet", index=table.columns.empty)
-                if csv:
+                if csv and name not in PARQUET_ONLY:
                     write_csv(table, draft / f"{name}.csv")
 
     def save_summary(self, folder: Path) -> None:

@@ -174,8 +174,10 @@ IDLE = (
          _where("profile.notna() or (status == 'expandable' and unit_size_mw.isna())")),
     Idle("expansion", "loads", "max_capacity_mw", "only what is expandable can grow",
          _where("status != 'expandable'")),
-    Idle("expansion pathway", f"{_ASSETS} loads", _INVESTMENT, "what exists is already paid for",
+    Idle("pathway", _ASSETS, _INVESTMENT, "what exists is already paid for",
          _where("status == 'existing'")),
+    Idle("expansion", f"{_ASSETS} loads", "capital_cost capital_cost_per_kw wacc",
+         "what exists is already paid for", _where("status == 'existing'")),
 
     Idle("portfolio pathway valuation adequacy", "waterways",
          "min_m3s max_m3s min_profile delay_h penalty", _AS_DAMS),

@@ -30,6 +30,7 @@ DATES = (
         "money/kW-year",
         only=(*_STAGED, "portfolio", "valuation"),
     ),
+    share("wacc", "Its own cost of capital, which comes before the study's", only=_EXPANSION),
 )
 _PLANT = (
     *DATES,

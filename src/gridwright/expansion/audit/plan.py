@@ -7,7 +7,7 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.checks.components.thermal import has_units
-from gridwright.checks.costs import audited_annual_cost
+from gridwright.checks.costs import audited_annual_cost, audited_annuity
 from gridwright.checks.lives import audited_birth, audited_existing, audited_vintage
 from gridwright.results.audit import Audit
 
@@ -163,16 +163,24 @@ class Planned:
     def capital_spent(self, stage: int, wacc: float) -> pd.Series:
         """By asset, on what is added in the stage."""
         table = audited_vintage(self.case, TABLES[self.kind], self.built[stage])
-        added, life = (
-            {part: self.added[part].loc[stage] for part in _PARTS},
-            table["lifetime_years"],
-        )
+        added = {part: self.added[part].loc[stage] for part in _PARTS}
         yearly = (added["mw"] * audited_annual_cost(table, wacc)).fillna(0.0)
         if self.kind == "storage":
             mwh = added["mwh"] + added["mw"] * table["hours"].fillna(0.0)
             yearly += (mwh * _annual_cost_per_mwh(table, wacc)).fillna(0.0)
             yearly += (added["charge_mw"] * 1e3 * table["charge_cost_per_kw"]).fillna(0.0)
-        return yearly * ((1 - (1 + wacc) ** -life) / wacc if wacc else life)
+        return (yearly * audited_annuity(table, wacc)).mask(yearly == 0, 0.0)
+
+    def existing_annuities(self) -> pd.Series:
+        """By stage: the annual costs that existing assets state, for what stands of them."""
+        table = self.table[self.table["status"] == "existing"]
+        kept, per_kw = self.kept[table.index], table["annual_cost_per_kw"]
+        if self.kind == "storage":
+            per_kw = per_kw.fillna(0.0) + (table["annual_cost_per_kwh"] * table["hours"]).fillna(
+                0.0
+            )
+        paid = 1e3 * kept.replace(np.inf, np.nan) * per_kw
+        return paid.fillna((kept > 0) * table.get("annual_cost", 0.0)).sum(axis=1)
 
     def first_stages(self) -> tuple[dict[str, int], dict[str, int]]:
         """Of each candidate that is built, and without each existing asset that closes."""
@@ -220,7 +228,9 @@ class Planned:
 
 def _annual_cost_per_mwh(stores: pd.DataFrame, wacc: float) -> pd.Series:
     as_power = {f"{way}_cost_per_kwh": f"{way}_cost_per_kw" for way in ("annual", "capital")}
-    return audited_annual_cost(stores[[*as_power, "lifetime_years"]].rename(columns=as_power), wacc)
+    return audited_annual_cost(
+        stores.filter([*as_power, "lifetime_years", "wacc"]).rename(columns=as_power), wacc
+    )
 
 
 def standing_case(case: Case, planned: dict[str, Planned], stage: int) -> Case:

@@ -58,7 +58,7 @@ class AuditedScenarios:
         fuel = case["generators"]["fuel"]
         instead = {name: in_stage(price, number, 0.0) for name, price in given.fuel_prices.items()}
         price = fuel.map(instead).astype(float).fillna(audited_fuel_price(case, stage["year"]))
-        growth = self._growth(case, stage) * in_stage(given.demand_factor, number, 1.0)
+        growth = self.demand_factor(case, scenario, stage)
         demand = periods["demand"] * growth
         if settings.requirements.by_bus:
             demand = demand_by_bus(case, periods["hours"], demand, growth)
@@ -73,6 +73,15 @@ class AuditedScenarios:
             stage["year"],
             factors.to_dict(),
         )
+
+    def demand_factor(self, case: Case, scenario: str, stage: pd.Series) -> pd.Series:
+        """By zone."""
+        given = OwnScenario()
+        if self.settings.uncertainty:
+            own = self.result["scenarios"].set_index("scenario").at[scenario, "own"]
+            given = self.stated.get(own, given)
+        factor = in_stage(given.demand_factor, int(stage.name), 1.0)
+        return self._growth(case, stage) * factor
 
     def highest_demand(self, case: Case, stage: pd.Series) -> float:
         factors = [

@@ -18,7 +18,9 @@ from gridwright.checks.levels import check_levels
 from gridwright.checks.lives import audited_existing, audited_growth
 from gridwright.checks.operation import audit_operation
 from gridwright.expansion.audit.constraints import check_constraints
+from gridwright.expansion.audit.full_year import check_kept_hours
 from gridwright.expansion.audit.limits import check_budget, check_limits, check_row
+from gridwright.expansion.audit.money import check_money
 from gridwright.expansion.audit.network import audited_rules
 from gridwright.expansion.audit.plan import TABLES, Planned, standing_case
 from gridwright.expansion.audit.scenarios import AuditedScenarios, of_scenario
@@ -72,6 +74,9 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
                 _check_total(checks, rules, "costs by scenario", column, total, found[column])
             if likeliest:
                 _check_mix(checks, standing, given.hours, tables["dispatch"], stated, stage)
+                if len(tables.get("series_zones", ())):
+                    growth = uncertain.demand_factor(standing, scenario, stages.loc[stage])
+                    check_kept_hours(checks, standing, growth, tables)
                 peak = uncertain.highest_demand(standing, stages.loc[stage])
                 firm, row = _firm_mw(standing, *credits), tables["stages"].iloc[0]
                 totals.append(found | _check_margin(checks, settings, firm, peak, row))
@@ -91,6 +96,9 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
             )
             check_budget(checks, settings, scenarios, of_plan["limits_by_scenario"])
         audited[name] = years.join(written[written.columns.difference(years.columns)])
+        if "finance" in of_plan:  # results of earlier releases have none
+            hours, is_optimal = periods["hours"], name in settings.formulations
+            check_money(checks, settings, stated, of_plan, planned, years, hours, is_optimal)
     check_summary(checks, settings, result, audited)
     return checks
 

@@ -117,7 +117,7 @@ def _check_costs(checks: Audit, costs: pd.DataFrame, years: pd.DataFrame) -> Non
 
 
 def _check_series(checks: Audit, result: Result, name: str, years: pd.DataFrame) -> None:
-    """From the totals of its stretches. Their relaxed hours are not kept."""
+    """From the totals of its stretches. `full_year` checks its hours."""
     stages = result["series_stages"].query("formulation == @name").set_index("stage")
     sums = result["series"].query("formulation == @name").groupby("stage").sum(numeric_only=True)
     for column in ("unserved_mwh", "reserve_shortfall_mwh", "emissions_t"):

@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from gridwright.expansion.evaluation.kept_hours import kept_hours
 from gridwright.expansion.evaluation.limits import limit_table, operated_rows
 from gridwright.expansion.evaluation.targets import budgets_for, by_state
+from gridwright.expansion.evaluation.year_ledger import YearLedger
 from gridwright.expansion.methods.operate import operate
 from gridwright.expansion.methods.select import select_method, shape_of
 from gridwright.expansion.methods.solution import Operation
@@ -29,8 +31,8 @@ def run_full_year(
     problem: Problem, solver: SolverSettings, plan: Plan, stage: int, rough: bool = False
 ) -> FullYear:
     """Tables `series` (a row for each stretch), `series_hours` (those that fall short),
-    `series_storage` (levels by hour), `series_limits` (the planner's constraints) and `picked` (an
-    hour's cost in each representative period).
+    `series_storage` (levels by hour), `series_limits` (the planner's constraints), those of
+    `kept_hours`, and `picked` (an hour's cost in each representative period).
 
     If `rough`, the gap need only be small beside the error of those periods.
     """
@@ -43,7 +45,7 @@ def run_full_year(
         replace(limit, most=[most] * stage, most_in_all=None)
         for limit, most in zip(picked.limits, allowance, strict=True)
     ]
-    picked = replace(picked, limits=limits)
+    picked = replace(picked, limits=limits, wants_accounts=False)
     settings = solver.model_copy(update={"mip_gap": asked.series_gap})
     usual_cost = abs(plan.summary["objective"]) / sum(y.present_worth for y in problem.stages)
     method = select_method(shape_of(picked, [year], "operate periods"))
@@ -69,12 +71,17 @@ def run_full_year(
     tables["series_limits"], missed = limit_table(rows), use - allowance
     missed = missed * (missed > 1e-6 * np.abs(allowance) + 1e-3) + 0.0
     sums = tables["series"].drop(columns=["time", "hours", "operating_cost"]).sum().to_dict()
+    ledger = YearLedger(system, year, found.operated, standing, found.limit_prices)
+    tables |= kept_hours(ledger, asked.series_by_plant)
+    sums["running_cost"] = ledger.running_costs().drop(columns="emissions_t").sum(axis=None)
+    sums["served_mwh"] = ledger.served_mwh()
+    sums["demand_mwh"] = ledger.weight @ year.demand_mw().sum(axis=1)
     summary = FullYearSummary(
         operating_cost=cost,
         picked_operating_cost=estimate.operated.cost,
         gap=max(cost - found.lower_bound, 0.0) / max(abs(cost), usual_cost, 1e-9),
         status=found.status,
-        solve_s=seconds,
+        solve_s=time.perf_counter() - began,
         method=method.name,
         method_reason=method.reason,
         totals=dict.fromkeys(SLACKS, 0.0) | sums | reported(limits, "missed", missed),

@@ -44,8 +44,12 @@ def target_tables(solution: PlanSolution) -> dict[str, pd.DataFrame]:
     by_period, names = years | {"period": coupling.numbers}, [limit.name for limit in system.limits]
     stretches = years | {"stretch": range(len(coupling.order))}
     tables = {
-        "budgets": tidy(by_period | {"limit": names}, budget=_budgets(solution, coupling)),
-        "levels": ends_table(system, by_period, ends),
+        "budgets": tidy(
+            by_period | {"limit": names},
+            budget=_budgets(solution, coupling),
+            price=np.repeat(_limit_prices(solution), len(coupling.numbers), axis=0),
+        ),
+        "levels": ends_table(system, by_period, ends).assign(price=_water_values(solution)),
         "series_levels": by_state(
             system.states, stretches, level_mwh=ends[..., 0][..., coupling.order] + offsets
         ).astype({"stretch": int}),
@@ -56,6 +60,26 @@ def target_tables(solution: PlanSolution) -> dict[str, pd.DataFrame]:
     return {
         name: labels.iloc[t.pop("s")].reset_index(drop=True).join(t) for name, t in tables.items()
     }
+
+
+def _limit_prices(solution: PlanSolution) -> np.ndarray:
+    """By year and limit, for each unit of that year's own cost. NaN where there are no duals."""
+    master, prices = solution.master, solution.limit_prices
+    if not len(solution.duals):
+        return prices * np.nan
+    if master.bounded.size != master.estimates.size or solution.totals.shape[0] > len(prices):
+        return prices  # fuel draws found their own
+    return prices * (master.worth / master.weights(solution.duals))[:, None]
+
+
+def _water_values(solution: PlanSolution) -> np.ndarray:
+    """By state, year and period, in a row: of a MWh that is left at its end. NaN if unknown."""
+    system = solution.master.system
+    values = np.full((len(solution.operated), len(system.periods), len(system.states)), np.nan)
+    for year, operated in zip(values, solution.operated, strict=True):
+        if operated.prices and system.states:  # their probes are the last
+            year[:] = [-reduced[-len(system.states) :] for reduced in operated.prices]
+    return np.moveaxis(values, 2, 0).ravel()
 
 
 def _budgets(solution: PlanSolution, coupling: Coupling) -> np.ndarray:
@@ -88,10 +112,20 @@ def rows_for(plan: Result, table: str, year: OperatingYear) -> pd.DataFrame:
     ]
 
 
-def budgets_for(plan: Result, system: System, year: OperatingYear) -> pd.DataFrame:
-    """By period and limit."""
-    wide = rows_for(plan, "budgets", year).pivot(index="period", columns="limit", values="budget")
+def budgets_for(
+    plan: Result, system: System, year: OperatingYear, column: str = "budget"
+) -> pd.DataFrame:
+    """By period and limit: the `budget`, or its `price`."""
+    wide = rows_for(plan, "budgets", year).pivot(index="period", columns="limit", values=column)
     return wide.reindex(system.hours["period"].unique(), columns=[x.name for x in system.limits])
+
+
+def water_values_for(plan: Result, system: System, year: OperatingYear) -> np.ndarray:
+    """By state and period."""
+    prices = rows_for(plan, "levels", year).set_index(["kind", "name", "period"])["price"]
+    periods = system.hours["period"].unique()
+    wanted = [(*state.key, p) for state in system.states for p in periods]
+    return prices.loc[wanted].to_numpy().reshape(-1, len(periods))
 
 
 def ends_for(plan: Result, system: System, year: OperatingYear) -> np.ndarray:

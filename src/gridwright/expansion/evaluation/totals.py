@@ -47,7 +47,8 @@ def yearly_totals(
     for component in system.components:
         for key, amount in component.totals(tables, yearly).items():
             totals[key] = totals.get(key, 0.0) + amount
-    return totals
+    met_mwh = totals["demand_mwh"] - yearly("zones", "unserved_mw")
+    return totals | {"served_mwh": met_mwh + totals.get("load_mwh", 0.0)}
 
 
 def _fuel_cost(system: System, year: OperatingYear, dispatch: pd.DataFrame) -> pd.Series:

@@ -20,7 +20,14 @@ from gridwright.expansion.evaluation.limits import (
     policy_rows,
     stage_rows,
 )
-from gridwright.expansion.evaluation.targets import budgets_for, ends_for, ends_table, rows_for
+from gridwright.expansion.evaluation.prices import with_price_of_load
+from gridwright.expansion.evaluation.targets import (
+    budgets_for,
+    ends_for,
+    ends_table,
+    rows_for,
+    water_values_for,
+)
 from gridwright.expansion.evaluation.totals import yearly_totals
 from gridwright.expansion.model.subproblem import Readings, Subproblems
 from gridwright.expansion.problem.problem import Problem
@@ -53,6 +60,8 @@ def validate_stage(
     system = problem.standing_system(standing, plan["plan"], stage, "binary")
     limits, name = system.limits, f"stage {stage} validation"
     budgets, ends = budgets_for(plan, system, year), ends_for(plan, system, year)
+    prices = budgets_for(plan, system, year, "price").iloc[0].to_numpy(dtype=float)
+    water = water_values_for(plan, system, year)
     known = rows_for(plan, "commitment", year) if "commitment" in plan.tables else None
     subproblems, batches = Subproblems(year), _batches(system, asked.batch_unit_hours)
     done, read, order = list[Committed](), list[Readings](), []
@@ -67,13 +76,17 @@ def validate_stage(
         allowed = budgets.loc[periods].sum().to_numpy() + spare
         held = np.r_[allowed / part.money_unit, ends[:, budgets.index.isin(periods)].ravel()]
         instance, settings = subproblems.instance(part, year), solver.model_copy(update=share)
-        done.append(commit(part, year, instance, held, settings, asked.max_nodes, name, known))
+        worth = np.r_[prices, water[:, budgets.index.isin(periods)].ravel()]
+        done.append(
+            commit(part, year, instance, held, settings, asked.max_nodes, name, known, worth)
+        )
         readings = subproblems.readings(part, done[-1].readings)
         read.append(readings)
         order.append(part.hours)
         spare = allowed - readings.use * part.money_unit
         sums = {key: total + readings.total[key] * part.money_unit for key, total in sums.items()}
     tables = {t: pd.concat([x.tables[t] for x in done], ignore_index=True) for t in done[0].tables}
+    tables |= with_price_of_load(tables, system, year, prices)
     tables["fractional"] = tables["fractional"].groupby("generator", as_index=False).sum()
     tables["levels"] = ends_table(system, {"period": budgets.index}, ends)
     allowance = budgets.sum().to_numpy()

@@ -9,7 +9,7 @@ import numpy as np
 from gridwright.common.errors import GridwrightError
 from gridwright.expansion.methods.on_demand import OnDemand
 from gridwright.expansion.methods.operators.costs import Costed, OperatingCosts
-from gridwright.expansion.methods.solution import PlanSolution, split_totals
+from gridwright.expansion.methods.solution import Operated, PlanSolution, split_totals
 from gridwright.expansion.model.master import Master
 from gridwright.expansion.problem.assets import STEPS_TO_PEAK
 from gridwright.operation.ledger import LEVEL_MISSED, UNSERVED
@@ -190,10 +190,13 @@ class Decomposition:
             costed = self._cheapest[2]
         else:
             costed = self.operation.solve(master, values, self._tolerance())
-        duals = self._duals(values) if master.has_prices else np.empty(0)
+        keeps_accounts = master.system.keeps_accounts and not self.operation.draws
+        duals = self._duals(values) if master.has_prices or keeps_accounts else np.empty(0)
         prices, (operated, totals, *_) = master.limit_prices(duals), costed
         if draws := self.operation.draws:  # the master knows nothing of their budgets
             prices[:] = [split_totals(totals[members])[2].mean(axis=0) for members in draws.members]
+        if keeps_accounts:
+            operated = self._with_prices(operated, duals)
         status, bound, history = self.outcome.status, self.outcome.bound, self.outcome.history
         return PlanSolution(
             status,
@@ -207,6 +210,17 @@ class Decomposition:
             None,
             duals,
         )
+
+    def _with_prices(self, operated: list[Operated], duals: np.ndarray) -> list[Operated]:
+        if (sums := self.benders.mean_prices(duals)) is None:
+            return operated
+        by_cut, priced = iter(sums), []
+        for year, weight in zip(operated, self.master.weights(duals), strict=True):
+            prices = [next(by_cut) / weight for _ in self.master.coupling.periods]
+            if self.operation.method.linked:
+                prices = np.split(prices[0], len(year.readings))
+            priced.append(replace(year, prices=prices))
+        return priced
 
     def _duals(self, values: np.ndarray) -> np.ndarray:
         """Of the master, with the plan's integer choices held."""

@@ -54,6 +54,7 @@ def operate_by_prices(
     search = _Search(series, 1, prices, reach)
     status, mix = search.close(tolerance, deadline, name)
     operated = series.operated(mix, search.answers)
+    operated.prices = search.prices
     return Operation(status, operated, search.bound * series.weight, search.centre.limits)
 
 
@@ -139,6 +140,7 @@ class _Search:
         self.numbers = range(0, len(series.periods), stride)
         self.size_mwh = series.size_mwh / stride
         self.answers: list[list[Answer]] = []
+        self.prices: list[np.ndarray] = []  # of the periods, at the centre
         self.is_sample = stride > 1
 
     def find_prices(self, tolerance: float) -> None:
@@ -193,6 +195,7 @@ class _Search:
             self.reach *= 2 if gained > 0.7 else 0.7 if gained < 0 else 1
         if bound > self.bound:
             self.bound, self.centre = bound, prices
+            self.prices = [answer.prices for answer in answers]
         return ways
 
     def _box(self, reach: float) -> tuple[Prices, Prices]:

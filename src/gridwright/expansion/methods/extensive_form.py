@@ -55,6 +55,15 @@ class ExtensiveForm:
             Operated.of(costs[s] @ weight, np.array(costs[s]), readings[s], weight) for s in spans
         ]
 
+    def add_prices(self, operated: list[Operated], found: Solution) -> None:
+        """From the solution of an LP."""
+        reduced = (
+            found.reduced_costs[span][instance.probes] / joint.weight
+            for (instance, joint), span in zip(self.parts, self.spans, strict=True)
+        )
+        for year, weight in zip(operated, self.master.weights(found.duals), strict=True):
+            year.prices = [next(reduced) / weight for _ in year.readings]
+
     def commitment(self, values: np.ndarray) -> pd.DataFrame:
         return pd.concat(
             self.thermal.commitment_table(period.hours, values[self.online(n)]).assign(
@@ -98,11 +107,15 @@ def solve_extensive_form(
         solution = solve_exactly_integer(solver, settings.mip_gap, settings.time_limit_s, **first)
     if known.objective < solution.objective:
         solution.objective, solution.values = known.objective, known.values
-    values, duals = solution.require(f"the {name}").values, solution.duals
-    if not len(duals) and master.has_prices:
+    values, linear = solution.require(f"the {name}").values, solution
+    if not len(linear.duals) and (master.has_prices or system.keeps_accounts):
         held = np.flatnonzero(solver.integer)
-        duals = solver.solve_pinned(held, values[held].round()).duals
-    operated, bound = form.operated(values), max(solution.bound * master.unit, bound)
+        if len(held):  # else it is an LP that a limit has stopped
+            linear = solver.solve_pinned(held, values[held].round())
+    duals, operated = linear.duals, form.operated(values)
+    if len(duals) and system.keeps_accounts:
+        form.add_prices(operated, linear)
+    bound = max(solution.bound * master.unit, bound)
     totals, prices = np.array([year.totals for year in operated]), master.limit_prices(duals)
     commitment = form.commitment(values) if binary else None
     return PlanSolution(

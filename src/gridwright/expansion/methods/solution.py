@@ -23,6 +23,8 @@ class Operated:
     period_costs: np.ndarray  # without what is paid for missing a priced limit
     readings: list[Readings]
     levels: Levels | None = None  # where it chose them, and not the master
+    # By period: its probes' reduced costs in the whole problem, in the money of that year.
+    prices: list[np.ndarray] | None = None
 
     @classmethod
     def of(

@@ -187,6 +187,11 @@ class Master:
         stages = [node.stage.number - 1 for node in self.nodes]
         return self._choices.ravel(), np.ravel([steps[stages] for steps in chosen])
 
+    def weights(self, duals: np.ndarray) -> np.ndarray:
+        """By year: what its cost weighs in the objective. With risk, bad years weigh more."""
+        columns, matrix = self.estimates[:, 0], self.program.matrix
+        return self.program.cost[columns] - duals[: matrix.shape[0]] @ matrix[:, columns]
+
     def limit_prices(self, duals: np.ndarray) -> np.ndarray:
         """By year and limit, in the money of that year. With no `duals`, 0."""
         rows = self.program.rows(self.program.model.shared_out).reshape(len(self.years), -1)

@@ -7,6 +7,7 @@ it can be operated whatever it is given.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
+from gridwright.expansion.model.accounts import Layout, PricedLedger
 from gridwright.expansion.problem.system import System
 from gridwright.operation import ledger as q
 from gridwright.operation.component import Given
@@ -37,6 +39,8 @@ class Readings(NamedTuple):
     total: dict[str, float]
     level_mwh: np.ndarray  # by each of `System.storable`, and hour
     excess: np.ndarray  # by hourly limit and hour: how far above its bound
+    accounts: np.ndarray  # none unless the system keeps accounts
+    layout: Layout  # of those, and of its prices
 
 
 class Subproblems:
@@ -57,8 +61,9 @@ class Subproblems:
         return self.template(part).fill(data_of(part, year))
 
     def readings(self, part: System, values: np.ndarray) -> Readings:
-        use, burnt, rest = np.split(
-            values, np.cumsum([len(part.limits), len(self.year.usual_price)])
+        layout = self.template(part).blank.model.layout
+        use, burnt, accounts, rest = np.split(
+            values, np.cumsum([len(part.limits), len(self.year.usual_price), layout.count])
         )
         sums, levels, excess = np.split(
             rest.reshape(-1, len(part.hours)), np.cumsum([len(self.hourly), len(part.storable)])
@@ -66,7 +71,7 @@ class Subproblems:
         hourly, total = (
             dict(zip(self.hourly, x, strict=True)) for x in (sums, sums @ part.time.weight)
         )
-        return Readings(use, burnt, hourly, total, levels, excess)
+        return Readings(use, burnt, hourly, total, levels, excess, accounts, layout)
 
 
 def data_of(part: System, year: OperatingYear) -> np.ndarray:
@@ -84,7 +89,12 @@ def _inputs(part: System, year: OperatingYear) -> Iterator[Mapping[str, Any]]:
 def _template(part: System, year: OperatingYear, hourly: tuple[str, ...]) -> Template:
     """Its cost is (1d)."""
     m, time, limits = pyo.ConcreteModel(), part.time, part.limits
-    m.data, m.held, m.ledger = pyo.VarList(), pyo.VarList(), (ledger := Ledger())
+    priced = PricedLedger(m, time) if part.keeps_accounts else None
+    m.data, m.held, m.ledger = pyo.VarList(), pyo.VarList(), (ledger := priced or Ledger())
+
+    def used_by(user: Any, span: str | None = "hourly") -> AbstractContextManager:
+        return priced.used_by(user, span) if priced else nullcontext()
+
     inputs = iter(
         [{k: _like(m.data, x) for k, x in group.items()} for group in _inputs(part, year)]
     )
@@ -99,7 +109,8 @@ def _template(part: System, year: OperatingYear, hourly: tuple[str, ...]) -> Tem
     fuel_price = dict(zip(year.usual_price, prices["fuel"], strict=True))
     for component, given in zip(part.components, islice(inputs, len(part.components)), strict=True):
         m.add_component(component.name, block := pyo.Block(concrete=True))
-        component.build(block, time, ledger, Given(given, steps, fuel_price, ends))
+        with used_by(component.name, "hourly" if component.sets_prices else None):
+            component.build(block, time, ledger, Given(given, steps, fuel_price, ends))
     add_end_levels(m, time, ledger, ends, part.requirements.level_penalty)
     burnt = [ledger.terms(q.FUEL, [fuel]) for fuel in fuel_price]
     for price, amounts in zip(
@@ -108,22 +119,31 @@ def _template(part: System, year: OperatingYear, hourly: tuple[str, ...]) -> Tem
         for t, terms in amounts.items():
             ledger.account(q.COST, None, None)[t].append(price * pyo.quicksum(terms))
     size_mw = lambda names: part.setup.sizes.of(steps, "generator", names)  # noqa: E731
-    use = [
-        limit.use(time, ledger, next(inputs), size_mw) + sum(time.weight) * of_plan[limit.name]
-        for limit in limits
-    ]
+    use = []
+    for limit in limits:
+        with used_by(limit, "yearly"):
+            of_operation = limit.use(time, ledger, next(inputs), size_mw)
+        use.append(of_operation + sum(time.weight) * of_plan[limit.name])
     # A search for integer commitments would have to start again for each row that it breaks.
     m.each_hour, written_out = pyo.Block(concrete=True), part.setup.formulation == "binary"
     fixed = [of_plan[limit.name] - next(inputs)["less"] for limit in part.hourly_limits]
-    excess = add_hourly_limits(m.each_hour, time, ledger, part.hourly_limits, fixed, written_out)
+    with used_by(part.hourly_limits):
+        excess = add_hourly_limits(
+            m.each_hour, time, ledger, part.hourly_limits, fixed, written_out
+        )
     missed = add_limits(m, limits, use, budgets)
     m.objective = pyo.Objective(expr=time.total(ledger.terms(q.COST)) + missed)
     if part.setup.formulation == "binary":  # spare, for `solve.lp.loops`
         m.direction = pyo.Var(range(len(ledger.arcs)), time.steps, bounds=(0, 1))
     reports = [*use, *map(time.total, burnt)]
+    m.layout = priced.layout if priced else Layout(time.weight)
+    if priced:
+        priced.probe_end_levels(m.end_level)
+        reports += priced.reports()
     reports += [pyo.quicksum(terms[t]) for terms in map(ledger.terms, hourly) for t in time.steps]
     reports += [level for state in part.storable for level in ledger.levels[state.key]]
     template = Template(m, list(m.data.values()), list(m.held.values()), reports + excess)
+    template.probes = template.blank.columns(priced.probes if priced else [])
     lazy = [c.lazy_rows(m.component(c.name), template.blank) for c in part.components]
     if excess and not written_out:
         lazy.append(HourlyRows(m.each_hour, template.blank))

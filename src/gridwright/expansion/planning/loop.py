@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from gridwright.expansion.evaluation.costs import written_down
+from gridwright.expansion.evaluation.economics import economics
 from gridwright.expansion.evaluation.run import Run
 from gridwright.expansion.methods.planner import Planner
 from gridwright.expansion.methods.solution import PlanSolution
@@ -23,6 +24,13 @@ log = logging.getLogger(__name__)
 @dataclass
 class Trial(Run):
     solution: PlanSolution | None = None  # none for a plan that an earlier job made
+
+    def add_economics(self) -> None:
+        """Only the plan that is settled on is worth the time."""
+        if self.solution:
+            found = economics(self.problem, self.plan, self.solution)
+            self.plan.summary.update(found.summary)
+            self.plan.tables |= found.tables
 
 
 class Reviser(Protocol):

@@ -95,6 +95,7 @@ def repair(convex: Run, solver: SolverSettings) -> Result:
         best, bound = planning.revised(reviser.convex, [reviser]), reviser.bound
     if best is reviser.convex:
         return Result({"lower_bound": bound})
+    best.add_economics()
     summary = best.plan.summary
     summary["lower_bound"], summary["gap"] = bound, money_gap(summary["objective"], bound)
     best.full_years = [

@@ -12,7 +12,7 @@ from gridwright.case.costs import (
     KW_PER_MW,
     annual_cost_per_mw,
     annual_cost_per_mwh,
-    capital_recovery_factor,
+    recovery_factors,
 )
 from gridwright.case.lives import birth_year, existing_mw, life_years, may_run
 from gridwright.case.outlook import built_in
@@ -204,7 +204,7 @@ def capital_costs(
     name, costs = TABLE_OF[kind], []
     for stage in stages:
         table = built_in(case, name, case[name]["first_year"].fillna(0).clip(stage.first_year))
-        repaid = pd.Series(capital_recovery_factor(wacc, table["lifetime_years"])).fillna(0.0)
+        repaid = recovery_factors(table, wacc).fillna(0.0)
         costs.append(_annual_costs(table, wacc).div(repaid, axis=0))
     return costs
 

@@ -68,12 +68,16 @@ class StageTerms:
 
     def value(self, plan: pd.DataFrame, stage: int) -> float:
         """Their sum under a plan."""
+        return float(sum(self.by_asset(plan, stage).values()))
+
+    def by_asset(self, plan: pd.DataFrame, stage: int) -> dict[tuple[str, str], float]:
+        """By kind and name."""
         if not self.weights:
-            return 0.0
+            return {}
         rows = plan[plan["stage"] == stage].set_index(["kind", "name"]).to_dict("index")
-        total = 0.0
+        parts = defaultdict[tuple[str, str], float](float)
         for (which, kind, name, part), weight in self.weights.items():
             size = rows.get((kind, name), {}).get(f"{which}_{SUFFIX[part]}", np.nan)
             unlisted = self.today_mw(kind, name) if which == KEPT else 0.0
-            total += weight[stage - 1] * (unlisted if np.isnan(size) else size)
-        return float(total)
+            parts[kind, name] += weight[stage - 1] * (unlisted if np.isnan(size) else size)
+        return parts

@@ -44,6 +44,12 @@ class System:
     sampled: float = 1.0  # how many hours each of `hours` is kept in place of
     hourly_limits: Sequence[HourlyLimit] = ()
     constraints: Sequence[Constraint] = ()  # the planner's own, while the plan is still open
+    wants_accounts: bool = True
+
+    @property
+    def keeps_accounts(self) -> bool:
+        """Whether its model reports prices, and what each asset gives and pays."""
+        return self.wants_accounts and self.setup.formulation != "binary" and self.sampled == 1
 
     @cached_property
     def held_sides(self) -> list[Side]:

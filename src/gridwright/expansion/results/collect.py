@@ -14,6 +14,7 @@ from gridwright.expansion.evaluation.run import Run
 from gridwright.expansion.problem.problem import Problem
 from gridwright.expansion.results.findings.describe import describe
 from gridwright.expansion.results.limits import constraint_summary
+from gridwright.expansion.results.money import money_summary
 from gridwright.expansion.results.tables import first_stages, run_tables
 from gridwright.expansion.studies.frontier import risk_summary
 from gridwright.expansion.summary import SLACKS, Plan, Study, StudySummary, Validated
@@ -103,6 +104,7 @@ def _summary(problem: Problem, run: Run, tables: Result, bound: float) -> Any:
         "generation_mwh": _by_technology(tables["generation"], "energy_mwh", stages["stage"]),
         "emissions_t": mean["emissions_t"].tolist(),
         "carbon_price": stages["carbon_price"].tolist(),
+        **money_summary(run, tables),
     }
     if problem.constraints:
         summary["constraints"] = constraint_summary(tables["limits"])

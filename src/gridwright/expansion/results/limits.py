@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridwright.case.tables.constraints import STAGE
+from gridwright.case.tables.constraints import HOUR, STAGE
 from gridwright.expansion.evaluation.limits import OWN, limit_table, setting_row
 from gridwright.expansion.evaluation.run import Run
 
@@ -32,9 +32,17 @@ def limit_tables(run: Run) -> dict[str, pd.DataFrame]:
     over = np.fmax(every["min"] - every["value"], every["value"] - every["max"]).fillna(0.0)
     tightest = every.loc[over.groupby([every[key] for key in _KEY]).idxmax()]
     limits = tightest.merge(run.plan["limit_prices"], how="left", on=_KEY).fillna({"price": 0.0})
+    # A cap and a budget share their penalty, as they do their tonnes.
+    shared = limits["constraint"].mask(limits["kind"].str.startswith("emission_"), "")
+    price = limits["price"].groupby([limits["stage"], shared]).transform("sum")
+    at_penalty = (price >= 0.99 * limits["penalty"]) & (limits["holds"] != HOUR)
+    # A price that is a sum over hours, or a mean over scenarios, may be a penalty in part.
+    is_mixed = (limits["holds"] == HOUR) | (len(run.problem.scenarios.each) > 1)
+    missed = is_mixed & (limits["missed"] > 1e-3 * limits["value"].abs())
+    limits["price_is_penalty"] = (at_penalty | missed) & (limits["price"] > 0)
     first = ["stage", "scenario", "validated"]
     return {
-        "limits": limits[_SHOWN.split()],
+        "limits": limits[[*_SHOWN.split(), "price_is_penalty"]],
         "limits_by_scenario": every[[*first, *every.columns.drop(first)]],
     }
 

@@ -13,6 +13,7 @@ from gridwright.expansion.problem.assets import TABLE_OF
 from gridwright.expansion.problem.problem import Problem
 from gridwright.expansion.problem.standing import with_plan
 from gridwright.expansion.results.limits import limit_tables, with_tightest_value
+from gridwright.expansion.results.money import money_tables
 from gridwright.expansion.results.overloads import network_tables
 from gridwright.expansion.summary import Validation
 from gridwright.results.result import Result, stack
@@ -21,6 +22,7 @@ ON_REQUEST = (
     *("frontier", "frontier_plans", "other_plans", "fresh_samples"),
     *("adequacy", "adequacy_hours", "adequacy_rounds", "alternatives"),
 )
+_OF_THE_FULL_YEAR = "series_hours series_storage series_dispatch series_zones series_flows".split()  # noqa: SIM905
 _NOT_OF_OTHER_SCENARIOS = "binding", "fractional"
 # A table, its kind of shortfall, and the columns that give the `zone` and the MW.
 _OTHER_SHORTFALLS = (
@@ -52,9 +54,7 @@ def run_tables(run: Run) -> dict[str, pd.DataFrame]:
     tables["stages"] = _stages(run, tables["generation"])
     tables["costs"] = _costs(tables["stages"])
     if full_years := dict(enumerate(run.full_years, 1)):
-        tables |= {
-            t: stack(full_years, t, "stage") for t in ("series", "series_hours", "series_storage")
-        }
+        tables |= {t: stack(full_years, t, "stage") for t in ("series", *_OF_THE_FULL_YEAR)}
         tables["series_limits"] = with_tightest_value(stack(full_years, "series_limits", "stage"))
         tables["series"] = tables["series"].drop(columns="charged")
         tables["series_stages"] = _summaries(run.full_years).assign(stage=list(full_years))
@@ -67,7 +67,9 @@ def run_tables(run: Run) -> dict[str, pd.DataFrame]:
         tables["scenario_series_levels"] = _series_levels(run, others)
         tables["scenario_stages"] = _summaries(others)
     years = {y.number: (problem.settings.start_year or 0) + y.first_year for y in problem.stages}
-    for name in ("plan", "capacity", "generation", "stages", "costs", "limits"):
+    tables |= money_tables(run, tables)
+    dated = "plan", "capacity", "generation", "stages", "costs", "limits", "prices", "finance"
+    for name in filter(tables.__contains__, (*dated, "economics")):
         tables[name] = tables[name].assign(year=tables[name]["stage"].map(years).astype(int))
     return tables
 
@@ -141,11 +143,12 @@ def _costs(stages: pd.DataFrame) -> pd.DataFrame:
             "penalties": stages["penalty_cost"] + stages["margin_cost"] + stages["constraint_cost"],
         }
     )
-    total, demand = parts.sum(axis=1), stages["demand_mwh"].where(stages["demand_mwh"] > 0)
+    total, served = parts.sum(axis=1), stages["served_mwh"]
+    per_mwh = (total - parts["penalties"]) / served.where(served > 1e-3)  # nobody pays a penalty
     return (
         stages[["stage"]]
         .join(parts)
-        .assign(total=total, closure=stages["closure_cost"], cost_per_mwh=total / demand)
+        .assign(total=total, closure=stages["closure_cost"], cost_per_mwh=per_mwh)
     )
 
 

@@ -73,6 +73,7 @@ def _settled(
     }
     with Planning(solver, journal) as planning:
         trial = planning.revised(planning.plan(problem), [*standard, *revisers])
+        trial.add_economics()
         plan = trial.plan
         for part, (wanted, study) in side_studies.items():
             found = attempt(study, planning.planner, trial) if wanted else Result()

@@ -32,7 +32,7 @@ def with_cascades_apart(setup: Setup) -> dict[str, Hashable]:
 
 
 class Cascade(Component):
-    name, reads_ledger = "cascade", True
+    name, reads_ledger, sets_prices = "cascade", True, False
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)

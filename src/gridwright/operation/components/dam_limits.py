@@ -14,7 +14,7 @@ from gridwright.operation.year import OperatingYear
 
 
 class DamLimits(Component):
-    name, reads_ledger = "dam_limits", True
+    name, reads_ledger, sets_prices = "dam_limits", True, False
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)

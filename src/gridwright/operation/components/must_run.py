@@ -18,7 +18,7 @@ from gridwright.operation.year import OperatingYear
 class MustRun(Component):
     """Where the system cannot take the power, a MWh that is missed costs what lost load does."""
 
-    name, reads_ledger = "must_run", True
+    name, reads_ledger, sets_prices = "must_run", True, False
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)

@@ -72,6 +72,7 @@ class Lines(Component):
             Link(*c[:3], self._rating(c.lines, True, steps), self._rating(c.lines, False, steps))
             for c in self.corridors
         ]
+        links = [x._replace(label=c.label) for x, c in zip(links, self.corridors, strict=True)]
         add_transport(block, time, ledger, links)
         add_reserve_transport(block, time, ledger, links if shares_reserve else [])
         self._enter_corridors(block, time, ledger)

@@ -18,6 +18,7 @@ class Link(NamedTuple):
     efficiency: float
     capacity_mw: Any  # a number or an expression
     reverse_mw: Any = None  # from `end` to `start`, where it differs
+    label: Any = None  # in the ledger
 
     def ends(self, way: str) -> tuple[Any, Any]:
         return (self.start, self.end) if way == "forward" else (self.end, self.start)
@@ -33,6 +34,10 @@ class Corridor(NamedTuple):
     end: str
     efficiency: float
     lines: dict[Any, bool]  # whether each is stated from `start`
+
+    @property
+    def label(self) -> tuple:
+        return "corridor", next(iter(self.lines))
 
 
 def corridors_of(lines: Mapping[Any, Sequence]) -> list[Corridor]:
@@ -66,4 +71,4 @@ def add_reserve_transport(b: Any, time: TimeAxis, ledger: Ledger, links: Sequenc
 
 def _move(ledger: Ledger, quantity: str, link: Link, way: str, t: int, mw: Any) -> None:
     for place, share in zip(link.ends(way), (-1, link.efficiency), strict=True):
-        ledger.account(quantity, link[:3], place)[t].append(share * mw)
+        ledger.account(quantity, link.label or link[:3], place)[t].append(share * mw)

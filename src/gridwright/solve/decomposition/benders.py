@@ -86,6 +86,21 @@ class Benders:
         np.maximum.at(least, self._bounded, needed)
         return least
 
+    def mean_prices(self, duals: np.ndarray) -> list[np.ndarray] | None:
+        """By estimate: the prices of its cuts, times their multipliers in the master's `duals`.
+
+        They are duals of the whole problem, to within the gap. None unless all cuts have prices.
+        """
+        prices = [x for evaluation in self.learnt for x in evaluation.cuts.prices]
+        if not len(duals) or len(prices) < len(self._bounded):
+            return None
+        any_of = dict(zip(self._bounded.tolist(), prices, strict=True))
+        sums = [np.zeros(len(any_of[number])) for number in range(len(self.estimates))]
+        multipliers = duals[self._first_cut :]
+        for cut in np.flatnonzero(multipliers):
+            sums[self._bounded[cut]] += multipliers[cut] * prices[cut]
+        return sums
+
     def forget_costs(self) -> None:
         """Keep the cuts, but take no decision as evaluated."""
         self.evaluations.clear()

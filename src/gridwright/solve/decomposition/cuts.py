@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ class Cuts:
     which: np.ndarray
     constant: np.ndarray
     slopes: Any  # a matrix, dense or sparse
+    prices: list[np.ndarray] = field(default_factory=list)  # by cut, if kept: `Answer.prices`
 
     @classmethod
     def through(cls, point: np.ndarray, values: np.ndarray, slopes: Any) -> "Cuts":
@@ -62,6 +63,8 @@ class Journal:
                 entries = saved["slopes"], tuple(saved["places"])
                 shape = len(saved["which"]), len(saved["point"])
                 cuts = Cuts(saved["which"], saved["constant"], sparse.coo_array(entries, shape))
+                if "price_ends" in saved:
+                    cuts.prices = np.split(saved["prices"], saved["price_ends"])
                 evaluations.append(Evaluation(saved["point"], cuts, saved["values"]))
         if evaluations:
             log.info("Resuming from the saved cuts of %d rounds", len(evaluations))
@@ -71,6 +74,9 @@ class Journal:
         arrays = {"point": evaluation.point, "values": evaluation.values, **vars(evaluation.cuts)}
         slopes = sparse.coo_array(evaluation.cuts.slopes)
         arrays |= {"slopes": slopes.data, "places": np.array(slopes.coords)}
+        if prices := arrays.pop("prices"):
+            ends = np.cumsum([len(x) for x in prices])[:-1]
+            arrays |= {"prices": np.concatenate(prices), "price_ends": ends}
         with whole(self.folder / f"{self.key}-{number:06}.npz") as draft, draft.open("wb") as file:
             np.savez(file, **arrays)
 

@@ -24,6 +24,7 @@ class Answer:
     bound: float  # no solution that keeps those rows, or pays for missing them, costs less
     slopes: np.ndarray  # of `bound`, by held value
     readings: np.ndarray  # the template's reports
+    prices: np.ndarray  # the reduced costs of its probes
 
 
 @dataclass
@@ -109,7 +110,14 @@ class Subproblem:
         readings = instance.read(held, solution.values)
         bound = posed.cost @ solution.values + priced.prices @ needed
         slopes = instance.slopes(held, solution)
-        return Answer(cost, surplus, bound, slopes, readings)
+        return Answer(
+            cost,
+            surplus,
+            bound,
+            slopes,
+            readings,
+            solution.reduced_costs[instance.probes].astype(np.float32),
+        )
 
     def _nearer_start(self, price: tuple, added: Rows | None) -> Start | None:
         """A search comes back to the same few prices, and a new price takes ten times the steps

@@ -5,7 +5,7 @@ scenario. Its data are Pyomo variables too, which may multiply a true variable: 
 bound is then linear in the data, and a sparse product gives them all.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -33,6 +33,8 @@ class Instance:
     limits: sparse.csr_array
     reports: sparse.csr_array
     broken: Broken | None = None  # finds the rows that are not written out
+    # Columns whose reduced costs are wanted as prices.
+    probes: np.ndarray = field(default_factory=lambda: np.empty(0, int))
 
     def at(self, held: np.ndarray) -> Program:
         program, given = self.program, np.append(held, 1.0)
@@ -111,6 +113,7 @@ class Template:
         self._cost = block(np.array([count]), 0, len(free))
         self._reports = block(np.arange(count + 1, len(bodies)), 0, width)
         self.broken: Broken | None = None
+        self.probes = np.empty(0, int)
         self.blank = Program(
             sparse.csr_array((len(kept), len(free))),
             low[kept],
@@ -129,7 +132,7 @@ class Template:
         cost = self._cost.at(given).toarray().ravel()
         program = replace(self.blank, matrix=self._matrix.at(given), cost=cost)
         shift, limits, reports = (p.at(given) for p in (self._shift, self._limits, self._reports))
-        return Instance(program, shift, self._limited, -limits, reports, self.broken)
+        return Instance(program, shift, self._limited, -limits, reports, self.broken, self.probes)
 
 
 class _Linear:

@@ -36,6 +36,7 @@ class Solved:
     operated: Operated
     bounds: np.ndarray
     slopes: np.ndarray  # by period and held value
+    prices: list[np.ndarray]  # by period
 
 
 @dataclass
@@ -56,6 +57,11 @@ class _WarmYear:
     lps: list[Subproblem]
     prices: np.ndarray  # the last found for the priced limits
     kept_size: int = 0
+
+
+def _cuts_of(answers: Sequence[Answer]) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
+    bounds, slopes = np.array([x.bound for x in answers]), np.array([x.slopes for x in answers])
+    return bounds, slopes, [x.prices for x in answers]
 
 
 def leading_years(years: list[OperatingYear]) -> set[int]:
@@ -130,21 +136,18 @@ class Operator:
             for p, part in enumerate(self.periods)
         ]
         operated = Operated.of(shared.cost, costs, readings, self.weight, *warm.prices)
-        return Solved(
-            operated, *(np.array([getattr(a, x) for a in answers]) for x in ("bound", "slopes"))
-        )
+        return Solved(operated, *_cuts_of(answers))
 
     def cuts(
         self, s: int, numbers: np.ndarray, held: np.ndarray, expected: np.ndarray | None
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The bounds and slopes of some periods. With `expected` slopes, by period and held value,
-        they may miss their budgets and end levels at about those prices."""
+    ) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
+        """The bounds, slopes and prices of some periods. With `expected` slopes, by period and held
+        value, they may miss their budgets and end levels at about those prices."""
         asked = {
             p: (held[n], UNPRICED if expected is None else self._near_prices(p, expected[n]))
             for n, p in enumerate(numbers.tolist())
         }
-        answers = self._solve_periods(s, None, asked)
-        return np.array([x.bound for x in answers]), np.array([x.slopes for x in answers])
+        return _cuts_of(self._solve_periods(s, None, asked))
 
     def _limits_priced(self, p: int, prices: np.ndarray) -> Priced:
         blank, count = self.blanks[p], len(prices)

@@ -84,6 +84,7 @@ class OperatingCosts:
             master, joints, np.vstack([x.slopes for x in solved]) * weights[:, None]
         )
         cuts = Cuts.through(values, weights * np.concatenate([x.bounds for x in solved]), slopes)
+        cuts.prices = [prices for x in solved for prices in x.prices]
         by_year = sparse.kron(sparse.eye_array(len(solved)), np.ones((1, len(master.joints[0]))))
         totals = np.array([x.operated.totals for x in solved])
         return Costed([x.operated for x in solved], totals, cuts, by_year @ slopes * master.unit)
@@ -105,9 +106,12 @@ class OperatingCosts:
             for s in np.unique(year).tolist()
             for at in [year == s]
         ]
-        bounds, slopes = map(np.concatenate, zip(*self._map("cuts", tasks), strict=True))
+        *parts, prices = zip(*self._map("cuts", tasks), strict=True)
+        bounds, slopes = map(np.concatenate, parts)
         slopes = _over_columns(master, joints, slopes * weights[:, None])
-        return Cuts(chosen, weights * bounds - slopes @ values, slopes)
+        return Cuts(
+            chosen, weights * bounds - slopes @ values, slopes, [x for year in prices for x in year]
+        )
 
     def at_factors(
         self,

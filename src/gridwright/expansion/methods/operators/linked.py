@@ -58,7 +58,9 @@ class LinkedOperator(Operator):
         cost, prices = answer.cost * self.passes[0], -answer.slopes[self.system.held_steps :]
         operated = Operated.of(cost, by_period[:, 0], readings, self.weight, *prices)
         operated.levels = self._coupling.levels(self._levels, shared)
-        return Solved(operated, np.array([answer.bound]), answer.slopes[None])
+        shares = (self.weight / self.weight.sum()).astype(np.float32)
+        of_probes = answer.prices / np.repeat(shares, len(answer.prices) // len(shares))
+        return Solved(operated, np.array([answer.bound]), answer.slopes[None], [of_probes])
 
     def _makers(self, year: OperatingYear) -> list[Callable[[], Instance]]:
         return [partial(self._instance, year)]
@@ -83,4 +85,8 @@ class LinkedOperator(Operator):
             reports.append(sparse.csr_array(instance.program.cost[None]) @ every[span])
             reports.append(instance.reports @ sparse.vstack([every[span], held, every[[-1]]]))
         given = coupling.held(steps, head.columns(m.mean), np.empty(0, int))
-        return holding(stacked, *given, sparse.vstack(reports, format="csr"))
+        whole = holding(stacked, *given, sparse.vstack(reports, format="csr"))
+        whole.probes = np.concatenate(
+            [span.start + part.probes for (part, _), span in zip(parts, spans, strict=True)]
+        )
+        return whole

@@ -14,6 +14,7 @@ from gridwright.expansion.results.figures.costs import (
     validation_chart,
 )
 from gridwright.expansion.results.figures.hours import dispatch_chart, stress_chart
+from gridwright.expansion.results.figures.prices import price_charts
 from gridwright.expansion.results.figures.risk import risk_charts
 from gridwright.expansion.results.figures.year import levels_chart, shortfall_charts
 from gridwright.expansion.results.findings.naming import best_formulation
@@ -34,6 +35,7 @@ def _charts(result: Study, best: str, currency: str) -> Iterator[Chart | None]:
     yield lines_chart(result)
     yield emissions_chart(result, best)
     yield split_chart(result, best, currency)
+    yield from price_charts(result, best, currency)
     yield validation_chart(result, currency)
     yield from risk_charts(result, best, currency)
     yield dispatch_chart(result, best, currency)

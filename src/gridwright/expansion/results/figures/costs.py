@@ -79,7 +79,8 @@ def split_chart(result: Study, best: str, currency: str) -> Chart | None:
     legend(figure)
     caption = (
         f"A year's cost of the {best} plan on the hours planned on, not discounted, and that cost "
-        "for each MWh of demand. Investment in existing plant and the cost of closing are left out."
+        "less its penalties for each MWh served. Investment in existing plant and the cost of "
+        "closing are left out."
     )
     return Chart("split_of_cost", caption, figure)
 

@@ -43,9 +43,14 @@ def constraint_findings(problem: Problem, result: Study) -> Iterator[str]:
 
 
 def _binds(constraint: Constraint, rows: pd.DataFrame, names: dict[int, str], currency: str) -> str:
-    top, unit = rows.loc[rows["price"].idxmax()], _unit(constraint)
+    prices = rows["price"].mask(rows["price_is_penalty"], -1.0)
+    top, unit = rows.loc[prices.idxmax()], _unit(constraint)
     how = "binds or is missed" if rows["missed"].any() else "binds"
     opening = f"The constraint '{constraint.name}' {how} in {listed(rows['stage'].map(names))}."
+    if len(missed := rows.loc[rows["price_is_penalty"], "stage"]):
+        opening += f" In {listed(missed.map(names))} it has no price, only its penalty."
+    if top["price_is_penalty"]:
+        return opening
     if top["price"] * constraint.unit <= 1e-4:
         return f"{opening} Its price is 0, with what is built in whole units held."
     price = (

@@ -20,6 +20,7 @@ from gridwright.expansion.results.findings.constraints import (
     constraint_findings,
     constraint_warnings,
 )
+from gridwright.expansion.results.findings.money import money_findings
 from gridwright.expansion.results.findings.network import (
     network_assumptions,
     network_findings,
@@ -44,6 +45,7 @@ def describe(problem: Problem, result: Study) -> Result:
         _overview(result, settings.currency),
         findings=[
             *findings(result, settings.currency),
+            *money_findings(result, settings.currency),
             *constraint_findings(problem, result),
             *risk_findings(settings, result),
             *adequacy_findings(settings, result),

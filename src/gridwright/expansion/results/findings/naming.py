@@ -1,5 +1,7 @@
 """What findings and figures share: the names of stages and hours, and the plan to speak of."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from gridwright.case.lives import CALENDAR_FROM
@@ -24,6 +26,12 @@ def best_formulation(result: Study) -> str:
 
 def rows_of(result: Study, table: str, formulation: str) -> pd.DataFrame:
     return result[table][result[table]["formulation"] == formulation]
+
+
+def course(values: pd.Series, words: Callable[[float], str], names: dict[int, str]) -> str:
+    """A figure in the first stage and in the last."""
+    ends = zip((1, len(names)), values.iloc[[0, -1]], strict=True)
+    return " and ".join({y: f"{words(value)} in {names[y]}" for y, value in ends}.values())
 
 
 def when(time: object) -> str:

@@ -1,22 +1,27 @@
 """What the study found."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import pandas as pd
 
 from gridwright.common.words import count, energy, listed, money, power, tonnes
-from gridwright.expansion.results.findings.naming import best_formulation, rows_of, stage_names
+from gridwright.expansion.results.findings.naming import (
+    best_formulation,
+    course,
+    rows_of,
+    stage_names,
+)
 from gridwright.expansion.summary import FormulationSummary, Study
 
 
 def findings(result: Study, currency: str) -> Iterator[str]:
     best = best_formulation(result)
-    tables = {name: rows_of(result, name, best) for name in ("stages", "plan", "costs")}
+    tables = {name: rows_of(result, name, best) for name in ("stages", "plan", "finance")}
     names = stage_names(result)
     yield from _cost(result, best, tables["stages"]["years"].sum(), currency)
     yield from _changes(tables["plan"], names)
-    for line in _years(tables["stages"], tables["costs"], names, currency):
+    for line in _years(tables["stages"], tables["finance"], names, currency):
         yield _in_the_likeliest(result, line)
     yield from _other_plans(result, best, currency)
     if stress := result.summary.get("stress_test"):
@@ -114,36 +119,26 @@ def _changes(plan: pd.DataFrame, names: dict[int, str]) -> Iterator[str]:
 
 
 def _years(
-    stages: pd.DataFrame, costs: pd.DataFrame, names: dict[int, str], currency: str
+    stages: pd.DataFrame, finance: pd.DataFrame, names: dict[int, str], currency: str
 ) -> Iterator[str]:
-    def course(values: pd.Series, words: Callable[[float], str]) -> str:
-        ends = {
-            y: f"{words(value)} in {names[y]}"
-            for y, value in zip((1, len(names)), values.iloc[[0, -1]], strict=True)
-        }
-        return " and ".join(ends.values())
-
-    last = stages.iloc[-1]
-    if costs["cost_per_mwh"].notna().all():
+    """Cost and emissions are of one run: the full year, where there is one."""
+    last, is_full = stages.iloc[-1], (finance["operated"] == "full year").all()
+    over = ", over the full year" * bool(is_full)
+    if finance["tariff"].notna().all():
+        tariff = course(finance["tariff"], lambda v: f"{v:,.1f} {currency}", names)
+        sunk = " that states no annual cost" * bool(finance["existing_annuities"].any())
         yield (
-            f"A MWh costs {course(costs['cost_per_mwh'], lambda v: f'{v:,.1f} {currency}')} on "
-            "average, leaving out the investment in existing plant."
+            f"A MWh costs {tariff} on average{over}, leaving out penalties and the investment in "
+            f"existing plant{sunk}."
         )
-    if stages["emissions_t"].abs().max() > 1e-3:
-        top = stages.loc[stages["carbon_price"].idxmax()]
-        priced = (
-            f" The limit on them implies up to {top['carbon_price']:,.0f} {currency} a tonne, in "
-            f"{names[top['stage']]}."
-        )
-        yield (
-            "A year's emissions are "
-            f"{course(stages['emissions_t'], tonnes)}.{priced * bool(top['carbon_price'] > 0.5)}"
-        )
+    if finance["emissions_t"].abs().max() > 1e-3:
+        yield f"A year's emissions are {course(finance['emissions_t'], tonnes, names)}{over}."
     if last["renewable_share"] > 0:
         yield (
             f"Renewables give {last['renewable_share']:.0%} of generation in {names[len(names)]}, "
             "with "
-            f"{energy(last['curtailed_mwh'])} a year curtailed."
+            f"{energy(last['curtailed_mwh'])} a year curtailed"
+            f"{' on the hours planned on' * bool(is_full)}."
         )
 
 
