@@ -187,7 +187,11 @@ def pypsa_plan(
 
 
 def pypsa_year(case: Case, cap_t: float, lost_load: float = 5000) -> float:
-    """The cost of one LP over every hour, of a case with expandable plant and no commitment."""
+    return solved_year(case, cap_t, lost_load).objective
+
+
+def solved_year(case: Case, cap_t: float, lost_load: float = 5000) -> pypsa.Network:
+    """One LP over every hour, of a case with expandable plant and no commitment."""
     n, demand = pypsa.Network(), case["demand"]
     n.set_snapshots(demand.index.rename("snapshot"))
     n.snapshot_weightings[["objective", "generators"]] = 8760 / len(demand)
@@ -242,4 +246,4 @@ def pypsa_year(case: Case, cap_t: float, lost_load: float = 5000) -> float:
     )
     n.add("GlobalConstraint", "cap", carrier_attribute="co2_emissions", sense="<=", constant=cap_t)
     n.optimize(solver_options={"output_flag": False, "threads": 1}, include_objective_constant=True)
-    return n.objective
+    return n

@@ -185,7 +185,7 @@ def test_reserve_and_trade_have_their_accounts():
     case = make_case(
         units,
         [150] * 2,
-        reserves=[{"reserve": "spin", "direction": "up", "mw": 20, "technology": "coal"}],
+        reserves=[{"reserve": "spin", "direction": "up", "mw": 20, "technologies": "coal"}],
         markets=[{"market": "abroad", "bus": "a", "import_mw": 10, "export_mw": 0}],
         market_prices={"time": [0, 1], "abroad": [30, 40]},
     )

@@ -34,7 +34,7 @@ def run(case: Case, settings: ExpansionSettings, solver: SolverSettings) -> Resu
         steering = (
             tested.full_years[y - 1]
             if tested.full_years
-            else run_full_year(problem, solver, tested.plan, y)
+            else run_full_year(problem, solver, tested.plan, y, keeps_hours=False)
         )
         stresses = [
             stress_plan(problem, solver, tested.plan, steering, job) for job in settings.stress_jobs

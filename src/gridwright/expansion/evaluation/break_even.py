@@ -50,7 +50,7 @@ def break_even_costs(solution: PlanSolution) -> pd.DataFrame:
 
 def _price_takers(system: System) -> list[int]:
     """The decisions whose worth follows from prices alone. That of an AC circuit does not, nor
-    that of a level between periods or a river, of an asset with parts sized apart, or of a load."""
+    that of a linked level, a cascade, a load, or an asset whose parts are sized apart."""
     apart = {state.key for state in system.states}
     apart |= {
         (x.kind, x.names[0]) for x in system.decisions if x.part in ("energy", "charger", "steady")

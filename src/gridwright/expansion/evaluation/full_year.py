@@ -28,13 +28,19 @@ log = logging.getLogger(__name__)
 
 
 def run_full_year(
-    problem: Problem, solver: SolverSettings, plan: Plan, stage: int, rough: bool = False
+    problem: Problem,
+    solver: SolverSettings,
+    plan: Plan,
+    stage: int,
+    rough: bool = False,
+    keeps_hours: bool = True,
 ) -> FullYear:
     """Tables `series` (a row for each stretch), `series_hours` (those that fall short),
     `series_storage` (levels by hour), `series_limits` (the planner's constraints), those of
     `kept_hours`, and `picked` (an hour's cost in each representative period).
 
-    If `rough`, the gap need only be small beside the error of those periods.
+    If `rough`, the gap need only be small beside the error of those periods. Unless it
+    `keeps_hours`, it serves only to steer a stress test.
     """
     began, asked, name = time.perf_counter(), problem.settings, f"stage {stage} over the full year"
     standing, rules = with_plan(problem.case, plan["plan"], stage), problem.requirements
@@ -60,7 +66,7 @@ def run_full_year(
         "convex",
         hourly_limits=picked.hourly_limits,
     )
-    year = full.year(stage)
+    system, year = replace(system, wants_accounts=keeps_hours), full.year(stage)
     method = select_method(shape_of(system, [year], "operate full year"), asked.whole_series_method)
     log.info("%s, by %s: %s", name, method.name, method.reason)
     found = operate(system, year, method, settings, usual_cost, estimate, rough)
@@ -71,11 +77,12 @@ def run_full_year(
     tables["series_limits"], missed = limit_table(rows), use - allowance
     missed = missed * (missed > 1e-6 * np.abs(allowance) + 1e-3) + 0.0
     sums = tables["series"].drop(columns=["time", "hours", "operating_cost"]).sum().to_dict()
-    ledger = YearLedger(system, year, found.operated, standing, found.limit_prices)
-    tables |= kept_hours(ledger, asked.series_by_plant)
-    sums["running_cost"] = ledger.running_costs().drop(columns="emissions_t").sum(axis=None)
-    sums["served_mwh"] = ledger.served_mwh()
-    sums["demand_mwh"] = ledger.weight @ year.demand_mw().sum(axis=1)
+    if keeps_hours:
+        ledger = YearLedger(system, year, found.operated, standing, found.limit_prices)
+        tables |= kept_hours(ledger, asked.series_by_plant)
+        sums["running_cost"] = ledger.running_costs().drop(columns="emissions_t").sum(axis=None)
+        sums["served_mwh"] = ledger.served_mwh()
+        sums["demand_mwh"] = ledger.weight @ year.demand_mw().sum(axis=1)
     summary = FullYearSummary(
         operating_cost=cost,
         picked_operating_cost=estimate.operated.cost,
