@@ -63,14 +63,11 @@ def test_stopped_early_it_keeps_clear_of_every_cut_and_its_bound_holds():
     assert (solver.matrix @ found.values - solver.row_lower)[cuts].min() > 1e-3
 
 
-def test_pinned_columns_and_idle_cuts_leave_a_true_bound(monkeypatch):
+def test_narrow_columns_that_it_pins_leave_a_true_bound(monkeypatch):
     monkeypatch.setattr(interior_master, "LARGE", 0)
     solver, interior, start = master(5, 1, 30)
-    exact = solver.solve().objective
-    for _ in range(interior_master.MOST_IDLE + 2):
-        found = interior.solve(start, lambda _: 1e-5)
-        assert exact - 0.01 < found.bound <= exact + 1e-7
-    assert (found.duals[solver.program.matrix.shape[0] :] == 0).mean() > 0.2
+    exact, found = solver.solve().objective, interior.solve(start, lambda _: 1e-6)
+    assert exact - 0.01 < found.bound <= exact + 1e-7 < found.objective
 
 
 def test_it_gives_up_on_rows_that_contradict_each_other():

@@ -117,8 +117,6 @@ class Decomposition:
             self.nearest.anchor_at(self.master.values_at(self.best.point))
             self.solver.set_integer(integers, True)
             self.stabiliser = self.nearest
-            if self.central and self.central.interior.is_large:
-                self.central.interior.drop_idle_cuts()
             self.benders.forget_costs()  # they were rough, and had the mild penalty
             self._run(self.gap)
 

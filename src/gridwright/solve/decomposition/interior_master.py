@@ -1,4 +1,8 @@
-"""A master problem as the interior-point method sees it: with only the cuts that still matter."""
+"""A master problem as the interior-point method sees it.
+
+It keeps every cut. One that looks idle is often a steep one that fences off lost load, and without
+it the next step goes there again.
+"""
 
 import math
 from collections.abc import Callable
@@ -12,8 +16,6 @@ from gridwright.solve.lp.solver import Solution, Solver
 
 LEFT_OUT = -2  # in place of a period's number: the column, and every row that it is in
 LARGE = 50_000  # entries in its cuts, from which simplex is the slower
-USEFUL_SHARE = 0.03  # of the multipliers on an estimate's cuts
-MOST_IDLE = 7  # solves after which a cut that had no such share is set aside, until it is broken
 NARROW = 1e-3  # a large master pins a period's column that has less room, such as a pond's level
 
 Box = tuple[np.ndarray, np.ndarray, np.ndarray]  # columns, and narrower bounds on them
@@ -27,7 +29,6 @@ class InteriorMaster:
         self.solver, self.estimates, self.period = solver, estimates, period
         self._static = solver.matrix
         self._kept = abs(self._static) @ (period == LEFT_OUT) == 0
-        self._idle = np.empty(0, int)  # by cut
 
     @property
     def is_large(self) -> bool:
@@ -41,16 +42,16 @@ class InteriorMaster:
         deadline: float = math.inf,
     ) -> Solution:
         """Until the duality gap is `enough(objective)`. `start` need not be feasible."""
-        solver, matrix, first = self.solver, self.solver.matrix, len(self._kept)
+        solver, matrix = self.solver, self.solver.matrix
         lower, upper = solver.lower.copy(), solver.upper.copy()
         if box is not None:
             lower[box[0]], upper[box[0]] = box[1:]
         room = np.where(self.period == LEFT_OUT, 0.0, upper - lower)
         free = room > NARROW * self.is_large * (self.period != BORDER)
         values = np.where(free, 0.0, lower)
-        self._idle = np.r_[self._idle, np.zeros(matrix.shape[0] - first - len(self._idle), int)]
         limited = np.isfinite(solver.row_lower) | np.isfinite(solver.row_upper)
-        rows = np.flatnonzero(limited & np.r_[self._kept, self._idle <= MOST_IDLE])
+        limited[: len(self._kept)] &= self._kept
+        rows = np.flatnonzero(limited)
         inner = matrix[rows][:, free]
         rows, inner = (x[np.diff(inner.indptr) > 0] for x in (rows, inner))
         taken, fixed = (matrix @ values)[rows], solver.cost @ values + solver.program.offset
@@ -70,23 +71,11 @@ class InteriorMaster:
         values[free], duals[rows] = found.values, found.duals[: len(rows)]
         reduced = solver.cost - duals @ matrix
         bound = found.bound + fixed + room[~free] @ reduced[~free].clip(max=0)
-        useful = self._shares(duals).sum(axis=0) > USEFUL_SHARE
-        useful |= (matrix @ values < solver.row_lower)[first:]
-        self._idle = np.where(useful, 0, self._idle + 1)
         return Solution("optimal", found.objective + fixed, bound, values, duals, reduced)
 
     def mean_slopes(self, solution: Solution) -> sparse.csr_array:
         """By estimate and column: of its cuts, weighted by their multipliers."""
-        shares = self._shares(solution.duals)
-        return -shares @ self.solver.matrix[len(self._kept) : len(solution.duals)]
-
-    def drop_idle_cuts(self) -> None:
-        """For good: branch and bound pays dearly for each dense row."""
-        idle = len(self._kept) + np.flatnonzero(self._idle > MOST_IDLE)
-        self.solver.set_row_bounds(idle, -np.inf, np.inf)
-
-    def _shares(self, duals: np.ndarray) -> sparse.csr_array:
-        """By estimate and cut."""
-        cuts = slice(len(self._kept), len(duals))
-        weights = self.solver.matrix[:, self.estimates][cuts].T * duals[cuts]
-        return sparse.csr_array(weights / weights.sum(axis=1).clip(min=1e-300)[:, None])
+        cuts = slice(len(self._kept), len(solution.duals))
+        rows = self.solver.matrix[cuts]
+        weights = rows[:, self.estimates].T * solution.duals[cuts]
+        return -sparse.csr_array(weights / weights.sum(axis=1).clip(min=1e-300)[:, None]) @ rows

@@ -23,7 +23,7 @@ from gridwright.solve.workers import Workers
 from gridwright.solve.workers.parallel import parallel_map
 
 KEPT_SIZE = 2_000_000  # rows and columns of the LPs that a worker keeps in solvers: about 1.7 GB
-MARGIN = 0.3  # of an expected price: how far from it a period may buy and sell
+MARGIN = 1.0  # of an expected price: how far from it a period may buy and sell
 LEAST_PRICE = 0.006  # of the cost of lost load; the margin is never that of a lower price
 
 Asked = dict[int, tuple[np.ndarray, Priced]]  # by period: what it holds, and what is priced
