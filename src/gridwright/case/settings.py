@@ -10,7 +10,7 @@ from gridwright.common.errors import GridwrightError, suggest
 from gridwright.common.files import RESOURCES, file_digest
 from gridwright.common.settings import Settings
 
-Format = Literal["tables", "matpower", "rts-gmlc", "pypsa"]
+Format = Literal["tables", "matpower", "rts-gmlc", "pypsa", "genx"]
 SHIPPED, PUBLIC = "shipped:", "public:"
 
 
@@ -70,9 +70,15 @@ class CaseSettings(Settings):
         for place in filter(None, [self.path, *self.overlay]):
             if not place.startswith(PUBLIC):
                 path = locate(place)
-                depth = "**/*" if self.format == "rts-gmlc" else "*"
-                files += sorted(path.glob(depth)) if path.is_dir() else [path]
+                files += self._files_in(path) if path.is_dir() else [path]
         return [file for file in files if file.is_file() and not file.name.startswith((".", "~$"))]
+
+    def _files_in(self, folder: Path) -> list[Path]:
+        """GenX writes its results beside its inputs."""
+        if self.format != "genx":
+            return sorted(folder.glob("**/*" if self.format == "rts-gmlc" else "*"))
+        inputs = (part for part in folder.iterdir() if not part.name.startswith(("results", ".")))
+        return sorted(file for part in inputs for file in (part, *part.glob("**/*")))
 
     def file_digests(self) -> dict[str, str]:
         return {f"{file.parent.name}/{file.name}": file_digest(file) for file in self.local_files()}

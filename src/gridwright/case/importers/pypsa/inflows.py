@@ -32,11 +32,11 @@ def dams(
     what = f"the hour of {energy(over.sum())} of inflow above capacity; it comes in the next hours"
     net.lose("storage_units", over > 0, what)
     for name in over.index[over > 0]:
-        shares[name] = _held_back(shares[name].to_numpy())
+        shares[name] = held_back(shares[name].to_numpy())
     return table, shares.clip(upper=1).set_axis(table["profile"], axis=1)
 
 
-def _held_back(shares: np.ndarray) -> np.ndarray:
+def held_back(shares: np.ndarray) -> np.ndarray:
     """A profile is at most 1. The excess waits for room, round the end of the series if need be."""
     shares, waiting = shares.copy(), 0.0
     for hour in [*range(len(shares))] * 2:
