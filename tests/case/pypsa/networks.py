@@ -30,6 +30,7 @@ class Draw:
             self._storage_units()
             self._stores()
         self._emission_limits()
+        self._hourly_attributes()
 
     def chance(self, share=0.5):
         return bool(self.rng.random() < share)
@@ -186,10 +187,9 @@ class Draw:
             tank |= self.some(e_min_pu=0.2, e_max_pu=0.9)
             if self.step_h == 1 and not (name == "new" and "e_min_pu" in tank):
                 tank |= self.some(standing_loss=0.03)
-            if name == "old" and not {"e_min_pu", "standing_loss"} & {*tank}:
+            if name == "old" and not {"e_min_pu", "standing_loss"} <= {*tank}:
                 burn |= self.some(marginal_cost=2)
-                weights = self.n.snapshot_weightings["objective"]
-                fill |= self.some(marginal_cost=1 * (weights.nunique() == 1))
+                fill |= self.some(marginal_cost=1)
             self.n.add("Bus", name, carrier="hydrogen")
             self.n.add("Store", name, bus=name, **cyclic, **tank)
             self.n.add("Link", f"fill {name}", bus0="01", bus1=name, efficiency=0.75, **fill)
@@ -201,11 +201,42 @@ class Draw:
             when = self.some(investment_period=2040) if self.staged else {}
             self.n.add("GlobalConstraint", "co2", sense="<=", constant=tonnes, **when)
 
+    def _hourly_attributes(self):
+        """Least outputs are small enough for their own bus to use."""
+        sun = self.n.generators_t.p_max_pu["sun"].to_numpy()
+        for kind, name, attribute, values in (
+            ("generators", "oil NA", "p_min_pu", self.series(0, 0.004)),
+            ("generators", "wood", "p_min_pu", self.series(0, 0.3)),
+            ("generators", "sun", "p_min_pu", 0.02 * sun),
+            ("generators", "gas", "p_min_pu", self.series(0, 0.05)),
+            ("generators", "gas", "marginal_cost", self.series(40, 140)),
+            ("generators", "wind", "marginal_cost", self.series(0, 20)),
+            ("generators", "oil 01", "marginal_cost", self.series(20, 300)),
+            ("generators", "steam", "marginal_cost", self.series(20, 90)),
+            ("generators", "steam", "p_max_pu", self.series(0.75, 1)),
+            ("generators", "modules", "p_max_pu", self.series(0.3, 1)),
+            ("generators", "slow", "p_max_pu", self.series(0.7, 1)),
+            ("links", "one way", "p_max_pu", self.series(0, 1.2)),
+            ("links", "uneven", "p_min_pu", self.series(-1, 0)),
+            ("links", "both ways", "p_max_pu", self.series(0.2, 1)),
+            ("lines", "bc", "s_max_pu", self.series(0.3, 1.1)),
+            ("lines", "ca", "s_max_pu", self.series(0.5, 1)),
+            ("transformers", "bd", "s_max_pu", self.series(0.5, 1)),
+        ):
+            if name in self.n.c[kind].static.index and self.chance(0.6):
+                self.n.c[kind].dynamic[attribute][name] = values
+        if self.has_storage and self.chance():
+            units, shares = self.n.storage_units_t, self.series(0.2, 1)
+            units.p_max_pu["battery"], units.p_min_pu["battery"] = shares, -shares
+        if self.chance():
+            trade = {"p_nom": 20, "p_min_pu": -0.5, "marginal_cost": self.series(0, 250)}
+            self.n.add("Generator", "neighbour", bus="NA", **trade)
+
 
 # What the importer does not always carry over: a component, its name, and attributes. The first
 # must be named in a warning.
 ODDITIES = [
-    ("generators", "wood", {"p_min_pu": 0.2}),
+    ("generators", "gas", {"p_min_pu": -0.2, "marginal_cost": 400.0}),
     ("generators", "oil d", {"marginal_cost_quadratic": 0.5}),
     ("generators", "wood", {"e_sum_max": 500.0}),
     ("generators", "gas", {"e_sum_max": 500.0}),

@@ -72,6 +72,86 @@ def test_pypsa_operates_a_plan_at_the_same_cost(tmp_path, seed):
     assert cost(read_back) == approx(operation, rel=1e-5)
 
 
+def operated_system(seed):
+    """Limits and costs by the hour, must-run plant and trade. With an odd seed, flexible loads."""
+    between = np.random.default_rng(seed).uniform
+    shares = {name: between(0, 1, 8).round(2) for name in ("w", "river", "up", "rated")}
+    shares |= {"heat": shares["up"] * between(0, 0.5, 8), "floor": between(0, 0.7, 8)}
+    prices = {name: between(-10, 120, 8) for name in ("east", "west", "toll", "spot")}
+    curve = [("steam", 300, 20), ("steam", -400, between(35, 60))]
+    dam = {"reservoir": True, "reservoir_mwh": 25, "profile": "river", "cost_profile": "toll"}
+    loads = [
+        {"load": "cars", "energy_mwh": 40, "window_h": 3, "capacity_profile": None},
+        {"load": "hydrogen", "energy_mwh": 5e4, "value": between(30, 200)},
+        {"load": "smelter", "value": between(30, 200), "capacity_profile": "up"},
+    ]
+    return make_case(
+        {
+            "steam": {"capacity_mw": 60, "min_profile": "floor", "cost_profile": "toll"},
+            "chp": {"capacity_mw": 30, "min_profile": "heat", "capacity_profile": "up"},
+            "coal": {"capacity_mw": 40, "must_run": True, "min_output_mw": 10, "no_load_cost": 500}
+            | {"bus": "b", "marginal_cost": 70, "co2_t_per_mwh": 1},
+            "gas": {"bus": "b", "capacity_mw": 60, "fuel": "gas", "heat_rate": 2},
+            "oil": {"capacity_mw": 50, "min_output_mw": 20, "capacity_profile": "rated"},
+            "peaker": {"bus": "c", "capacity_mw": 130, "marginal_cost": 200},
+            "wind": {"bus": "c", "capacity_mw": 60, "profile": "w", "capacity_profile": "up"},
+            "dam": {"bus": "c", "capacity_mw": 20, "capacity_profile": "rated", **dam},
+        },
+        {bus: between(60, 130, 8).round(1) for bus in "abc"},
+        availability=shares,
+        market_prices={"time": range(8), **prices},
+        fuels=[{"fuel": "gas", "price": 50, "price_profile": "spot"}],
+        cost_curves=pd.DataFrame(curve, columns=["generator", "no_load_cost", "marginal_cost"]),
+        lines={
+            "line": ["lossy", "link", "wire"],
+            "from_bus": ["a", "b", "c"],
+            "to_bus": ["b", "c", "a"],
+            "capacity_mw": between(10, 60, 3),
+            "efficiency": [0.9, 1, 1],
+            "reactance_pu": [None, None, 0.1],
+            "capacity_profile": ["up", "rated", "w"],
+        },
+        storage=[
+            {"storage": "s", "bus": "b", "capacity_mw": 20, "hours": 2, "capacity_profile": "up"}
+        ],
+        markets=[
+            {"market": "east", "bus": "a", "import_mw": 30, "export_mw": 20, "fee": 3},
+            {"market": "west", "bus": "b", "import_mw": 40, "co2_t_per_mwh": 0.5},
+        ],
+        loads=[{"bus": "b", "capacity_mw": 20} | load for load in loads[: 3 * (seed % 2)]],
+        periods={"start": [0, 3], "hours": [3, 5], "weight": between(1, 9, 2), "cycle": "all"},
+    )
+
+
+@pytest.mark.parametrize("seed", seeds(1, 2))
+@pytest.mark.slow
+def test_pypsa_runs_hourly_limits_loads_and_trade_at_the_same_cost(tmp_path, seed):
+    steps = [{"share": 0.05, "cost": 150}, {"share": 1, "cost": 5e4}]
+    network = "dc" if seed % 4 < 2 else "transport"
+    case, path = operated_system(seed), tmp_path / ("plan" if seed % 3 else "plan.nc")
+    result = study(case, lost_load_cost=steps, carbon_tax=15, network=network)
+    write_pypsa(planned_case(case, result), path, Terms.of(result.provenance["settings"], None))
+    assert pypsa_cost(pypsa.Network(path)) == approx(cost(result), rel=1e-5)
+    if not case.has("loads"):
+        read_back = study(load_case(path, format="pypsa"), network=network)
+        assert cost(read_back) == approx(cost(result), rel=1e-5)
+
+
+def test_what_pypsa_cannot_state_of_operation_is_named(tmp_path):
+    case = make_case(
+        {"g": {"capacity_mw": 9, "steady": True, "shutdown_cost": 1}},
+        [1, 2],
+        storage=[{"storage": "s", "bus": "a", "capacity_mw": 1, "hours": 1, "charge_cost": 2}],
+        reserves=[{"reserve": "r", "mw": 1}],
+    )
+    assert write_pypsa(case, tmp_path, Terms(LOST_LOAD)) == [
+        "the minimum outputs, starts and ramps of g",
+        "the steady output of g",
+        "the charge_cost of s",
+        "the reserve products r",
+    ]
+
+
 def test_names_that_pypsa_would_misread_are_changed_and_named(tmp_path):
     case = make_case({"_01": {"capacity_mw": 1}, "01": {"capacity_mw": 2}}, {"NA": [1], "7": [1]})
     (note,) = write_pypsa(case, tmp_path, Terms(LOST_LOAD))

@@ -45,6 +45,36 @@ def test_weighted_days_share_their_storage_as_in_pypsa(tmp_path):
     assert "a year can take more out of it than it puts in" in case.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("generators", "tables", "by_hour"),
+    [
+        (
+            "import,a,80,0\ngas,a,100,50",
+            {"generators__marginal_cost": column("import", [20, 90])},
+            (80 * 20 + 20 * 50, 100 * 50),
+        ),
+        (
+            "far,b,200,10\nnear,a,200,90",
+            {
+                "links": "name,bus0,bus1,p_nom\ntie,b,a,150\n",
+                "links__p_max_pu": column("tie", [1, 0.4]),
+            },
+            (100 * 10, 60 * 10 + 40 * 90),
+        ),
+        (
+            "chp,a,100,70\ncheap,a,100,20",
+            {"generators__p_min_pu": column("chp", [0.3, 0.1])},
+            (30 * 70 + 70 * 20, 10 * 70 + 90 * 20),
+        ),
+    ],
+)
+def test_costs_ratings_and_least_outputs_vary_by_the_hour(tmp_path, generators, tables, by_hour):
+    generators = f"name,bus,p_nom,marginal_cost\n{generators}\n"
+    case = network(tmp_path, generators=generators, loads="name,bus,p_set\nl,a,100\n", **tables)
+    assert cost(study(case)) == approx(sum(by_hour) * YEAR / 2)
+    assert "Not carried over" not in " ".join(case.warnings)
+
+
 def test_num_parallel_is_the_number_of_circuits(tmp_path):
     case = network(
         tmp_path,
@@ -210,8 +240,8 @@ def test_a_store_between_two_links_is_one_storage(tmp_path):
         "in,a,h,30,0.8,2\nout,h,a,20,0.5,1\nway,b,a,9,0.9,0\n",
     )
     assert (list(case["buses"].index), case.warnings) == (["a", "b"], [])
-    columns = ("capacity_mw", "hours", "charge_capacity_mw", "marginal_cost")
-    assert cells(case["storage"], "tank", *columns) == approx([10, 10, 30, 2 + 5])
+    columns = ("capacity_mw", "hours", "charge_capacity_mw", "marginal_cost", "charge_cost")
+    assert cells(case["storage"], "tank", *columns) == approx([10, 10, 30, 2, 2])
     assert list(case["lines"]["reverse_capacity_mw"].items()) == [("way", 0)]
 
 
@@ -267,9 +297,15 @@ def test_investment_periods_and_piecewise_costs(tmp_path):
 @pytest.mark.parametrize(
     ("tables", "named"),
     [
-        ({"generators": "name,bus,p_nom,p_min_pu\ng,b,50,0.5\n"}, "p_min_pu.*1 of 1 .*50 MW: g"),
+        (
+            {
+                "generators": "name,bus,p_nom,committable\ng,b,50,True\n",
+                "generators__p_min_pu": column("g", [0.2, 0.5]),
+            },
+            "hourly p_min_pu from 0.2 to 0.5 of committable.*1 of 1 .*50 MW: g",
+        ),
         ({"generators": "name,bus,p_nom,marginal_cost_quadratic\ng,b,5,2\n"}, "quadratic of 2"),
-        ({"generators__marginal_cost": ",g\n0,3\n1,7\n"}, "marginal_cost from 3 to 7; its mean"),
+        ({"generators__efficiency": ",g\n0,3\n1,7\n"}, "efficiency from 3 to 7; its mean"),
         ({"generators__p_set": ",g\n0,3\n1,3\n"}, "hourly p_set of 3"),
         ({"stores": "name,bus,e_nom,e_initial\ns,a,9,4\n"}, "initial state of charge, 4 MWh"),
         ({"links": "name,bus0,bus1,p_nom,marginal_cost\nk,a,b,7,2\n"}, "up to 2 .*7 MW"),
@@ -287,14 +323,6 @@ def test_investment_periods_and_piecewise_costs(tmp_path):
             "standing_loss of the energy below e_min_pu",
         ),
         ({"storage_units": BATTERY, **TWO_DECADES}, "cyclic_state_of_charge_per_period"),
-        (
-            {
-                "buses": "name\na\nb\nh\n",
-                "stores": "name,bus,e_nom,standing_loss\ns,h,9,0.1\n",
-                "links": "name,bus0,bus1,p_nom,marginal_cost\nin,a,h,3,2\nout,h,a,2,0\n",
-            },
-            "marginal_cost of the link that fills",
-        ),
         (
             {
                 "generators": "name,bus,p_nom,marginal_cost\ng,a,50,-5\n",

@@ -9,18 +9,20 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.export_pypsa import parts
+from gridwright.case.costs import lines_with_heat
+from gridwright.case.export_pypsa import hourly, parts
+from gridwright.case.export_pypsa.demand import Additions, add_demand, add_loads, add_markets
 from gridwright.case.export_pypsa.limits import with_constraints
 from gridwright.case.export_pypsa.names import with_safe_names
 from gridwright.case.importers.pypsa.files import Stored, write_stored
 from gridwright.case.importers.pypsa.snapshots import HOURS_IN_YEAR
-from gridwright.case.periods import hour_weights
+from gridwright.case.periods import hour_weights, placed_periods
 from gridwright.case.series import bus_demand, hours, require_profiles
 from gridwright.common.words import listed
 
 _LEFT_OUT = (
     *("renewable_share", "reserve_margin", "capacity_margin", "emission_budget_t"),
-    *("security", "uncertainty"),
+    *("security", "uncertainty", "demand_shifting", "frequency_response"),
 )
 
 
@@ -35,6 +37,7 @@ class Terms:
     derate: bool = False
     left_out: tuple[str, ...] = ()  # settings that PyPSA has no place for
     weighted: bool = True  # by the case's `periods`, as the study has none of its own
+    cheaper_steps: tuple[tuple[float, float], ...] = ()  # of lost load: each share and its cost
 
     @classmethod
     def of(cls, settings: Mapping[str, Any], stage: int | None) -> Self:
@@ -48,14 +51,17 @@ class Terms:
         periods = settings.get("periods")
         if periods and not (isinstance(periods, dict) and periods["count"] == "all"):
             left_out.append("periods")
+        lost = settings["lost_load_cost"]
+        *cheaper, dearest = lost if isinstance(lost, list) else [{"cost": lost}]
         return cls(
-            settings["lost_load_cost"],
+            dearest["cost"],
             settings.get("network") == "dc",
             in_stage("carbon_tax") or 0.0,
             in_stage("emission_cap_t"),
             bool(settings.get("derate")),
             tuple(left_out),
             not periods,
+            tuple((step["share"], step["cost"]) for step in cheaper),
         )
 
 
@@ -77,43 +83,39 @@ def write_pypsa(case: Case, path: Path, terms: Terms) -> list[str]:
             {"snapshot": stamps, "objective": weight, "stores": 1.0, "generators": weight}
         )[weight > 0].reset_index(drop=True),
         "buses": where.set_axis(["x", "y"], axis=1),
-        "loads": pd.DataFrame({"bus": demand.columns}, demand.columns),
     }
     plants = parts.standing(case, "generators")
     plants = plants.assign(bus=plants["bus"].map(place))
-    shares = case["availability"].reindex(index=time, columns=plants["profile"]).fillna(1.0)
-    shares = shares.set_axis(plants.index, axis=1)
     usable = 1 - plants["forced_outage_rate"] * terms.derate
     dams = plants["reservoir"] & plants["profile"].notna()
     steps = parts.cost_steps(case, plants, usable, terms.carbon_tax)
+    series = list(hourly.of_plants(case, plants, steps, usable, dams))
     of_dams = steps[steps["plant"].isin(plants.index[dams])]
     steps = steps.drop(of_dams.index)
-    generators, carriers = parts.generators(plants, steps, usable)
-    shed = pd.DataFrame({"bus": demand.columns, "p_nom": demand.max().clip(lower=0)})
-    shed = shed.assign(carrier="lost load", marginal_cost=terms.lost_load_cost)
-    shed = shed.assign(p_max_pu=1.0, efficiency=1.0, e_sum_max=np.inf)
-    tables["generators"] = parts.stacked(generators, shed.add_suffix(" lost load", axis=0))
-    inflow = shares.loc[:, dams] * plants["capacity_mw"][dams]
+    tables["generators"], tables["carriers"] = parts.generators(plants, steps, usable)
+    inflow = hourly.named(case, "availability", plants["profile"][dams], 1.0)
+    inflow *= plants["capacity_mw"][dams]
     tables["storage_units"] = parts.stacked(
         parts.dams(plants[dams], of_dams, inflow, usable[dams]), parts.storage(case, place)
     )
     tables |= parts.branches(case, place, terms.by_bus)
+    series += [(("storage_units", "inflow"), inflow), *hourly.ratings(case, tables)]
+    net = Additions(tables)
+    add_demand(net, demand, terms.lost_load_cost, terms.cheaper_steps)
+    add_markets(net, case, place, terms.carbon_tax)
+    add_loads(net, case, place, _period_of_hours(case, terms), terms.lost_load_cost)
+    tables = net.tables()
     named = pd.concat([tables[name]["carrier"] for name in ("generators", "storage_units")])
-    tables["carriers"] = carriers.reindex(pd.unique(np.append(named, "AC")), fill_value=0.0)
+    carriers = pd.unique(np.append(named, "AC"))
+    tables["carriers"] = tables["carriers"].reindex(carriers, fill_value=0.0)
     if terms.emission_cap_t is not None:
         cap = {"sense": "<=", "constant": float(terms.emission_cap_t)}
         tables["global_constraints"] = pd.DataFrame(cap, ["emission cap"])
     by_zone = (weight @ bus_demand(case)).groupby(buses["zone"]).sum()
     tables, unstated = with_constraints(case, tables, steps["plant"], by_zone)
 
-    variable = steps["plant"][steps["plant"].map(plants["profile"]).notna()]
-    series = {
-        ("loads", "p_set"): demand,
-        ("generators", "p_max_pu"): (shares * usable)[variable].set_axis(variable.index, axis=1),
-        ("storage_units", "inflow"): inflow,
-    }
-    stored = Stored(tables, {key: values[weight > 0] for key, values in series.items()})
-    notes = list(_left_out(plants, dams, steps, terms))
+    stored = Stored(tables, _by_attribute(series + net.series, weight > 0))
+    notes = [*_left_out(plants, dams, steps, terms), *_left_out_of_operation(case, plants, dams)]
     if unstated:
         notes.append(
             f"the constraints {listed(unstated)}; only yearly ones on generators' output and on "
@@ -137,12 +139,48 @@ def write_pypsa(case: Case, path: Path, terms: Terms) -> list[str]:
     return notes
 
 
+def _period_of_hours(case: Case, terms: Terms) -> np.ndarray:
+    period = np.zeros(len(hours(case)))
+    for row in placed_periods(case).itertuples() if terms.weighted and case.has("periods") else ():
+        period[row.position : row.position + row.hours] = row.position + 1
+    return period
+
+
+def _by_attribute(series: list[hourly.Series], kept: np.ndarray) -> dict[Any, pd.DataFrame]:
+    frames: dict[Any, list[pd.DataFrame]] = {}
+    for key, values in series:
+        frames.setdefault(key, []).append(values)
+    return {key: pd.concat(values, axis=1)[kept] for key, values in frames.items()}
+
+
+def _left_out_of_operation(case: Case, plants: pd.DataFrame, dams: pd.Series) -> Iterator[str]:
+    lines, stores = lines_with_heat(case).groupby("generator"), parts.standing(case, "storage")
+    bent = (lines.size() > 1)[plants.index]
+    idling = (lines["no_load_cost"].any() | lines["no_load_heat"].any())[plants.index]
+    hourly_fuel = plants["fuel"].map(case["fuels"]["price_profile"]).notna()
+    reshaped = (bent | idling) & plants["capacity_profile"].notna() | bent & hourly_fuel
+    reshaped |= idling & plants["must_run"] & (plants["min_output_mw"] == 0)
+    for what, where in {
+        "the steady output of {}": plants["steady"],
+        "the least output of the dams {}": dams & plants["min_profile"].notna(),
+        "the charge_cost of {}": stores["charge_cost"] > 0,
+        "the reserve products {}": case["reserves"]["direction"].notna(),
+        "the hourly shape of the cost curves of {}; their steps are those of a unit at full size "
+        "and the year's fuel price, which may be off": reshaped,
+    }.items():
+        if where.any():
+            yield what.format(listed(where.index[where], 3))
+
+
 def _left_out(
     plants: pd.DataFrame, dams: pd.Series, steps: pd.DataFrame, terms: Terms
 ) -> Iterator[str]:
     timed = plants[["min_up_h", "min_down_h"]].max(axis=1) > 1
     ramped = plants["ramp_mw_per_h"] < plants["capacity_mw"]
-    committed = timed | ramped | plants[["min_output_mw", "startup_cost"]].any(axis=1)
+    committed = (
+        timed | ramped | plants[["startup_cost", "startup_fuel", "shutdown_cost"]].any(axis=1)
+    )
+    committed |= (plants["min_output_mw"] > 0) & ~plants["must_run"]
     if committed.any():
         yield f"the minimum outputs, starts and ramps of {listed(plants.index[committed], 3)}"
     capped = dams & ((plants["max_capacity_factor"] < 1) | (plants["co2_t_per_mwh"] != 0))

@@ -6,16 +6,18 @@ import numpy as np
 import pandas as pd
 
 from gridwright.case.case import Case
-from gridwright.case.costs import cost_lines
+from gridwright.case.costs import lines_with_heat
 from gridwright.case.importers.pypsa.branches import BASE_MVA
 from gridwright.case.importers.pypsa.snapshots import HOURS_IN_YEAR
 from gridwright.case.outlook import fuel_prices_by_year
 from gridwright.case.units import is_committed, unit_sizes
 
+AMPLE_MW = 1e6  # where PyPSA needs a finite size
 
-def standing(case: Case, name: str) -> pd.DataFrame:
+
+def standing(case: Case, name: str, sized: bool = True) -> pd.DataFrame:
     table = case[name]
-    some = table["capacity_mw"] > 0
+    some = (table["capacity_mw"] > 0) | (not sized)
     if name == "lines":
         some |= table["reverse_capacity_mw"] > 0
     return table[some & (table["status"] != "candidate")]
@@ -33,37 +35,42 @@ def cost_steps(
 ) -> pd.DataFrame:
     """With a unit committed in part, its cost is the convex hull of its curve and of being off.
 
-    Steps are nominal: `usable` of each can run.
+    A must-run unit is never off, so its first step is its minimum output. Steps are nominal:
+    `usable` of each can run.
     """
     burners = case["generators"].assign(zone=case.zone_of("generators"))
     prices = pd.Series(fuel_prices_by_year(case, burners, np.array([0]))[0], burners.index)
-    rows, lines = {}, dict(list(cost_lines(case, prices).groupby("generator")))
+    rows, lines = {}, dict(list(lines_with_heat(case).groupby("generator")))
     one_unit = unit_sizes(plants).where(is_committed(plants))
     for name, plant in plants.iterrows():
-        curve = lines[name][["no_load_cost", "marginal_cost"]].to_numpy()
+        heat = lines[name][["no_load_heat", "heat_rate"]].to_numpy()
+        curve = lines[name][["no_load_cost", "marginal_cost"]].to_numpy() + prices[name] * heat
         most, size = plant["capacity_mw"], one_unit[name]
         if np.isnan(size):
-            output = np.array([most])
-            money = np.array([(curve @ [1, most]).max()])
+            output, size, least = np.array([most]), most, 0.0
         else:
             size *= usable[name] or 1.0
             least = min(plant["min_output_mw"], size)
             bends = [(a - c) / (d - b) for (a, b), (c, d) in combinations(curve, 2) if b != d]
             output = np.unique(np.clip([least, size, *bends], least, size).round(9))
             output = output[output > 0]
-            money = (curve[:, :1] + curve[:, 1:] * output).max(axis=0)
-            output, money = output * most / size, money * most / size
-        mw, paid, step = 0.0, 0.0, 1
+        top = (curve[:, :1] + curve[:, 1:] * output).argmax(axis=0)
+        money, fuel = ((x[top, 0] + x[top, 1] * output) * most / size for x in (curve, heat))
+        output = output * most / size
+        mw, paid, burnt, step = 0.0, 0.0, 0.0, 1
         while (ahead := output > mw).any():
             slopes = (money[ahead] - paid) / (output[ahead] - mw)
             to = np.flatnonzero(slopes <= slopes.min() + 1e-9)[-1]
+            to = 0 if step == 1 and plant["must_run"] and least else to
             price = slopes[to] + carbon_tax * plant["co2_t_per_mwh"]
             label = name if step == 1 else f"{name} step {step}"
             while step > 1 and label in plants.index:
                 label += "'"
-            rows[label] = (name, output[ahead][to] - mw, price)
-            mw, paid, step = output[ahead][to], money[ahead][to], step + 1
-    return pd.DataFrame(list(rows.values()), list(rows), ["plant", "p_nom", "marginal_cost"])
+            width = output[ahead][to] - mw
+            rows[label] = (name, width, price, (fuel[ahead][to] - burnt) / width)
+            mw, paid, burnt, step = output[ahead][to], money[ahead][to], fuel[ahead][to], step + 1
+    columns = ["plant", "p_nom", "marginal_cost", "heat_rate"]
+    return pd.DataFrame(list(rows.values()), list(rows), columns)
 
 
 def generators(
@@ -77,7 +84,7 @@ def generators(
     carrier = of_step["technology"] + suffix.astype("str")
     least = co2.abs().groupby(carrier).transform("min") * sign
     yearly = of_step["max_capacity_factor"].where(of_step["max_capacity_factor"] < 1, np.inf)
-    table = steps.drop(columns="plant").assign(
+    table = steps.drop(columns=["plant", "heat_rate"]).assign(
         bus=of_step["bus"],
         carrier=carrier,
         p_max_pu=steps["plant"].map(usable),
@@ -123,6 +130,7 @@ def storage(case: Case, place: pd.Series) -> pd.DataFrame:
             "efficiency_dispatch": stores["discharge_efficiency"],
             "standing_loss": stores["standing_loss"],
             "marginal_cost": stores["marginal_cost"],
+            "capacity_profile": stores["capacity_profile"],
             "cyclic_state_of_charge": True,
         }
     )
@@ -132,6 +140,7 @@ def branches(case: Case, place: pd.Series, by_bus: bool) -> dict[str, pd.DataFra
     """Buses have PyPSA's default of 1 kV, so that ohms are per unit of 1 MVA."""
     lines = standing(case, "lines")
     ends = pd.DataFrame({"bus0": lines["from_bus"].map(place), "bus1": lines["to_bus"].map(place)})
+    ends["capacity_profile"] = lines["capacity_profile"]
     apart, rating = ends["bus0"] != ends["bus1"], lines["capacity_mw"]
     back = lines["reverse_capacity_mw"].fillna(rating)
     ac, shifted = lines["reactance_pu"].notna() & by_bus, lines["phase_shift_deg"] != 0
@@ -139,7 +148,7 @@ def branches(case: Case, place: pd.Series, by_bus: bool) -> dict[str, pd.DataFra
         x=lines["reactance_pu"] / BASE_MVA, s_nom=rating, num_parallel=lines["circuits"]
     )
     # A transformer's x is per unit of its s_nom, which therefore cannot be infinite.
-    size = rating.clip(upper=1e6)
+    size = rating.clip(upper=AMPLE_MW)
     shifters = wires.assign(x=wires["x"] * size, s_nom=size, phase_shift=lines["phase_shift_deg"])
     # A link that runs backwards gains power, so a lossy line is one link each way.
     both_ways = (lines["efficiency"] == 1) & (back == rating)

@@ -8,7 +8,7 @@ import pandas as pd
 from gridwright.case.importers.pypsa import inflows, storage
 from gridwright.case.importers.pypsa.branches import branches
 from gridwright.case.importers.pypsa.files import read_stored
-from gridwright.case.importers.pypsa.generators import generators
+from gridwright.case.importers.pypsa.generators import generators, markets
 from gridwright.case.importers.pypsa.limits import GlobalConstraints
 from gridwright.case.importers.pypsa.network import Network
 from gridwright.case.importers.pypsa.sizes import read_minimums, together
@@ -72,11 +72,13 @@ def _tables(net: Network) -> dict[str, pd.DataFrame]:
         "storage": together(
             "storage", {"unit": units.drop(fed.index), "store": stores, "basin": basins["storage"]}
         ),
+        "markets": markets(net),
         "demand": net.snapshots.hourly(demand).reset_index(),
     }
-    availability = pd.concat([profiles, rivers, basins["availability"]], axis=1)
-    if len(availability.columns):
-        frames["availability"] = availability.reset_index()
+    series = {name: pd.DataFrame(made, net.snapshots.hours) for name, made in net.columns.items()}
+    shares = [profiles, rivers, basins["availability"], series["availability"]]
+    series["availability"] = pd.concat(shares, axis=1)
+    frames |= {name: values.reset_index() for name, values in series.items() if values.size}
     if not net.snapshots.weigh_alike:
         frames["periods"] = net.snapshots.representative_periods
     if len(net.snapshots.periods) > 1:

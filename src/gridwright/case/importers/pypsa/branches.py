@@ -31,12 +31,17 @@ def branches(net: Network) -> dict[str, pd.DataFrame]:
         net.lose(name, ac & ~grows & (table["capacity_mw"] == 0), what)
         what = "build_year and lifetime of extendable branches; their reactance is there throughout"
         net.lose(name, ac & grows & ~net.active(name).all(axis=1), what)
-    return {"line": lines, "transformer": transformers, "link": _links(net)}
+    return {"line": lines, "transformer": transformers, **_links(net)}
 
 
 def _with_ends(net: Network, name: str, usable: pd.Series) -> pd.DataFrame:
     ends = {"from_bus": net.text(name, "bus0"), "to_bus": net.text(name, "bus1")}
     return sizes(net, name, usable).assign(**ends)
+
+
+def _rated(net: Network, name: str) -> pd.DataFrame:
+    top, profile = net.rating(net.for_all(name, "s_max_pu", 1).clip(lower=0), "s_max_pu")
+    return _with_ends(net, name, top).assign(capacity_profile=profile)
 
 
 def _circuits(net: Network, name: str) -> pd.Series:
@@ -61,7 +66,7 @@ def _standard_types(net: Network, name: str) -> pd.DataFrame:
 
 def _lines(net: Network) -> pd.DataFrame:
     """A type overrides r and x. Between buses that are not AC, flows divide by resistance."""
-    table = _with_ends(net, "lines", net.number("lines", "s_max_pu", 1))
+    table = _rated(net, "lines")
     length = net.number("lines", "length", 0) / net.number("lines", "num_parallel", 1)
     typed = _standard_types(net, "lines")
     r, x = ((typed[f"{c}_per_length"] * length).fillna(net.number("lines", c, 0)) for c in "rx")
@@ -83,32 +88,45 @@ def _transformers(net: Network) -> pd.DataFrame:
     tap = 1 + (get("tap_position", 0) - typed["tap_neutral"]) * typed["tap_step"] / 100
     x = x.fillna(get("x", 0)) * tap.fillna(get("tap_ratio", 1))
     net.lose("transformers", (size == 0) & (x != 0), "x, which is per unit of an s_nom of 0")
-    return _with_ends(net, "transformers", get("s_max_pu", 1)).assign(
+    return _rated(net, "transformers").assign(
         reactance_pu=BASE_MVA * x / size.where(size > 0),
         circuits=_circuits(net, "transformers"),
         phase_shift_deg=typed["phase_shift"].fillna(get("phase_shift", 0)),
     )
 
 
-def _links(net: Network) -> pd.DataFrame:
+def _links(net: Network) -> dict[str, pd.DataFrame]:
+    """A line has one profile, so a link whose two limits vary apart is one line each way."""
+
     def get(column: str, default: float) -> pd.Series:
         return net.number("links", column, default)
 
     net.leave_out("links", get("efficiency", 1) <= 0, "which deliver nothing to bus1")
-    most, least, efficiency = get("p_max_pu", 1), get("p_min_pu", 0), get("efficiency", 1)
-    forward, back = most.clip(lower=0), (-least).clip(lower=0)
+    most, least = net.for_all("links", "p_max_pu", 1), net.for_all("links", "p_min_pu", 0)
+    ahead, behind, efficiency = most.clip(lower=0), (-least).clip(lower=0), get("efficiency", 1)
+    (forward, profile), back = net.rating(ahead, "p_max_pu"), behind.max()
     table = _with_ends(net, "links", forward)
     grows = table["status"] == "expandable"
-    uneven = grows & (back != forward) & (back > 0)
+    unlike = ((ahead / forward).fillna(1.0) - behind / back).abs().max() > 1e-9
+    uneven, apart = grows & ((back != forward) | unlike) & (back > 0), unlike & ~grows
     net.lose("links", uneven, "p_min_pu of extendable links; they carry as much either way")
-    net.lose("links", (least > 0) | (most < 0), "the least flow of links, by p_min_pu or p_max_pu")
+    forced = ((least > 0) | (most < 0)).any()
+    net.lose("links", forced, "the least flow of links, by p_min_pu or p_max_pu")
     net.lose("links", efficiency > 1, f"an efficiency of up to {efficiency.max():g}; 1 is used")
     what = "the gain of a link that runs backwards; here its efficiency holds both ways"
     net.lose("links", (back > 0) & (efficiency < 1), what)
     cost = get("marginal_cost", 0)
     net.lose("links", cost != 0, f"marginal_cost of links, of up to {cost.abs().max():,.4g}")
     reverse = (back * get("p_nom", 0)).where(back > 0, 0.0)
-    return table.assign(
+    table = table.assign(
         efficiency=efficiency.clip(upper=1),
-        reverse_capacity_mw=reverse.where((back != forward) & ~uneven),
+        reverse_capacity_mw=reverse.where((back != forward) & ~uneven).mask(apart, 0.0),
+        capacity_profile=profile,
     )
+    returns = table.assign(
+        from_bus=table["to_bus"],
+        to_bus=table["from_bus"],
+        capacity_mw=reverse,
+        capacity_profile=net.rating(behind.loc[:, apart], "p_min_pu")[1],
+    )
+    return {"link": table, "return": returns[apart].add_suffix(" back", axis=0)}

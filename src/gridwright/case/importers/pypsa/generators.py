@@ -20,14 +20,19 @@ def generators(net: Network) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     net.leave_out(NAME, net.number(NAME, "sign", 1) <= 0, "whose sign makes them draw power")
     sign, carrier = net.number(NAME, "sign", 1), net.text(NAME, "carrier", "other")
     names, shares = sign.index.to_series(), net.series(NAME, "p_max_pu", 1)
-    variable = names.isin(shares.columns)
-    net.lose(NAME, (shares < 0).any(), "a negative p_max_pu, which is taken as 0")
+    forced_in = (net.for_all(NAME, "p_max_pu", 1) < 0).any()
+    net.lose(NAME, forced_in, "a negative p_max_pu, which is taken as 0")
     top = shares.max().clip(lower=1)  # a profile here is at most 1
     usable = top.reindex(names).fillna(net.number(NAME, "p_max_pu", 1).clip(lower=0)) * sign
     table = sizes(net, NAME, usable)
     grows, module = table["status"] == "expandable", net.number(NAME, "p_nom_mod", 0)
     modular = (module > 0) & (grows | net.flag(NAME, "committable"))
     unit = module.where(modular, net.number(NAME, "p_nom", 0).mask(grows)) * sign
+    # Plant with commitment or ramps keeps them, and its hourly limit is a `capacity_profile`.
+    ramps = (np.isfinite(net.number(NAME, f"ramp_limit_{way}", np.inf)) for way in ("up", "down"))
+    in_units = unit.notna() & np.any([net.flag(NAME, "committable"), *ramps], axis=0)
+    hourly = names.isin(shares.columns)
+    variable, committed = hourly & ~in_units, net.flag(NAME, "committable") & unit.notna()
     energy = net.number(NAME, "e_sum_max", np.inf) * sign / net.snapshots.years("generators")
     net.lose(NAME, np.isfinite(energy) & grows, "e_sum_max of extendable generators")
     if len(net.snapshots.periods) > 1:
@@ -35,18 +40,60 @@ def generators(net: Network) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
         net.lose(NAME, np.isfinite(energy) & ~grows, what)
     factor = energy / table["capacity_mw"] / HOURS_IN_YEAR
     co2 = carrier.map(net.number("carriers", "co2_emissions", 0)).astype(float)
-    table = table.join(_commitment(net, unit.mask(variable), modular)).assign(
+    table = table.join(_commitment(net, unit, modular)).assign(
         bus=net.text(NAME, "bus"),
         technology=carrier,
         marginal_cost=net.number(NAME, "marginal_cost", 0) / sign,
         unit_size_mw=(module * usable).where(modular & (usable > 0)),
         max_capacity_factor=factor.where(~grows & (factor < 1)),
         profile=names.where(variable),
+        capacity_profile=names.where(hourly & in_units),
+        min_profile=_least_output(net, usable / sign, committed),
+        cost_profile=_hourly_costs(net, sign),
         renewable=carrier.str.contains(RENEWABLE),
         co2_t_per_mwh=co2 / net.number(NAME, "efficiency", 1) / sign,
     )
     profiles = net.snapshots.hourly(shares.clip(lower=0) / top)
     return table, profiles, _cost_curves(net, table, unit, ~variable & ~grows)
+
+
+def markets(net: Network) -> pd.DataFrame:
+    """A generator with a negative `p_min_pu` is paid for what it draws, at its marginal cost. That
+    is a market, unless something else counts or limits its output."""
+    least, size = net.for_all(NAME, "p_min_pu", 0), net.number(NAME, "p_nom", 0)
+    co2 = net.text(NAME, "carrier").map(net.number("carriers", "co2_emissions", 0))
+    tied = net.flag(NAME, "p_nom_extendable") | net.flag(NAME, "committable") | (co2.abs() > 0)
+    for column in ("e_sum_max", "ramp_limit_up", "ramp_limit_down"):
+        tied |= np.isfinite(net.number(NAME, column, np.inf))
+    tied |= (least.nunique() > 1) | ~net.active(NAME).all(axis=1)
+    draws = (least < 0).any()
+    net.lose(NAME, draws & tied, "a negative p_min_pu, which lets a generator draw power")
+    sign, sells = net.number(NAME, "sign", 1), draws & ~tied
+    prices = (net.for_all(NAME, "marginal_cost", 0) / sign).loc[:, sells]
+    table = {"bus": net.text(NAME, "bus"), "import_mw": 0, "export_mw": -least.min() * size * sign}
+    return pd.DataFrame(table)[sells].assign(
+        market=net.add_series("market_prices", prices, "sales")
+    )
+
+
+def _least_output(net: Network, usable: pd.Series, committed: pd.Series) -> pd.Series:
+    """The `min_profile` of plant that is never off. A committable unit's holds while it is on."""
+    least, most = net.for_all(NAME, "p_min_pu", 0), net.for_all(NAME, "p_max_pu", 1).clip(lower=0)
+    net.name_means(NAME, "p_min_pu", committed, "of committable generators")
+    forced = (least > 0).any() & ~net.flag(NAME, "committable") & (usable > 0)
+    net.lose(
+        NAME, forced & (least > most).any(), "a p_min_pu above p_max_pu, which is used for both"
+    )
+    shares = (least.clip(lower=0, upper=most) / usable).loc[:, forced]
+    return net.add_series("availability", shares, "p_min_pu")
+
+
+def _hourly_costs(net: Network, sign: pd.Series) -> pd.Series:
+    """What each hour adds to the mean, which is all that analyses with no hours can use."""
+    costs = net.series(NAME, "marginal_cost", 0)
+    costs = costs.loc[:, costs.nunique() > 1]
+    above = (costs - net.number(NAME, "marginal_cost", 0)[costs.columns]) / sign[costs.columns]
+    return net.add_series("market_prices", above, "marginal_cost")
 
 
 def _commitment(net: Network, unit: pd.Series, modular: pd.Series) -> pd.DataFrame:
@@ -57,9 +104,7 @@ def _commitment(net: Network, unit: pd.Series, modular: pd.Series) -> pd.DataFra
 
     committable, least = net.flag(NAME, "committable"), get("p_min_pu", 0)
     committed = committable & unit.notna()
-    net.lose(NAME, committable & ~committed, "committable, for variable or extendable generators")
-    net.lose(NAME, (least > 0) & ~committed, "p_min_pu, which makes a generator run at all times")
-    net.lose(NAME, least < 0, "a negative p_min_pu, which lets a generator draw power")
+    net.lose(NAME, committable & ~committed, "committable and p_min_pu, with no fixed size")
     up, down = get("ramp_limit_up", np.inf), get("ramp_limit_down", np.inf)
     start, stop = get("ramp_limit_start_up", np.inf), get("ramp_limit_shut_down", np.inf)
     uneven = (up != down) | (start != stop)
@@ -69,7 +114,7 @@ def _commitment(net: Network, unit: pd.Series, modular: pd.Series) -> pd.DataFra
         "a ramp_limit_up or ramp_limit_start_up unlike that down; the tighter holds both ways",
     )
     limited = np.isfinite(np.minimum(up, down))
-    net.lose(NAME, limited & unit.isna(), f"{RAMPS} of variable or extendable generators")
+    net.lose(NAME, limited & unit.isna(), f"{RAMPS} of extendable generators")
     edge = np.minimum(start, stop)
     what = "a ramp_limit_start_up or ramp_limit_shut_down below p_min_pu, which forbids it"
     net.lose(NAME, committed & (edge < least), what)
@@ -104,7 +149,8 @@ def _commitment(net: Network, unit: pd.Series, modular: pd.Series) -> pd.DataFra
         {
             "min_output_mw": least.clip(lower=0) * unit,
             "no_load_cost": get("stand_by_cost", 0),
-            "startup_cost": starting,
+            "startup_cost": get("start_up_cost", 0),
+            "shutdown_cost": get("shut_down_cost", 0),
             "min_up_h": get("min_up_time", 0) * step_h,
             "min_down_h": get("min_down_time", 0) * step_h,
         }

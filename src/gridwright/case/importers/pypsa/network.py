@@ -36,6 +36,7 @@ class Network:
     def __init__(self, stored: Stored) -> None:
         self.usable: dict[str, pd.Series] = {}  # by table: MW of the case for each nominal one
         self.stored, self.lost, self.assumed = stored, list[str](), list[str]()
+        self.columns: dict[str, dict[str, pd.Series]] = {"availability": {}, "market_prices": {}}
         self._read: set[Attribute] = set()
         self._read_hourly: set[Attribute] = set()
         self._read_as_curves: set[tuple[str, str, str]] = set()
@@ -121,7 +122,30 @@ class Network:
         """By snapshot, for every component."""
         fixed, series = self._fixed(name, column, default), self.series(name, column, default)
         values = {asset: series.get(asset, value) for asset, value in fixed.items()}
-        return pd.DataFrame(values, self.snapshots.weights.index, dtype=float)
+        return pd.DataFrame(values, self.snapshots.weights.index, fixed.index, dtype=float)
+
+    def add_series(self, table: str, values: pd.DataFrame, label: str) -> pd.Series:
+        """Enter series by snapshot in a table of the case. Gives their headings by component."""
+        headings, taken = {}, self.table("generators").index
+        for asset, hours in self.snapshots.hourly(values).items():
+            headings[asset] = f"{asset} {label}"
+            while headings[asset] in self.columns[table] or headings[asset] in taken:
+                headings[asset] += "'"
+            self.columns[table][headings[asset]] = hours
+        return pd.Series(headings, dtype=object)
+
+    def rating(self, shares: pd.DataFrame, label: str) -> tuple[pd.Series, pd.Series]:
+        """By component: the highest of its `shares`, and if they vary their `capacity_profile`."""
+        top, varies = shares.max(), shares.max() > shares.min()
+        headings = self.add_series("availability", (shares / top).loc[:, varies], label)
+        return top.astype(float), headings.reindex(top.index)
+
+    def name_means(self, name: str, column: str, where: pd.Series, why: str) -> None:
+        """For the components whose hourly attribute is taken as its `number`."""
+        series = self._varying(name, column)
+        series = series.loc[:, (series.nunique() > 1) & where[series.columns]]
+        what = f"hourly {column}{_span(series)} {why}; its mean is used"
+        self.lose(name, pd.Series(True, series.columns), what)
 
     def convex_curves(self, name: str, column: str, where: pd.Series) -> dict[str, Curve]:
         curves = {

@@ -21,6 +21,8 @@ def storage_units(net: Network) -> tuple[pd.DataFrame, pd.DataFrame]:
     _name_initial_level(net, UNITS, "cyclic_state_of_charge", "state_of_charge_initial")
     out, kept = get("p_max_pu", 1), get("efficiency_store", 1)
     drawn = (-get("p_min_pu", -1)).clip(lower=0).where(kept > 0, 0.0)
+    peak, profile = _hourly_limits(net)
+    out, drawn = out * peak, drawn * peak
     table = sizes(net, UNITS, out)
     grows = table["status"] == "expandable"
     net.lose(
@@ -47,6 +49,7 @@ def storage_units(net: Network) -> tuple[pd.DataFrame, pd.DataFrame]:
         bus=net.text(UNITS, "bus"),
         technology=net.text(UNITS, "carrier", "storage"),
         hours=hours / out,
+        capacity_profile=profile,
         charge_capacity_mw=(drawn * get("p_nom", 0)).where(~grows & (drawn != out)),
         charge_efficiency=kept.where(kept > 0, 1.0),
         discharge_efficiency=get("efficiency_dispatch", 1),
@@ -57,6 +60,19 @@ def storage_units(net: Network) -> tuple[pd.DataFrame, pd.DataFrame]:
     empty = (table["hours"] <= 0) & ~table.index.isin(inflow.columns)
     net.lose(UNITS, empty, "all of these, which can hold no energy")
     return table[~empty], inflow
+
+
+def _hourly_limits(net: Network) -> tuple[pd.Series, pd.Series]:
+    """By unit: its highest limit over its mean one, and its `capacity_profile`. That holds both
+    ways, so the limits on charging and discharging must move together."""
+    most, least = net.for_all(UNITS, "p_max_pu", 1), net.for_all(UNITS, "p_min_pu", -1)
+    shape, back = most / net.number(UNITS, "p_max_pu", 1), least / net.number(UNITS, "p_min_pu", -1)
+    apart = ((shape - back).abs() > 1e-9).any() | (shape < 0).any()
+    apart |= net.for_all(UNITS, "inflow", 0).any()
+    for column in ("p_max_pu", "p_min_pu"):
+        net.name_means(UNITS, column, apart, "with an inflow, or unlike the limit the other way")
+    peak, profile = net.rating(shape.loc[:, ~apart & (most.nunique() > 1)], "p_max_pu")
+    return peak.reindex(apart.index, fill_value=1.0), profile
 
 
 def stores(net: Network) -> tuple[pd.DataFrame, pd.Series]:
@@ -175,15 +191,10 @@ def _with_links(net: Network, table: pd.DataFrame, pairs: pd.DataFrame) -> pd.Da
         charge_capacity_mw=fill["capacity_mw"].where(fixed),
         charge_efficiency=fill["efficiency"],
         discharge_efficiency=arrives,
-        # In a cycle, what is drawn comes out again.
-        marginal_cost=(empty["marginal_cost"] + fill["marginal_cost"] / fill["efficiency"])
-        / arrives,
+        marginal_cost=empty["marginal_cost"] / arrives,
+        charge_cost=fill["marginal_cost"],
         annual_cost_per_kw=empty["annual_cost_per_kw"] / arrives,
         annual_cost_per_kwh=table["annual_cost_per_kw"].where(new),
         charge_cost_per_kw=fill["annual_cost_per_kw"].where(new),
     )
-    joins = (fixed | new) & alike
-    inexact = (table["standing_loss"] > 0) | (not net.snapshots.weigh_alike)
-    what = "marginal_cost of the link that fills a store; here it is paid as the energy comes out"
-    net.lose("stores", joins & inexact & (fill["marginal_cost"] != 0), what)
-    return joined[joins]
+    return joined[(fixed | new) & alike]

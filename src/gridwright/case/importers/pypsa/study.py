@@ -17,6 +17,13 @@ from gridwright.case.importers.pypsa.sizes import (
 from gridwright.case.importers.pypsa.snapshots import HOURS_IN_YEAR
 
 LIMITS = "global_constraints"
+_RATED = "generators", "links", "storage_units"
+_BY_HOUR = (
+    *((name, f"p_{side}_pu") for name in _RATED for side in ("max", "min")),
+    *((name, "s_max_pu") for name in ("lines", "transformers")),
+    ("generators", "marginal_cost"),
+    ("storage_units", "inflow"),
+)
 
 
 def study_settings(net: Network) -> str | None:
@@ -103,8 +110,7 @@ def _name_other_shapes(net: Network, demand_shape: pd.DataFrame) -> None:
         net.lost.append("the snapshot weightings of later periods; the first period's are used")
     series = {
         ("buses", "the shape of p_set"): demand_shape,
-        ("generators", "p_max_pu"): net.series("generators", "p_max_pu", 1),
-        ("storage_units", "inflow"): net.series("storage_units", "inflow", 0),
+        **{key: net.series(*key, 0) for key in _BY_HOUR},
     }
     for (name, what), values in series.items():
         by_step = values.groupby(period.groupby(period).cumcount())
