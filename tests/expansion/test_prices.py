@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from gridwright.common.errors import CaseError
+from gridwright.common.errors import CaseError, GridwrightError
 from gridwright.expansion.audit import audit
 from gridwright.expansion.results.figures import draw
 from gridwright.expansion.settings import ExpansionSettings
@@ -141,6 +141,7 @@ def test_a_cap_that_cannot_be_met_has_a_penalty_and_no_price():
     result = study(make_case({"coal": plant(150, 20, co2_t_per_mwh=1)}, [100]), emission_cap_t=1e5)
     words = " ".join(result.summary["findings"])
     assert convex(result)["carbon_price_is_penalty"] == [True]
+    assert convex(result)["penalty_hours"] == convex(result)["short_run_penalty_hours"] == [YEAR]
     assert "The limit on emissions has no price" in words and "a tonne" not in words
 
 
@@ -311,6 +312,20 @@ def test_the_full_year_keeps_its_hours_and_the_audit_reads_them(method):
         lambda x: x.assign(output_mw=np.roll(x["output_mw"], 1)),
     )
     assert "power balance over the full year" in moved
+
+
+def test_the_full_year_and_the_stress_test_can_be_run_in_any_scenario():
+    case = make_case({"gas": plant(200, 40)}, [100, 100, 50, 50])
+    scenarios = {"usual": {"weight": 0.8}, "boom": {"weight": 0.2, "demand_factor": 1.5}}
+    settings = {"periods": {"count": 1, "hours": 2}, "stress_test": {"hours": 4}}
+    result = study(
+        case, uncertainty={"scenarios": scenarios, "series_scenario": "boom"}, **settings
+    )
+    assert list(result["series_zones"]["demand_mw"]) == near([150, 150, 75, 75])
+    assert result.summary["stress_test"]["operating_cost"]["mean"] == near(112.5 * 40 * YEAR)
+    assert "In the scenario 'boom', a MWh costs 40.0 $" in " ".join(result.summary["findings"])
+    with pytest.raises(GridwrightError, match="Did you mean 'boom'"):
+        study(case, uncertainty={"scenarios": scenarios, "series_scenario": "bom"}, **settings)
 
 
 def test_the_figures_show_the_summary():

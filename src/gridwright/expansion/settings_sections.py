@@ -104,6 +104,9 @@ class Uncertainty(Settings):
     plan."""
     validated: Annotated[Few, Field(alias="validate")] = 3
     """How many scenarios are validated: the likeliest, the dearest, then by weight."""
+    series_scenario: str | None = None
+    """The scenario of the run over the full year and of the stress test, by its name in the table
+    `scenarios`. The default is the likeliest."""
     perfect_information: bool = False
     """Work out its value with more than 12 scenarios too. That takes a plan for each."""
 

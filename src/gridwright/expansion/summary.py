@@ -76,6 +76,7 @@ class StudySummary(TypedDict):
     lower_bound: float | None
     formulations: dict[str, FormulationSummary]
     alternatives: NotRequired[dict[str, dict[str, float]]]
+    series_scenario: NotRequired[str]
     stress_test: NotRequired[dict[str, Any]]
     failed_parts: NotRequired[dict[str, str]]
 

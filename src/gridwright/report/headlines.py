@@ -66,6 +66,7 @@ def _expansion(result: Result, currency: str) -> Headline:
         confidence = confidence.replace("no plan can", "no plan as firm can")
     if (full_year := best.get("whole_series")) and full_year.get("cost") is not None:
         it = "the likeliest scenario" if "cvar" in best else "it"
+        it = f"the scenario '{summary['series_scenario']}'" if "series_scenario" in summary else it
         confidence += f" Over the full year {it} costs {money(full_year['cost'], currency)}."
     measures = {
         f"Validated cost ({MONEY})": best["validated_cost"],
@@ -74,7 +75,7 @@ def _expansion(result: Result, currency: str) -> Headline:
         "New capacity (MW)": most["new_mw"].sum(),
     }
     if full_year:
-        of = "Likeliest scenario" if "cvar" in best else "Cost"
+        of = summary.get("series_scenario", "Likeliest scenario") if "cvar" in best else "Cost"
         measures[f"{of} over the whole series ({MONEY})"] = full_year.get("cost")
     if best.get("emissions_t"):
         mean = "mean " * ("cvar" in best)

@@ -128,11 +128,14 @@ def _limits(result: Result) -> dict[str, Any] | None:
     rows = of_best(result, "limits").dropna(subset=["min", "max"], how="all")
     rows = rows.iloc[(rows[["price", "missed"]].max(axis=1) <= 1e-9).argsort(kind="stable")]
     names, figures = stage_names(result), ["min", "max", "value", "missed", "price"]
+    cells = rows[figures].map(_figure)
+    if "price_is_penalty" in rows:
+        cells["price"] = cells["price"].mask(rows["price_is_penalty"], "its penalty")
     return {
         "headings": [("Limit", False), ("Stage", False), *((x.title(), True) for x in figures)],
         "rows": [
-            (row["constraint"], names[row["stage"]], *(_figure(row[x]) for x in figures))
-            for row in rows.head(MOST_LIMITS).to_dict("records")
+            (row["constraint"], names[row["stage"]], *cells.loc[at])
+            for at, row in rows.head(MOST_LIMITS).iterrows()
         ],
         "more": len(rows[MOST_LIMITS:]),
     }

@@ -75,7 +75,8 @@ def audit(case: Case, settings: ExpansionSettings, result: Result) -> Audit:
             if likeliest:
                 _check_mix(checks, standing, given.hours, tables["dispatch"], stated, stage)
                 if len(tables.get("series_zones", ())):
-                    growth = uncertain.demand_factor(standing, scenario, stages.loc[stage])
+                    operated = result.summary.get("series_scenario", scenario)
+                    growth = uncertain.demand_factor(standing, operated, stages.loc[stage])
                     check_kept_hours(checks, standing, growth, tables)
                 peak = uncertain.highest_demand(standing, stages.loc[stage])
                 firm, row = _firm_mw(standing, *credits), tables["stages"].iloc[0]

@@ -12,7 +12,6 @@ from gridwright.case.schema import OWN_PREFIX
 from gridwright.common.settings import HOURS_PER_YEAR
 from gridwright.expansion.evaluation.break_even import break_even_costs
 from gridwright.expansion.evaluation.plan_revenue import plan_revenue
-from gridwright.expansion.evaluation.prices import is_penalty
 from gridwright.expansion.evaluation.year_ledger import YearLedger
 from gridwright.expansion.methods.solution import PlanSolution
 from gridwright.expansion.model.accounts import Account, Sum
@@ -123,7 +122,7 @@ def _payments(ledger: YearLedger) -> pd.DataFrame:
     """By zone, for a year. `paid` is for what is served, less what negative demand is paid."""
     system, weight, (within, zonal) = ledger.system, ledger.weight, ledger.by_zone()
     demand = system.setup.places.demand_mw(ledger.year)
-    load, flagged = demand.clip(min=0) @ within, _flags(ledger, zonal)
+    load, flagged = demand.clip(min=0) @ within, ledger.is_penalty(zonal, held=False)
     return pd.DataFrame(
         {
             "zone": system.case.zones,
@@ -137,10 +136,6 @@ def _payments(ledger: YearLedger) -> pd.DataFrame:
     )
 
 
-def _flags(ledger: YearLedger, price: np.ndarray) -> np.ndarray:
-    return is_penalty(ledger.system.requirements, price, ledger.is_short[:, None], held=False)
-
-
 def _hourly_prices(ledger: YearLedger) -> pd.DataFrame:
     """For the rows of the tables `zones` and `buses`."""
     system, tables = ledger.system, []
@@ -151,7 +146,7 @@ def _hourly_prices(ledger: YearLedger) -> pd.DataFrame:
         rows = tidy(
             {"place": names, "at": system.hours.index},
             long_run_price=price.T,
-            long_run_price_is_penalty=_flags(ledger, price).T,
+            long_run_price_is_penalty=ledger.is_penalty(price, held=False).T,
         )
         rows = rows.join(system.hours[["period", "hour"]], on="at").drop(columns="at")
         tables.append(rows.assign(table=table))

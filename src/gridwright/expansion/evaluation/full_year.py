@@ -45,7 +45,7 @@ def run_full_year(
     began, asked, name = time.perf_counter(), problem.settings, f"stage {stage} over the full year"
     standing, rules = with_plan(problem.case, plan["plan"], stage), problem.requirements
     picked = problem.standing_system(standing, plan["plan"], stage, "convex")
-    year = replace(problem.year(stage), probability=1.0)
+    year = replace(problem.year(stage, problem.series_scenario), probability=1.0)
     allowance = budgets_for(plan, picked, year).sum().to_numpy()
     limits = [
         replace(limit, most=[most] * stage, most_in_all=None)
@@ -57,7 +57,9 @@ def run_full_year(
     method = select_method(shape_of(picked, [year], "operate periods"))
     estimate = operate(picked, year, method, settings, usual_cost)
 
-    full = replace(problem.likeliest(), periods=every_hour(problem.case, asked.series_stretch_h))
+    full = replace(
+        problem.in_series_scenario(), periods=every_hour(problem.case, asked.series_stretch_h)
+    )
     system = system_of(
         standing,
         full.periods,

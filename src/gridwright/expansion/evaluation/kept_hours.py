@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from gridwright.expansion.evaluation.prices import SHORT_MW, is_penalty
+from gridwright.expansion.evaluation.prices import SHORT_MW
 from gridwright.expansion.evaluation.year_ledger import YearLedger
 from gridwright.expansion.problem.assets import TABLE_OF
 
@@ -42,7 +42,7 @@ def kept_hours(ledger: YearLedger, by_plant: bool) -> dict[str, pd.DataFrame]:
         spilled_mw=((-lacking).clip(min=0) @ within).T,
         price=price.T,
     )
-    flags = is_penalty(system.requirements, price, ledger.is_short[:, None], held=True)
+    flags = ledger.is_penalty(price, held=True)
     return {
         "series_dispatch": _table(time, labels, list(output), output_mw=list(output.values())),
         "series_zones": zones.assign(price_is_penalty=flags.T.ravel()),

@@ -21,12 +21,21 @@ def price_of_load(system: System, year: OperatingYear, limit_prices: np.ndarray)
     return np.nan_to_num(limit_prices) * per_mwh
 
 
-def is_penalty(rules: Requirements, price: np.ndarray, short: np.ndarray, held: bool) -> np.ndarray:
+def is_penalty(
+    system: System, limit_prices: np.ndarray, price: np.ndarray, short: np.ndarray, held: bool
+) -> np.ndarray:
     """A price that is the cost of lost load, or that is near a penalty in an hour that falls
-    `short` somewhere. With capacity `held`, a reserve that is only just met has its penalty too."""
+    `short` somewhere. With capacity `held`, a reserve that is only just met has its penalty too.
+
+    The penalty on a cap or share that is missed is in every price but one of next to nothing.
+    """
+    rules = system.requirements
     least, surely = min(_first_shed_at(rules), rules.reserve_penalty), rules.lost_load_cost
     if held and rules.reserve_margin is not None:
         surely = min(surely, rules.reserve_penalty)
+    for limit, paid in zip(system.limits, limit_prices, strict=True):
+        if limit.reported_as and limit.is_system_wide and paid >= 0.95 * limit.penalty:
+            surely = min(surely, 1e-3 * limit.penalty)
     return (price >= 0.95 * surely) | (short & (price >= least / 2))
 
 
@@ -58,6 +67,6 @@ def with_price_of_load(
             price[shed] = price[shed].clip(min=_first_shed_at(rules))
         price += price_of_load(system, year, limit_prices).sum()
         is_short = pd.MultiIndex.from_frame(rows[when]).isin(pd.MultiIndex.from_frame(short))
-        flags = is_penalty(rules, price, is_short, held=True)
+        flags = is_penalty(system, limit_prices, price, is_short, held=True)
         priced[name] = rows.assign(price=price, price_is_penalty=flags)
     return priced

@@ -5,7 +5,7 @@ import pandas as pd
 
 from gridwright.case.case import Case
 from gridwright.expansion.evaluation.owners import Owners
-from gridwright.expansion.evaluation.prices import SHORT_MW, price_of_load
+from gridwright.expansion.evaluation.prices import SHORT_MW, is_penalty, price_of_load
 from gridwright.expansion.methods.solution import Operated
 from gridwright.expansion.model.accounts import Account, Sum
 from gridwright.expansion.problem.system import System
@@ -44,6 +44,7 @@ class YearLedger:
         self.yearly |= {account: self.weight @ mw for account, mw in self.hourly.items()}
         self.supply = {a: mw for a, mw in self.hourly.items() if a.quantity == SUPPLY}
         self.owners = Owners(system, standing, year, list(self.yearly), self.supply)
+        self.limit_prices = limit_prices
         self.of_load = price_of_load(system, year, limit_prices)
         self.hourly_prices: list[tuple[Sum, np.ndarray]] = []
         self.yearly_prices: list[tuple[Sum, float]] = []
@@ -99,6 +100,10 @@ class YearLedger:
                 "emissions_t": emitted,
             }
         )
+
+    def is_penalty(self, price: np.ndarray, held: bool) -> np.ndarray:
+        """Of prices by hour and place."""
+        return is_penalty(self.system, self.limit_prices, price, self.is_short[:, None], held)
 
     def served_mwh(self) -> float:
         """Of demand, and of flexible loads."""

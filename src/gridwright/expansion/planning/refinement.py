@@ -24,7 +24,7 @@ EXTREMES_A_STAGE, SPLITS_A_ROUND = 2, 3
 
 
 class Refinement:
-    """The full year is that of the likeliest scenario, so periods are first refined for that."""
+    """The full year is that of one scenario, so periods are first refined for that."""
 
     def __init__(self, problem: Problem, picks: Picks, solver: SolverSettings) -> None:
         assert isinstance(problem.settings.periods, Stretches)
@@ -36,7 +36,7 @@ class Refinement:
     def next_problem(self) -> Problem:
         self.scouting &= len(self.rounds) < self.asked.refinements
         problem = replace(self.problem, periods=picked_periods(self.problem.case, self.picks))
-        return problem.likeliest() if self.scouting else problem
+        return problem.in_series_scenario() if self.scouting else problem
 
     def revise(self, trial: Trial) -> Problem | Trial:
         picks, last = self.picks, len(self.rounds) >= self.asked.refinements

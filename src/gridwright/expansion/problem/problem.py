@@ -13,7 +13,7 @@ from gridwright.case.order import in_name_order
 from gridwright.case.requirements import Requirements
 from gridwright.case.series import require_profiles
 from gridwright.case.tables.constraints import HOUR, YEAR
-from gridwright.common.errors import GridwrightError
+from gridwright.common.errors import GridwrightError, suggest
 from gridwright.expansion.problem.assets import Asset, assets_of
 from gridwright.expansion.problem.constraints import Constraint, constraints_of, sides_of
 from gridwright.expansion.problem.goal import Goal, Risk
@@ -64,9 +64,16 @@ class Problem:
         """With another goal."""
         return replace(self, goal=replace(self.goal, **changes))
 
-    def likeliest(self) -> "Problem":
-        """With its likeliest scenario as the only one."""
-        sure = replace(self.scenarios, each=[self.scenarios.each[0]._replace(probability=1.0)])
+    @property
+    def series_scenario(self) -> str:
+        """That of the full year and of the stress test."""
+        asked = self.settings.uncertainty
+        return (asked and asked.series_scenario) or self.scenarios.each[0].name
+
+    def in_series_scenario(self) -> "Problem":
+        """With that as its only one."""
+        chosen = next(x for x in self.scenarios.each if x.name == self.series_scenario)
+        sure = replace(self.scenarios, each=[chosen._replace(probability=1.0)])
         return replace(self, scenarios=sure).aiming(risk=Risk())
 
     @cached_property
@@ -148,6 +155,12 @@ def problem_of(
             "not make up all of it. Pick them with periods: {count, hours}, or remove link_periods."
         )
     scenarios = scenarios_of(case, uncertain, one_branch(stages)[-1], hydrology, fuels)
+    names = [scenario.name for scenario in scenarios.each]
+    if uncertain and (wanted := uncertain.series_scenario) not in (None, *names):
+        raise GridwrightError(
+            f"uncertainty.series_scenario: there is no scenario '{wanted}'. "
+            f"{suggest(str(wanted), names)}"
+        )
     highest = [
         max(in_stage(x.given.demand_factor, y.number, 1.0) for x in scenarios.each) * y.peak_mw
         for y in stages

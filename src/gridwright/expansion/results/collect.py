@@ -58,6 +58,8 @@ def collect(
     )
     if failed:
         summary["failed_parts"] = failed
+    if settings.uncertainty and settings.uncertainty.series_scenario:
+        summary["series_scenario"] = problem.series_scenario
     if settings.uncertainty:
         tables |= problem.scenarios.tables()
     if settings.alternatives:

@@ -30,7 +30,9 @@ def price_shapes(
         )
         for stage, rows in short.groupby("stage")
     ]
-    calm = short[~short["is_penalty"] & is_whole]
+    # Where a penalty sets most hours, the rest would give a false picture.
+    is_telling = short.groupby("stage")["is_penalty"].transform("mean") < 0.5
+    calm = short[~short["is_penalty"] & is_telling & is_whole]
     time = calm["time"]
     if not pd.api.types.is_datetime64_any_dtype(time):  # it is taken to start on 1 January
         time = pd.Timestamp("2001-01-01") + pd.to_timedelta(time.astype(int), unit="h")

@@ -86,7 +86,7 @@ class _Windows:
             standing, periods, rules, [], "binary", hourly_limits=hourly
         )
         self.problem = problem
-        self.year = replace(problem.likeliest(), periods=periods).year(stage)
+        self.year = replace(problem.in_series_scenario(), periods=periods).year(stage)
         self.subproblems = Subproblems(self.year, (COST, EMISSIONS, LEVEL_MISSED))
         self.solver = solver.model_copy(
             update=self.test.model_dump(include={"mip_gap", "time_limit_s"})

@@ -83,7 +83,8 @@ def _overview(result: Study, currency: str) -> pd.DataFrame:
         columns[f"In bad years, CVaR ({unit})"] = plans["cvar"] / size
         columns[f"Risk-weighted, validated ({unit})"] = plans["validated_objective"] / size
     if "whole_series" in plans:
-        where = "Whole series, likeliest scenario" if "cvar" in plans else "Over the whole series"
+        scenario = result.summary.get("series_scenario", "likeliest scenario")
+        where = f"Whole series, {scenario}" if "cvar" in plans else "Over the whole series"
         columns[f"{where} ({unit})"] = plans["whole_series"].str["cost"] / size
     columns |= {
         "Solver gap (%)": 100 * plans["gap"].astype(float),

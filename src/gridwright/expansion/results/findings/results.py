@@ -21,12 +21,21 @@ def findings(result: Study, currency: str) -> Iterator[str]:
     names = stage_names(result)
     yield from _cost(result, best, tables["stages"]["years"].sum(), currency)
     yield from _changes(tables["plan"], names)
-    for line in _years(tables["stages"], tables["finance"], names, currency):
-        yield _in_the_likeliest(result, line)
+    is_full = bool((tables["finance"]["operated"] == "full year").all())
+    for line in _years(tables["finance"], names, currency, is_full):
+        yield _in_its_scenario(result, line, is_full)
+    if (last := tables["stages"].iloc[-1])["renewable_share"] > 0:
+        yield _in_its_scenario(
+            result,
+            f"Renewables give {last['renewable_share']:.0%} of generation in {names[len(names)]}, "
+            f"with {energy(last['curtailed_mwh'])} a year curtailed"
+            f"{', on the hours planned on' * is_full}.",
+            of_series=False,
+        )
     yield from _other_plans(result, best, currency)
     if stress := result.summary.get("stress_test"):
         spread = stress["operating_cost"]
-        yield _in_the_likeliest(
+        yield _in_its_scenario(
             result,
             f"Run through {count(stress['windows'], 'window')} of the series in "
             f"{names[stress['stage']]}, "
@@ -36,10 +45,12 @@ def findings(result: Study, currency: str) -> Iterator[str]:
         )
 
 
-def _in_the_likeliest(result: Study, sentence: str) -> str:
+def _in_its_scenario(result: Study, sentence: str, of_series: bool = True) -> str:
     if "scenarios" not in result.tables:
         return sentence
-    return f"In the likeliest scenario, {sentence[0].lower()}{sentence[1:]}"
+    chosen = of_series and result.summary.get("series_scenario")
+    where = f"the scenario '{chosen}'" if chosen else "the likeliest scenario"
+    return f"In {where}, {sentence[0].lower()}{sentence[1:]}"
 
 
 def _cost(result: Study, best: str, years: int, currency: str) -> Iterator[str]:
@@ -57,7 +68,7 @@ def _cost(result: Study, best: str, years: int, currency: str) -> Iterator[str]:
         short = f"It sheds {energy(shed)} a year" if shed > 1e-3 else "It sheds no load"
         short += f" and lacks {energy(thin)} of reserve a year" if thin > 1e-3 else ""
         way = "understate" if series["picked_cost"] < series["cost"] else "overstate"
-        yield _in_the_likeliest(
+        yield _in_its_scenario(
             result,
             f"The {best} plan costs {money(series['cost'], currency)} {span}, when operated over "
             "all "
@@ -119,11 +130,10 @@ def _changes(plan: pd.DataFrame, names: dict[int, str]) -> Iterator[str]:
 
 
 def _years(
-    stages: pd.DataFrame, finance: pd.DataFrame, names: dict[int, str], currency: str
+    finance: pd.DataFrame, names: dict[int, str], currency: str, is_full: bool
 ) -> Iterator[str]:
     """Cost and emissions are of one run: the full year, where there is one."""
-    last, is_full = stages.iloc[-1], (finance["operated"] == "full year").all()
-    over = ", over the full year" * bool(is_full)
+    over = ", over the full year" * is_full
     if finance["tariff"].notna().all():
         tariff = course(finance["tariff"], lambda v: f"{v:,.1f} {currency}", names)
         sunk = " that states no annual cost" * bool(finance["existing_annuities"].any())
@@ -133,13 +143,6 @@ def _years(
         )
     if finance["emissions_t"].abs().max() > 1e-3:
         yield f"A year's emissions are {course(finance['emissions_t'], tonnes, names)}{over}."
-    if last["renewable_share"] > 0:
-        yield (
-            f"Renewables give {last['renewable_share']:.0%} of generation in {names[len(names)]}, "
-            "with "
-            f"{energy(last['curtailed_mwh'])} a year curtailed"
-            f"{' on the hours planned on' * bool(is_full)}."
-        )
 
 
 def _other_plans(result: Study, best: str, currency: str) -> Iterator[str]:
@@ -159,5 +162,5 @@ def _other_plans(result: Study, best: str, currency: str) -> Iterator[str]:
             )
             if series := other.get("whole_series"):
                 year = f"Over the full year it costs {money(series['cost'], currency)}."
-                words += f" {_in_the_likeliest(result, year)}"
+                words += f" {_in_its_scenario(result, year)}"
             yield words

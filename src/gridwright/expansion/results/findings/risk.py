@@ -176,11 +176,13 @@ def risk_assumptions(settings: ExpansionSettings, result: Study) -> Iterator[str
         f"of its own year. In each stage, mean operating cost weighs {1 - weight:.3g}, and that of "
         f"the worst {100 * (1 - asked.confidence):.3g}% of years (CVaR) {weight:g}."
     )
+    series = "the run over the full year, the stress test, " * (not asked.series_scenario)
     yield (
-        "Hourly results, each stage's costs, generation and emissions, the run over the full "
-        "year, the stress test, and warnings that name no scenario are for the likeliest one, "
-        f"'{scenarios['scenario'].iloc[0]}'."
+        f"Hourly results, each stage's costs, generation and emissions, {series}and warnings that "
+        f"name no scenario are for the likeliest one, '{scenarios['scenario'].iloc[0]}'."
     )
+    if asked.series_scenario:
+        yield f"The full year and the stress test are run in '{asked.series_scenario}'."
     yield (
         f"Unit commitment is integer in {listed(f'{name!r}' for name in validated)}. Other "
         "scenarios, the frontier, fresh draws and the values of planning and of foresight are "
