@@ -8,17 +8,16 @@ import pandas as pd
 from benchmarks.measure import measure, run_parts, shipped
 from benchmarks.plans import plan, problem, rts_plan, words
 from gridwright import load_case, run_study
+from gridwright.case.raw import Source
+from gridwright.case.vary import overlaid
 from gridwright.expansion.model.subproblem import Subproblems
 from gridwright.solve.settings import SolverSettings
 
-SOLVER = SolverSettings(threads=1)
+SOLVER = SolverSettings(mip_gap=0.005, threads=1)  # the gap of the shipped study
 
 
 def with_operation(case):
     """Three reserve products, an electrolyser and a market. All their figures are assumed."""
-    from gridwright.case.raw import Source
-    from gridwright.case.vary import overlaid
-
     demand, bus = case["demand"].sum(axis=1), case["buses"].index[0]
     tables = {
         "reserves": [
