@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 from gridwright.reliability.dispatch import Stores, Ties, operate
 from gridwright.reliability.outages import Units, take_out
 from tests.adequacy.test_sampling import UNIT, assert_near, summary_of
-from tests.helpers import YEAR, make_case
+from tests.helpers import YEAR, make_case, run
 
 SURE = {"capacity_mw": 100}
 TIE = {"line": "tie", "from_bus": "a", "to_bus": "b", "capacity_mw": 50}
@@ -173,3 +173,30 @@ def test_ample_water_charges_a_battery():
     plant = {"dam": SURE | {"profile": "river", "reservoir": True}}
     case = make_case(plant, EVENING, None, {"river": [0.9] * 24}, storage=[BATTERY])
     assert summary_of(case)["eue_mwh"] == approx(365 * 40)
+
+
+@pytest.mark.parametrize(
+    ("columns", "tables", "short_mw"),
+    [
+        ({"capacity_profile": "works"}, {}, (0 + 50) / 2),
+        ({}, {"loads": [{"load": "l", "bus": "a", "capacity_mw": 30}]}, 30),
+        ({}, {"loads": [{"load": "l", "bus": "a", "capacity_mw": 30, "value": 90}]}, 0),
+        (
+            {"capacity_profile": "works"},
+            {"markets": [{"market": "m", "bus": "a", "import_mw": 20}]}
+            | {"market_prices": {"time": [0, 1], "m": [1, 1]}},
+            (0 + 30) / 2,
+        ),
+    ],
+)
+def test_maintenance_firm_loads_and_imports_count(columns, tables, short_mw):
+    units = {"gas": {"capacity_mw": 100, **columns}}
+    case = make_case(units, [100, 100], availability={"works": [1, 0.5]}, **tables)
+    assert run(case, "adequacy").summary["eue_mwh"] == pytest.approx(short_mw * 8760)
+
+
+def test_a_store_is_out_for_its_share_of_the_time():
+    """It is needed for 10 MW in one hour of 24, and refills in any other."""
+    store = {"storage": "s", "bus": "a", "capacity_mw": 10, "hours": 4, "forced_outage_rate": 0.2}
+    case = make_case({"gas": {"capacity_mw": 100}}, [50] * 23 + [110], storage=[store])
+    assert run(case, "adequacy").summary["eue_mwh"] == pytest.approx(0.2 * 10 * 365, rel=0.1)

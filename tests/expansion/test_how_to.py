@@ -14,8 +14,9 @@ from tests.helpers import make_case, write_tables
 PAGE = (WORKFLOW / "docs/how_to.md").read_text(encoding="utf-8")
 EXAMPLES = {
     section.partition("\n")[0]: re.findall(r"```csv\n(.*?)```", section, re.DOTALL)
-    for section in PAGE.split("\n### ")[1:]
+    for section in PAGE.partition("\n## Demand, trade and plant")[0].split("\n### ")[1:]
 }
+ROWS = re.findall(r"^`(\w+)`\n```csv\n(.*?)```", PAGE, re.DOTALL | re.MULTILINE)
 SETTINGS = {"stages": [5, 5], "start_year": 2030, "wacc": 0.05}
 
 
@@ -87,3 +88,20 @@ def test_all_examples_together_pass_the_audit(system, tmp_path):
     result = study(case, **SETTINGS)
     assert result.summary["audit"]["passed"]
     assert {*convex(result)["constraints"]} == {*case["constraints"]["constraint"]}
+
+
+@pytest.mark.slow
+def test_the_examples_of_demand_trade_and_plant_do_what_they_say(system, tmp_path):
+    series = {
+        "availability": "time,plugged in,heat\n0,1,0.8\n1,0.3,0.5\n2,0.3,0.5\n3,1,0.8\n",
+        "market_prices": "time,neighbour\n0,5\n1,90\n2,90\n3,5\n",
+    }
+    layers = [series, *({table: rows} for table, rows in ROWS)]
+    folders = (write_tables(tmp_path / str(n), **tables) for n, tables in enumerate(layers))
+    case = overlaid(system, [read_tables(folder, []) for folder in folders])
+    result = study(case, start_year=2030, carbon_tax=100)
+    year, hours = result["stages"].iloc[0], result["dispatch"].groupby("generator")["output_mw"]
+    assert len(ROWS) == 5
+    assert year["load_mwh"] + year["forgone_mwh"] == pytest.approx(4000 * 365 + 2e6)
+    assert year["imported_mwh"] > 0
+    assert hours.min()["city plant"] >= 150 - 1e-6

@@ -16,6 +16,14 @@ from gridwright.results.result import Result
 WEEK_H = 168
 MOST_VALUES = 1_500_000  # of dispatch in one study; later weeks are left to the tables
 Explorer = dict[str, Any]  # title, note, pickers, and a view for each choice of them
+# What a study may add to its hours: a name, how it is drawn, its table and its column.
+_TRADE_AND_LOADS = (
+    ("imports", "area", "markets", "import_mw"),
+    ("demand put off", "area", "shifting", "lowered_mw"),
+    ("exports", "below", "markets", "export_mw"),
+    ("flexible loads", "below", "loads", "draw_mw"),
+    ("demand made up", "below", "shifting", "raised_mw"),
+)
 
 
 def plotly_script() -> str:
@@ -58,6 +66,16 @@ def _dispatch(result: Result) -> Explorer:
         steadiest = sorted(made, key=lambda t: made[t].std() / (made[t].mean() or 1))
         series = [(t, "area", colour(t), made[t]) for t in steadiest] + [
             ("storage", "area", colour("storage"), hourly(stores, "discharge_mw")),
+            *(
+                (
+                    name,
+                    kind,
+                    colour(name),
+                    hourly(of_best(result, table), column) * (1 if kind == "area" else -1),
+                )
+                for name, kind, table, column in _TRADE_AND_LOADS
+                if table in result.tables
+            ),
             ("unserved", "area", colour("unserved"), hourly(zones, "unserved_mw")),
             ("curtailed", "area", colour("curtailed"), hourly(units, "curtailed_mw")),
             ("charging", "below", "#e7a1cd", -hourly(stores, "charge_mw")),

@@ -30,7 +30,7 @@ def capacity_chart(result: Study) -> Chart:
 
 
 def changes_chart(result: Study, best: str) -> Chart | None:
-    plan = rows_of(result, "plan", best).query("kind != 'line'")
+    plan = rows_of(result, "plan", best).query("kind not in ('line', 'load')")
     if "added_mw" not in plan:  # in format 1 nothing closes
         before = plan.groupby(["kind", "name"])["new_mw"].shift(fill_value=0.0)
         plan = plan.assign(added_mw=plan["new_mw"] - before, closed_mw=0.0, existing_mw=np.nan)

@@ -33,10 +33,20 @@ def dispatch_chart(result: Study, best: str, currency: str) -> Chart:
     def hourly(rows: pd.DataFrame, column: str) -> pd.Series:
         return rows.groupby(when)[column].sum().reindex(shown, fill_value=0.0)
 
+    def of_table(name: str, column: str) -> pd.Series:
+        if name not in result.tables:
+            return pd.Series(0.0, shown)
+        return hourly(
+            result[name][(result[name]["formulation"] == best) & (result[name]["stage"] == last)],
+            column,
+        )
+
     layers = by_technology(units, when, "output_mw").reindex(shown)
     layers = layers[(layers.std(ddof=0) / layers.mean()).sort_values().index]  # steadiest lowest
     extras = {
         "storage": hourly(stores, "discharge_mw"),
+        "imports": of_table("markets", "import_mw"),
+        "demand put off": of_table("shifting", "lowered_mw"),
         "unserved": hourly(zones, "unserved_mw"),
         "curtailed": hourly(units, "curtailed_mw"),
     }
@@ -46,8 +56,17 @@ def dispatch_chart(result: Study, best: str, currency: str) -> Chart:
         if values.max() > 1e-3:
             _band(top, level, level + values.to_numpy(), str(name))
             level = level + values.to_numpy()
-    if (charge := hourly(stores, "charge_mw").to_numpy()).max() > 1e-3:
-        _band(top, 0 * charge, -charge, "storage")
+    drawn = {
+        "storage": hourly(stores, "charge_mw"),
+        "exports": of_table("markets", "export_mw"),
+        "flexible loads": of_table("loads", "draw_mw"),
+        "demand made up": of_table("shifting", "raised_mw"),
+    }
+    level = np.zeros(len(shown))
+    for name, values in drawn.items():
+        if values.max() > 1e-3:
+            _band(top, level, level - values.to_numpy(), name)
+            level = level - values.to_numpy()
     top.stairs(
         hourly(zones, "demand_mw"), baseline=None, color="black", linewidth=1.2, label="demand"
     )
@@ -65,7 +84,7 @@ def dispatch_chart(result: Study, best: str, currency: str) -> Chart:
     cut = f", first {len(shown)} hours" if len(result["hours"]) > len(shown) else ""
     caption = (
         f"Validated hourly operation of the {best} plan in {stage_names(result)[last]}{cut}. "
-        "Supply above demand goes to line losses and storage; storage below zero is charging."
+        "Supply above demand goes to line losses, and to what is drawn below zero, such as charging."
     )
     return Chart("dispatch", caption, figure)
 

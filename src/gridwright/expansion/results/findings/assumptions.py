@@ -53,10 +53,26 @@ def assumptions(settings: ExpansionSettings, periods: Result, result: Study) -> 
             f"Firm capacity is {100 * settings.capacity_margin:g}% above the highest hour of the "
             "series."
         )
+    if "markets" in result.tables:
+        yield (
+            "Markets trade at given prices, the same in every stage and scenario. Imports are not "
+            "firm capacity, and count in no renewable share."
+        )
+    if "loads" in result.tables:
+        yield (
+            "Where a period holds part of a load's window, that part wants its share of the "
+            "energy. Loads are not in the capacity margin."
+        )
+    if "reserves" in result.tables:
+        yield "Reserve products are held and never called, and no line is kept free for them."
     plan = next(iter(result.summary["formulations"].values()))
     if "default_credits" in plan:
         yield from credit_assumptions(plan["default_credits"])
     slacks = {
+        **{
+            f"lost load {{}}/MWh for {100 * step.share:g}% (step {n + 1})": step.cost
+            for n, step in enumerate(rules.cheaper_steps)
+        },
         "lost load {}/MWh": rules.lost_load_cost,
         "missing reserve {}/MWh": settings.reserve_margin is not None and rules.reserve_penalty,
         "a missed renewable share {}/MWh": settings.renewable_share is not None
