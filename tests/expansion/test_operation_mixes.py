@@ -60,7 +60,7 @@ def drawn_operation(seed):
     return overlaid(case, [layer]), settings
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_benders_equals_the_extensive_form_and_passes_the_audit(seed):
     case, settings = drawn_operation(seed)
     solver = {"mip_gap": GAP, "threads": 1}

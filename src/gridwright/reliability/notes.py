@@ -10,9 +10,9 @@ from gridwright.case.series import hours
 from gridwright.common.words import count, listed
 from gridwright.reliability.sampling import FEWEST_SHORT_YEARS
 from gridwright.reliability.settings import Sampling
-from gridwright.reliability.system import System, firm_loads, hourly_chances, standing, tie_lines
+from gridwright.reliability.system import System, hourly_chances, standing, tie_lines
 from gridwright.scenarios.hydrology import hydrology_classes
-from gridwright.scenarios.weather import is_a_year, weather_years
+from gridwright.scenarios.weather import firm_loads, is_a_year, weather_years
 
 
 def warnings(case: Case, settings: Sampling, summary: dict[str, Any]) -> Iterator[str]:

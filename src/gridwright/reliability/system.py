@@ -46,12 +46,6 @@ def tie_lines(case: Case) -> pd.DataFrame:
     return lines[lines["from_bus"].map(zone) != lines["to_bus"].map(zone)]
 
 
-def firm_loads(case: Case) -> pd.DataFrame:
-    """Those that can neither wait nor stop."""
-    loads = standing(case, "loads")
-    return loads[loads["energy_mwh"].isna() & loads["value"].isna()]
-
-
 class System:
     """What stands in a case: all but its candidates, and expandable assets at today's size."""
 
@@ -91,7 +85,6 @@ class System:
         self.units = _units(failing.assign(shape=shapes.ngroup()), settings.seed)
 
         zone = case["buses"]["zone"]
-        self._loads = firm_loads(case).assign(zone=lambda rows: rows["bus"].map(place))
         imports = case["markets"]["import_mw"].clip(upper=UNLIMITED_MW)
         imports = imports.groupby(case["markets"]["bus"].map(zone)).sum()
         self._imports_mw = imports.reindex(self.zones, fill_value=0.0).to_numpy(float)[:, None]
@@ -109,9 +102,7 @@ class System:
 
     def _year(self, kind: KindOfYear) -> Year:
         hours, profiles = len(kind.demand), kind.availability
-        demand = kind.demand[self.zones].to_numpy().T + _summed(
-            self._loads, "zone", len(self.zones), profiles
-        )
+        demand = kind.demand[self.zones].to_numpy().T
         margin = _summed(self._plant, "zone", len(self.zones), profiles) + self._imports_mw - demand
         ratings = _summed(self._ways, "row", len(self.zones) + len(self.ties.sender), profiles)
         share = profiles.reindex(columns=self._dams["profile"]).fillna(1.0).to_numpy(float).T

@@ -35,9 +35,18 @@ class KindOfYear:
     calendar: Calendar
 
 
+def firm_loads(case: Case) -> pd.DataFrame:
+    """Those that can neither wait nor stop."""
+    loads = case["loads"]
+    return loads[loads["energy_mwh"].isna() & loads["value"].isna()]
+
+
 def kinds_of_year(case: Case, hydrology: Hydrology | None) -> Iterator[KindOfYear]:
     """Weather years are equally likely, and independent of the hydrology class."""
     time, demand = hours(case), zone_demand(case)
+    for load in firm_loads(case).itertuples() if case.has("loads") else ():
+        share = case["availability"].get(load.capacity_profile, 1.0)
+        demand[case["buses"].at[load.bus, "zone"]] += load.capacity_mw * share
     years = [(span, _calendar(time[span])) for span in weather_years(time)]
     for probability, profiles in _classes(case, hydrology):
         for span, calendar in years:

@@ -11,6 +11,7 @@ from gridwright.scenarios.weather import KindOfYear
 
 MOST_STEPS = 400_000
 SHORT_MW = 1e-6
+AMPLE_MW = 1e7  # of imports with no limit
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,8 @@ def obstacle(case: Case) -> str | None:
         return "it stores energy"
     if (plant["max_capacity_factor"] < 1).any():
         return "the energy of some plant is limited"
-    if (plant["profile"].notna() & (plant["forced_outage_rate"] > 0)).any():
+    shaped = plant["profile"].notna() | plant["capacity_profile"].notna()
+    if (shaped & (plant["forced_outage_rate"] > 0)).any():
         return "plant with a profile can fail"
     return None
 
@@ -47,13 +49,14 @@ def convolve(case: Case, kinds: list[KindOfYear], extra_mw: float = 0.0) -> dict
     step = 10 ** np.ceil(np.log10(max(failing["capacity_mw"].sum(), 1) / MOST_STEPS))
     tables = [_outage_table(failing, step, up) for up in (False, True)]
     memory = _memory(failing)
-    by_profile = plant.groupby("profile")["capacity_mw"].sum()
-    firm_mw = plant.loc[plant["profile"].isna(), "capacity_mw"].sum()
+    sizes = plant.groupby(["profile", "capacity_profile"], dropna=False)["capacity_mw"].sum()
+    imports_mw = case["markets"]["import_mw"].clip(upper=AMPLE_MW).sum()
     rows = []
     for kind in kinds:
-        shares = kind.availability[by_profile.index].clip(upper=1).to_numpy(float)
-        variable = shares @ by_profile.to_numpy()
-        margin = firm_mw + variable - kind.demand.sum(axis=1).to_numpy() - extra_mw
+        shares, margin = kind.availability.clip(upper=1), imports_mw - extra_mw
+        margin = margin - kind.demand.sum(axis=1).to_numpy()
+        for (weather, rating), mw in sizes.items():
+            margin += np.asarray(mw * shares.get(weather, 1.0) * shares.get(rating, 1.0))
         low, high = (_moments(table, step, margin) for table in tables)
         weight = kind.calendar.hour_weight
         for name, power in (("lolh", 0), ("eue_mwh", 1)):

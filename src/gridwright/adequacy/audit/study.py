@@ -35,7 +35,7 @@ def _can_fail(case: Case) -> bool:
     lines = lines.assign(capacity_mw=lines[["capacity_mw", "reverse_capacity_mw"]].max(axis=1))
     return any(
         standing(table)["forced_outage_rate"].between(0, 1, inclusive="neither").any()
-        for table in (case["generators"], lines)
+        for table in (case["generators"], case["storage"], lines)
     )
 
 

@@ -84,7 +84,7 @@ def dispatch_chart(result: Study, best: str, currency: str) -> Chart:
     cut = f", first {len(shown)} hours" if len(result["hours"]) > len(shown) else ""
     caption = (
         f"Validated hourly operation of the {best} plan in {stage_names(result)[last]}{cut}. "
-        "Supply above demand goes to line losses, and to what is drawn below zero, such as charging."
+        "Supply above demand goes to line losses, and to charging and what else is below zero."
     )
     return Chart("dispatch", caption, figure)
 
