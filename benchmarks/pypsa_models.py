@@ -191,6 +191,36 @@ def pypsa_year(case: Case, cap_t: float, lost_load: float = 5000) -> float:
 
 
 def solved_year(case: Case, cap_t: float, lost_load: float = 5000) -> pypsa.Network:
+    n = year_network(case, lost_load)
+    n.add("GlobalConstraint", "cap", carrier_attribute="co2_emissions", sense="<=", constant=cap_t)
+    n.optimize(solver_options={"output_flag": False, "threads": 1}, include_objective_constant=True)
+    return n
+
+
+def pypsa_by_days(case: Case, options: dict) -> float | None:
+    """With lossy lines, and stores that end each day as they began it. None if it is stopped."""
+    n, lines, stores = year_network(case, 5000), case["lines"], case["storage"]
+    back = n.links.assign(bus0=n.links["bus1"], bus1=n.links["bus0"], capital_cost=0.0)
+    n.add("Link", lines.index, suffix=" back", **back.filter(regex="^(bus|p_nom|capital)(?!_opt)"))
+    n.links["p_min_pu"], n.links["efficiency"] = 0.0, np.tile(lines["efficiency"], 2)
+    m, grown = n.optimize.create_model(), list(lines.query("status == 'expandable'").index)
+    size, back = m["Link-p_nom"], [f"{name} back" for name in grown]
+    m.add_constraints(size.loc[grown] == size.loc[back].assign_coords(name=grown))
+    level, balance = m["StorageUnit-state_of_charge"], m.constraints["StorageUnit-energy_balance"]
+    kept = (1 - stores["standing_loss"]).reindex(n.storage_units.index, fill_value=0.0)
+    first = pd.Series(np.arange(len(n.snapshots)) % 24 == 0, n.snapshots)
+    swap = level.roll(snapshot=-23) - level.roll(snapshot=1)
+    balance.lhs += swap * (first.to_xarray() * kept.to_xarray())
+    m.solve("highs", io_api="direct", output_flag=False, threads=1, **options)
+    if m.termination_condition == "time_limit":
+        return None
+    # PyPSA counts only what is added.
+    tables = (case[name] for name in ("generators", "storage", "lines"))
+    fixed = sum(1e3 * x["capacity_mw"] @ x["fixed_cost_per_kw"] for x in tables)
+    return m.solver_model.getObjectiveValue() + fixed
+
+
+def year_network(case: Case, lost_load: float) -> pypsa.Network:
     """One LP over every hour, of a case with expandable plant and no commitment."""
     n, demand = pypsa.Network(), case["demand"]
     n.set_snapshots(demand.index.rename("snapshot"))
@@ -201,7 +231,9 @@ def solved_year(case: Case, cap_t: float, lost_load: float = 5000) -> pypsa.Netw
             "p_nom": table["capacity_mw"],
             "p_nom_min": table["capacity_mw"],
             "p_nom_extendable": table["status"] == "expandable",
-            "capital_cost": 1000 * table["annual_cost_per_kw"].fillna(0),
+            "p_nom_max": table["max_capacity_mw"],
+            "capital_cost": 1000
+            * (table["annual_cost_per_kw"].fillna(0) + table["fixed_cost_per_kw"]),
         }
 
     def profiles(units: pd.DataFrame) -> pd.DataFrame:
@@ -231,6 +263,7 @@ def solved_year(case: Case, cap_t: float, lost_load: float = 5000) -> pypsa.Netw
         max_hours=stores["hours"],
         efficiency_store=stores["charge_efficiency"],
         efficiency_dispatch=stores["discharge_efficiency"],
+        standing_loss=stores["standing_loss"],
         cyclic_state_of_charge=True,
         **size(stores),
     )
@@ -244,6 +277,4 @@ def solved_year(case: Case, cap_t: float, lost_load: float = 5000) -> pypsa.Netw
         inflow=profiles(dams) * dams["capacity_mw"],
         cyclic_state_of_charge=True,
     )
-    n.add("GlobalConstraint", "cap", carrier_attribute="co2_emissions", sense="<=", constant=cap_t)
-    n.optimize(solver_options={"output_flag": False, "threads": 1}, include_objective_constant=True)
     return n

@@ -118,13 +118,10 @@ class Highs(Solver):
         if is_mip:
             highs.clearSolver()  # or it would try to repair the last LP's solution as a start
             highs.setOptionValue("mip_max_nodes", self.max_nodes or highspy.kHighsIInf)
-            for search in (
-                "heuristic_run_rins",
-                "heuristic_run_rens",
-                "heuristic_run_root_reduced_cost",
-                "allow_restart",
-            ):
+            for search in ("heuristic_run_rins", "heuristic_run_rens"):
                 highs.setOptionValue(f"mip_{search}", not self.just_branch)
+            for search in ("heuristic_run_root_reduced_cost", "allow_restart"):
+                highs.setOptionValue(f"mip_{search}", not (self.just_branch or self.mostly_held))
         if self.repriced:
             # Primal simplex would spend a third of its time on the dual's exact edge weights, and
             # on perturbing bounds for the few steps that it takes.

@@ -174,10 +174,9 @@ class Benders:
             )
             if seconds - logged >= PROGRESS_EVERY_S or relative_gap(upper, bound) <= gap:
                 logged, what = seconds, f"{name}, round {self.rounds}"
-                line = progress_line(what, upper * unit, bound * unit, seconds)
-                if (guess := stabiliser.guess) < upper:
-                    line += f"; a plan of about {guess * unit:,.0f} is not yet fully costed"
-                log.info(line)
+                what += ", estimated" * (stabiliser.guess < upper)
+                cost = min(stabiliser.guess, upper)
+                log.info(progress_line(what, cost * unit, bound * unit, seconds))
         return Outcome(
             status, best if upper < math.inf else None, upper, min(bound, upper), history
         )

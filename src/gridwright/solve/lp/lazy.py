@@ -76,7 +76,7 @@ class LazySolver(Solver):
     ) -> Solution:
         inner, deadline = self.inner, time.perf_counter() + time_limit_s
         inner.just_branch, inner.interior = self.just_branch, self.interior
-        inner.max_nodes = self.max_nodes
+        inner.max_nodes, inner.mostly_held = self.max_nodes, self.mostly_held
         if not self.integer.any():
             return self._screened(lambda: inner.solve(time_limit_s=deadline - time.perf_counter()))
         if not self.pool.found:  # the relaxation finds most rows, at a fraction of the price

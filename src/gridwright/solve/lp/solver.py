@@ -75,6 +75,7 @@ class Solver(ABC):
     def __init__(self, program: Program, settings: SolverSettings) -> None:
         self.program, self.settings = program, settings
         self.just_branch = False  # a hint: the search tree is small, so heuristics would not pay
+        self.mostly_held = False  # a hint: so many integers are held that restarts would not pay
         self.interior = False  # a hint: this LP is solved once, and a barrier method suits it
         self.sparse_factors = False  # a hint: a barrier's equations factorise with little fill
         self.repriced = False  # a hint: most solves follow a change of costs alone

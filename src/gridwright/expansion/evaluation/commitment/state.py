@@ -29,7 +29,7 @@ class Search:
         self.quick = sorted(quick, key=lambda g: self.thermal.units[g].standby_cost_per_mw)
         self.relaxed = solver.solve_relaxed().require(name)
         self.small = open_solver(program, solver.settings)
-        self.small.max_nodes = SMALL_NODES
+        self.small.max_nodes, self.small.mostly_held = SMALL_NODES, True
         self.status: Status = "optimal"  # or the gravest limit that has ended a step
 
     def noted(self, solution: Solution) -> Solution:

@@ -251,11 +251,9 @@ class Operator:
 
     def never_negative(self, s: int) -> bool:
         """Whether no term of a period's cost can be negative. Hourly prices differ by period."""
-        if self.periods[0].case.has("market_prices"):
-            return False
-        return bool(
-            (self.subproblems.instance(self.periods[0], self.years[s]).program.cost >= 0).all()
-        )
+        parts = self.periods if self.system.case.has("market_prices") else self.periods[:1]
+        instances = (self.subproblems.instance(part, self.years[s]) for part in parts)
+        return all((instance.program.cost >= 0).all() for instance in instances)
 
     def _makers(self, year: OperatingYear) -> list[Callable[[], Instance]]:
         return [partial(self.subproblems.instance, part, year) for part in self.periods]
