@@ -1,4 +1,4 @@
-"""Cuts where they are needed most (de Oliveira and Sagastizábal 2014).
+"""Cuts where they are needed most: an oracle of on-demand accuracy.
 
 Nine tenths of what the cuts misjudge lies in a tenth of the days: those on which some zone is
 nearly short. So a round solves those, and the others in turn.

@@ -41,6 +41,7 @@ class Repair:
             self.bound is None
             or money_gap(cost, self.bound) <= REPAIR_ABOVE
             or not problem.has_decisions
+            or self.convex.plan.summary["status"] == "time_limit"  # its time is spent
         ):
             return self.best
         if self._to_try is None:

@@ -1,7 +1,7 @@
 """Benders' steps from the central path of the master, within a trust region.
 
-A central decision (Gondzio et al. 2013; Pecci and Jenkins 2025) needs no measure of distance, so it
-suits many decisions of unlike kinds.
+A central decision (Pecci and Jenkins 2025) needs no measure of distance, so it suits many decisions
+of unlike kinds.
 """
 
 import math

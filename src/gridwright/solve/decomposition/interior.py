@@ -1,4 +1,4 @@
-"""An interior-point method for master problems (Mehrotra 1992), which may stop on its way.
+"""Mehrotra's interior-point method for master problems, which may stop on its way.
 
 Short of the optimum, a point of the central path promises a good part of what the cuts allow, and
 keeps away from all their edges. That makes a far better next decision than the optimum does.
@@ -16,7 +16,7 @@ from gridwright.solve.decomposition.bordered import normal_equations
 MOST_ITERATIONS = 80
 TO_BOUNDARY = 0.995
 FEASIBLE = 1e-7
-EQUALITY_WEIGHT, LEAST_DIAGONAL = 1e7, 1e-10  # proximal terms (Friedlander and Orban 2012)
+EQUALITY_WEIGHT, LEAST_DIAGONAL = 1e7, 1e-10  # proximal terms keep the equations definite
 
 # From an objective's value to the duality gap that is small enough there.
 Enough = Callable[[float], float]
