@@ -49,7 +49,7 @@ def generators(net: Network) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
         profile=names.where(variable),
         capacity_profile=names.where(hourly & in_units),
         min_profile=_least_output(net, usable / sign, committed),
-        cost_profile=_hourly_costs(net, sign),
+        cost_profile=hourly_costs(net, NAME, sign),
         renewable=carrier.str.contains(RENEWABLE),
         co2_t_per_mwh=co2 / net.number(NAME, "efficiency", 1) / sign,
     )
@@ -88,11 +88,12 @@ def _least_output(net: Network, usable: pd.Series, committed: pd.Series) -> pd.S
     return net.add_series("availability", shares, "p_min_pu")
 
 
-def _hourly_costs(net: Network, sign: pd.Series) -> pd.Series:
-    """What each hour adds to the mean, which is all that analyses with no hours can use."""
-    costs = net.series(NAME, "marginal_cost", 0)
+def hourly_costs(net: Network, name: str, sign: pd.Series) -> pd.Series:
+    """What each hour adds to the mean, which is all that analyses with no hours can use. For the
+    components that `sign` has."""
+    costs = net.series(name, "marginal_cost", 0).filter(sign.index)
     costs = costs.loc[:, costs.nunique() > 1]
-    above = (costs - net.number(NAME, "marginal_cost", 0)[costs.columns]) / sign[costs.columns]
+    above = (costs - net.number(name, "marginal_cost", 0)[costs.columns]) / sign[costs.columns]
     return net.add_series("market_prices", above, "marginal_cost")
 
 

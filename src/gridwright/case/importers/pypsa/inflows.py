@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridwright.case.importers.pypsa.generators import RENEWABLE
+from gridwright.case.importers.pypsa.generators import RENEWABLE, hourly_costs
 from gridwright.case.importers.pypsa.network import Network
 from gridwright.common.words import energy
 
@@ -22,7 +22,12 @@ def dams(
     after the hour's loss, where PyPSA counts it before."""
     gives, loss = units["discharge_efficiency"], units["standing_loss"]
     holds = units["hours"] > 0
+    names = net.table("storage_units").index.to_series()
+    net.name_means("storage_units", "marginal_cost", ~names.isin(units.index), "of storage")
+    costs = hourly_costs(net, "storage_units", pd.Series(1.0, units.index))
     table = _fed(units).assign(
+        capacity_profile=units["capacity_profile"],
+        cost_profile=costs.reindex(units.index),
         reservoir=holds,
         reservoir_mwh=(units["hours"] * units["capacity_mw"] * gives * (1 - loss)).where(holds),
         reservoir_loss=(loss / (1 - loss)).clip(upper=1),

@@ -68,9 +68,10 @@ def _hourly_limits(net: Network) -> tuple[pd.Series, pd.Series]:
     most, least = net.for_all(UNITS, "p_max_pu", 1), net.for_all(UNITS, "p_min_pu", -1)
     shape, back = most / net.number(UNITS, "p_max_pu", 1), least / net.number(UNITS, "p_min_pu", -1)
     apart = ((shape - back).abs() > 1e-9).any() | (shape < 0).any()
-    apart |= net.for_all(UNITS, "inflow", 0).any()
+    is_dam = (least == 0).all() & (net.number(UNITS, "max_hours", 1) > 0)
+    apart |= net.for_all(UNITS, "inflow", 0).any() & ~is_dam
     for column in ("p_max_pu", "p_min_pu"):
-        net.name_means(UNITS, column, apart, "with an inflow, or unlike the limit the other way")
+        net.name_means(UNITS, column, apart, "that one capacity_profile cannot state")
     peak, profile = net.rating(shape.loc[:, ~apart & (most.nunique() > 1)], "p_max_pu")
     return peak.reindex(apart.index, fill_value=1.0), profile
 

@@ -21,7 +21,7 @@ _RATED = "generators", "links", "storage_units"
 _BY_HOUR = (
     *((name, f"p_{side}_pu") for name in _RATED for side in ("max", "min")),
     *((name, "s_max_pu") for name in ("lines", "transformers")),
-    ("generators", "marginal_cost"),
+    *((name, "marginal_cost") for name in ("generators", "storage_units")),
     ("storage_units", "inflow"),
 )
 
