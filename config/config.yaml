@@ -10,6 +10,7 @@ cases:
   rts_2030: {format: rts-gmlc, overlay: "shipped:rts_plan"}
   chile_portfolio: {path: "shipped:chile_portfolio"}
   four_regions: {path: "shipped:four_regions"}
+  two_rivers: {path: "shipped:two_rivers"}
   rts_ageing: {format: rts-gmlc, overlay: "shipped:rts_pathway"}
   rts_projects: {format: rts-gmlc, overlay: "shipped:rts_projects"}
 
@@ -139,3 +140,15 @@ studies:
     commitment: per_block  # under the paper's, shared, no unit can stop for the sun
     lost_load_cost: 1000
     siting: {project: GT-SF 50}
+
+  # Not in the default run. The system is invented, and all of it is assumed.
+  two_rivers:
+    analysis: hydrothermal
+    case: two_rivers
+    solver: {mip_gap: 0.01, threads: 1}
+    months: 18
+    blocks: {count: 2}
+    inflows: markov
+    end_value: none
+    simulations: 100
+    lost_load_cost: 1000

@@ -1,5 +1,5 @@
 # `make tour`: one study of each analysis, cut down to take a few minutes in all.
-run: [rts_plan, planned_adequacy, chile_frontier, rts_pathway, rts_valuation]
+run: [rts_plan, planned_adequacy, chile_frontier, rts_pathway, rts_valuation, two_rivers]
 
 cases:
   rts_tour: {format: rts-gmlc, overlay: ["shipped:rts_plan", "shipped:rts_tour"]}

@@ -18,6 +18,7 @@ TARGET = Path(__file__).with_name("reference.md")
 
 
 def readers(only: tuple[str, ...]) -> str:
+    only += ("hydrothermal",) * ("expansion" in only)
     return ", ".join(only).replace(UNCERTAIN, "expansion with `uncertainty`")
 
 

@@ -192,6 +192,7 @@ def study_fingerprint(name):
     """Changes whenever anything that the study's audited result depends on does."""
     study = CONFIG.studies[name]
     modules = (f"{study.analysis}.study", f"{study.analysis}.audit")
+    modules += ("water_check",) * bool(getattr(study.settings, "hydrothermal", None))
     plans = [study_fingerprint(plan) for plan in CONFIG.cases[study.case].plans()]
     content = [study_content(study), *plans, *component_hashes(name)]
     solver = study.solver.model_dump(exclude={"threads", *PLACES})

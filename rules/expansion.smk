@@ -5,7 +5,7 @@ SERIES = "results/work/{study}/series/{formulation}-{stage}"
 REPAIR = "results/work/{study}/repair"
 STRESS = "results/work/{study}/stress/{batch}"
 BINARY_LIMITS = {"binary_time_limit_s", "binary_max_nodes"}
-NOT_FOR_SOLVING = {"currency", "formulations", "stress_test", *BINARY_LIMITS}
+NOT_FOR_SOLVING = {"currency", "hydrothermal", "formulations", "stress_test", *BINARY_LIMITS}
 NOT_FOR_OPERATING = {*NOT_FOR_SOLVING, "method", "adequacy", "alternatives"}
 
 
@@ -63,7 +63,7 @@ rule refine_periods:
     output:
         directory(REFINED),
     params:
-        job=job("refine_periods", without={"currency", "stress_test", *BINARY_LIMITS}),
+        job=job("refine_periods", without={"currency", "hydrothermal", "stress_test", *BINARY_LIMITS}),
     priority: 1  # as all other jobs of the study wait for it
     threads: planning_cores
     resources:
@@ -154,7 +154,7 @@ rule repair_plan:
     output:
         directory(REPAIR),
     params:
-        job=job("repair_plan", without={"currency", "formulations", "stress_test"}),
+        job=job("repair_plan", without={"currency", "hydrothermal", "formulations", "stress_test"}),
     threads: 1
     resources:
         mem_mb=memory(1500, 1, planning_size),
@@ -187,7 +187,7 @@ rule stress_plan:
     output:
         directory(STRESS),
     params:
-        job=job("stress_plan", without={"currency", "validation", *BINARY_LIMITS}),
+        job=job("stress_plan", without={"currency", "hydrothermal", "validation", *BINARY_LIMITS}),
     threads: 1
     resources:
         mem_mb=memory(800, 1.5, lambda w: settings_of(w).stress_test.hours / 24),

@@ -23,6 +23,7 @@ rule publish_study:
         tables="results/work/{study}/result/tables",
         variants=lambda wildcards: expand(SUMMARY, study=list(study_of(wildcards).variants.values())),
         regrets=regrets_of,
+        water=water_checks_of,
         case=case_inputs,
     output:
         SUMMARY,

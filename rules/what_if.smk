@@ -33,6 +33,7 @@ def publish_despite_variants(name, watcher):
     from gridwright.report.finish import finished, write_study
     from gridwright.results.parts import failure
     from gridwright.results.result import Result
+    from gridwright.water_check import with_water_check
 
     variants, priced = {}, {}
     for variant, alias in study.variants.items():
@@ -42,7 +43,9 @@ def publish_despite_variants(name, watcher):
         if published and study.analysis == "expansion":
             priced[variant] = failed if alias in left else Result.load(work / alias / "regret")
     case = read_case(CONFIG.cases[study.case], RESULTS)
-    result = finished(Result.load(source), case, variants, priced, compared=True)
+    folders = [work / name / "hydrothermal" / Path(check).name for check in water_checks_of(SimpleNamespace(study=name))]
+    checks = [Result.load(x) if x.is_dir() else failure("The run ended before it was finished.") for x in folders]
+    result = finished(with_water_check(Result.load(source), checks), case, variants, priced, compared=True)
     write_study(result, case, source, folder, published_fingerprint(name))
     have_made_again(folder / "summary.json")
 

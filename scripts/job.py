@@ -21,7 +21,7 @@ gc.disable()
 
 from gridwright.case.case import Case
 from gridwright.common.errors import FAILED, FULL_DISK, GridwrightError, full_disk
-from gridwright.common.files import digest
+from gridwright.common.files import digest, read_json
 from gridwright.common.heartbeat import heartbeat
 from gridwright.results.audit import Audit
 from gridwright.results.publish import provenance_of, publish
@@ -74,13 +74,15 @@ class Job:
         return [self.result(name) for name in ("periods", "hydrology", "fuels")]
 
     @contextmanager
-    def journal(self, *inputs: Result) -> Iterator[Journal]:
-        """Saved cuts. They lie beside the output, which Snakemake deletes when a job dies."""
+    def journal(self, *inputs: Result, folder: Path | None = None) -> Iterator[Journal]:
+        """Saved cuts. They lie beside the result's `folder`, by default the output, which Snakemake
+        deletes when a job dies."""
+        folder = folder or self.output
         tables = [table.to_csv() for result in inputs for table in result.tables.values()]
         key = digest(self.given | {"solver": None}, tables)  # cuts hold for any gap or time limit
-        journal = Journal(self.output.with_name(f"{self.output.name}.cuts"), key)
+        journal = Journal(folder.with_name(f"{folder.name}.cuts"), key)
         yield journal
-        if Result.load(self.output).summary.get("status") != "time_limit":
+        if read_json(folder / "summary.json").get("status") != "time_limit":
             journal.clear()
 
     def publish(self, result: Result, settings: Any, audit: Callable[..., Audit]) -> None:

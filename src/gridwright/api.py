@@ -27,6 +27,7 @@ from gridwright.results.parts import attempt, sorted_out
 from gridwright.results.publish import provenance_of, with_audit
 from gridwright.results.result import Result
 from gridwright.solve.settings import SolverSettings
+from gridwright.water_check import check_stage, with_water_check
 
 __all__ = ["Case", "Result", "load_case", "load_result", "planned_case", "run_study", "write_case"]
 
@@ -110,7 +111,10 @@ class _Run:
         result.summary["warnings"] += self.case.warnings
         summary = {"analysis": self.analysis, **result.summary}
         made_by = provenance_of(view, settings, self.solver)
-        return Result(summary, result.tables, made_by)
+        result = Result(summary, result.tables, made_by)
+        stages = settings.stage_numbers if getattr(settings, "hydrothermal", None) else ()
+        checks = [attempt(check_stage, view, result, stage, self.solver) for stage in stages]
+        return with_water_check(result, checks)
 
     def as_variant(self) -> Result:
         return finished(self.audited(), self.case, {}, {}, compared=True)

@@ -108,7 +108,8 @@ def _resolve_profiles(case: Case, tables: Tables, settings: Entry, drawn: Entry)
     """Hydrology classes leave only a profile's shape, and valuation's scenarios nothing of it."""
     profiles, units = tables["availability"].copy(), case["generators"]
     sampled = (settings.get("adequacy") or {}).get("hydrology")
-    read = set()
+    # Only hydrothermal has `inflows` among its settings.
+    read = {"inflow_history"} if settings.get("hydrothermal") or "inflows" in settings else set()
     for hydrology in filter(None, [drawn.get("hydrology"), sampled]):
         history = hydrology["source"] != "statistics" and case.has("inflow_history")
         read.add("inflow_history" if history else "hydrology_classes")

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -53,6 +54,25 @@ class LostLoadStep(Settings):
     """How much of an hour's demand can be shed at this cost. The last step has all that is left."""
     cost: Positive
     """Per MWh."""
+
+
+def _in_order(steps: list[LostLoadStep]) -> list[LostLoadStep]:
+    if any(step.cost > after.cost for step, after in pairwise(steps)):
+        raise ValueError("lost_load_cost has a step that costs less than the last. Sort them.")
+    if sum(step.share for step in steps[:-1]) >= 1:
+        raise ValueError(
+            "the steps of lost_load_cost leave no demand for the last. Give each its own share, "
+            "not the sum so far."
+        )
+    return steps
+
+
+LostLoadCost = Positive | Annotated[list[LostLoadStep], Field(min_length=1, max_length=20)]
+
+
+def steps_of(given: float | list[LostLoadStep]) -> list[LostLoadStep]:
+    """Checked, and from the cheapest."""
+    return _in_order(given) if isinstance(given, list) else [LostLoadStep(share=1, cost=given)]
 
 
 @dataclass(frozen=True, kw_only=True)

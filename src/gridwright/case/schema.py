@@ -65,7 +65,11 @@ class Table:
 
 
 def is_read(only: tuple[str, ...], view: str) -> bool:
-    """Whether a table or column is in a view: an analysis, or one with more, as `UNCERTAIN`."""
+    """Whether a table or column is in a view: an analysis, or one with more, as `UNCERTAIN`.
+
+    `hydrothermal` operates the components of expansion, and so has its view.
+    """
+    view = "expansion" if view == "hydrothermal" else view
     return not only or view in only or view.partition("+")[0] in only
 
 

@@ -23,6 +23,7 @@ class Conditions(NamedTuple):
     free_ends: bool
     year: int = 0  # that stands for the stage
     drawn: Mapping[str, float] = {}  # by fuel: what multiplies its price, as `fuel_price` has it
+    relaxed: bool = False  # units may be partly on, and stores and lines may work both ways at once
 
 
 class Level(NamedTuple):

@@ -15,6 +15,7 @@ from gridwright.config.sizes import check_sizes
 from gridwright.config.what_if import MARK, variant_name, variants_of
 from gridwright.expansion.settings import ExpansionSettings
 from gridwright.figures.settings import FigureSettings
+from gridwright.hydrothermal.settings import HydrothermalSettings
 from gridwright.pathway.settings import PathwaySettings
 from gridwright.portfolio.settings import PortfolioSettings
 from gridwright.solve.settings import PLACES, SolverSettings
@@ -26,6 +27,7 @@ ANALYSES: dict[str, type[StudySettings]] = {
     "pathway": PathwaySettings,
     "valuation": ValuationSettings,
     "adequacy": AdequacySettings,
+    "hydrothermal": HydrothermalSettings,
 }
 # Cases and studies name folders under results/.
 FOLDER_NAME = r"\w(?:[\w .-]{0,98}[\w-])?"

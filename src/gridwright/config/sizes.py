@@ -10,6 +10,7 @@ from gridwright.expansion.settings import ExpansionSettings
 from gridwright.pathway.settings import PathwaySettings
 from gridwright.portfolio.settings import PortfolioSettings
 from gridwright.scenarios.settings import Hydrology
+from gridwright.scenarios.water_settings import WaterPolicy
 from gridwright.valuation.settings import ValuationSettings
 
 # These lie far above real use. Past them a run would hang or exhaust memory.
@@ -18,6 +19,7 @@ MOST = {
     "operating years": 1_000_000,
     "periods to operate": 1_000_000,
     "scenario costs": 10_000_000,
+    "simulated months": 10_000_000,
     "sampled years": 1_000_000_000,
 }
 Products = Iterator[tuple[str, dict[str, int]]]  # what is counted, and its factors by key
@@ -62,6 +64,8 @@ def _expansion(settings: ExpansionSettings) -> Products:
         if given.fuel_draws:
             yield "scenario costs", drawn | {"uncertainty.replicates": given.replicates}
     yield "periods to operate", years | {"periods": _count(settings.periods)}
+    if settings.hydrothermal:
+        yield from _hydrothermal(settings.hydrothermal)
     if settings.stress_test:
         yield "jobs", {"stress_test.jobs": settings.stress_test.jobs}
 
@@ -91,10 +95,20 @@ def _adequacy(settings: AdequacySettings) -> Products:
     yield "sampled years", {"credits": len(settings.credits), "max_years": settings.max_years}
 
 
+def _hydrothermal(settings: WaterPolicy) -> Products:
+    months = {"months": settings.months}
+    yield "simulated months", months | {"simulations": settings.simulations}
+    yield (
+        "periods to operate",
+        months | {"blocks or periods": _count(settings.blocks or settings.periods)},
+    )
+
+
 _PRODUCTS: dict[str, Callable[[Any], Products]] = {
     "expansion": _expansion,
     "portfolio": _portfolio,
     "pathway": _pathway,
     "valuation": _valuation,
     "adequacy": _adequacy,
+    "hydrothermal": _hydrothermal,
 }

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -10,8 +9,10 @@ from pydantic import Field, model_validator
 from gridwright.case.requirements import (
     DemandShifting,
     FrequencyResponse,
+    LostLoadCost,
     LostLoadStep,
     Requirements,
+    steps_of,
 )
 from gridwright.case.settings import Paths
 from gridwright.common.settings import (
@@ -34,6 +35,7 @@ from gridwright.expansion.settings_sections import (
     Validation,
 )
 from gridwright.scenarios.settings import PlanPeriods, Stretches
+from gridwright.scenarios.water_settings import WaterPolicy
 from gridwright.solve.settings import SolverSettings
 
 
@@ -98,9 +100,7 @@ class ExpansionSettings(StudySettings):
     """With representative periods, also operate each plan over every hour of the series."""
     series_by_plant: bool = False
     """Keep the full year's dispatch for each plant, in place of each technology and zone."""
-    lost_load_cost: Positive | Annotated[list[LostLoadStep], Field(min_length=1, max_length=20)] = (
-        5000
-    )
+    lost_load_cost: LostLoadCost = 5000
     """Per MWh of demand not served: one number, or steps of `{share, cost}` from the cheapest. The
     defaults below follow the dearest."""
     reserve_shortfall_cost: Positive | None = None
@@ -132,6 +132,8 @@ class ExpansionSettings(StudySettings):
     """Sample each stage's LOLH and LOLE, as the analysis `adequacy` does."""
     alternatives: Alternatives | None = None
     """The least and the most of each technology among plans that cost nearly as little."""
+    hydrothermal: WaterPolicy | None = None
+    """Operate each stage of the best plan [with no foresight of inflows](water.md)."""
     stress_test: StressTest | None = None
     """One plan over the rest of the case's series, with integer unit commitment."""
 
@@ -149,14 +151,7 @@ class ExpansionSettings(StudySettings):
                     f"{key} has {len(given)} values for {stages} stages. "
                     "Give one for each stage, or a single number."
                 )
-        steps = self.lost_load_steps
-        if any(step.cost > after.cost for step, after in pairwise(steps)):
-            raise ValueError("lost_load_cost has a step that costs less than the last. Sort them.")
-        if sum(step.share for step in steps[:-1]) >= 1:
-            raise ValueError(
-                "the steps of lost_load_cost leave no demand for the last. Give each its own "
-                "share, not the sum so far."
-            )
+        steps_of(self.lost_load_cost)
         if self.refines and not self.whole_series:
             raise ValueError("periods.refine needs whole_series. Turn that on, or remove refine.")
         if self.security != "none" and self.network != "dc":
@@ -182,8 +177,7 @@ class ExpansionSettings(StudySettings):
 
     @property
     def lost_load_steps(self) -> list[LostLoadStep]:
-        given = self.lost_load_cost
-        return given if isinstance(given, list) else [LostLoadStep(share=1, cost=given)]
+        return steps_of(self.lost_load_cost)
 
     @property
     def dearest_lost_load(self) -> float:

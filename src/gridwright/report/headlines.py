@@ -225,6 +225,35 @@ def _adequacy(result: Result, currency: str) -> Headline:
     )
 
 
+def _hydrothermal(result: Result, currency: str) -> Headline:
+    summary, gap = result.summary, result.summary["gap"]
+    cost, foreseen, low, high = (
+        money(summary[key], currency)
+        for key in (
+            "expected_cost",
+            "cost_with_foresight",
+            "expected_cost_low",
+            "expected_cost_high",
+        )
+    )
+    chance, short = max(summary["deficit_probability"]), sum(summary["expected_deficit_mwh"])
+    measures = {
+        f"Expected cost ({MONEY})": summary["expected_cost"],
+        f"Cost with foresight ({MONEY})": summary["cost_with_foresight"],
+        "Expected deficit (MWh)": short,
+    }
+    return Headline(
+        "",
+        f"{cost} to operate, discounted. With foresight it would be {foreseen}.",
+        f"In the worst year, load is shed on {chance:.1%} of the simulated paths."
+        if chance
+        else "No load is shed on any simulated path.",
+        f"The cost's 95% interval is {low} to {high}."
+        + ("" if gap is None else f" The lower bound is within {max(gap, 1e-4):.2%} of its mean."),
+        measures,
+    )
+
+
 def _solved_to(gap: float | None) -> str:
     if gap is None or gap >= 1:
         return "The solver found no useful bound."
@@ -237,4 +266,5 @@ _READERS: dict[str, Callable[[Result, str], Headline]] = {
     "pathway": _pathway,
     "valuation": _valuation,
     "adequacy": _adequacy,
+    "hydrothermal": _hydrothermal,
 }

@@ -34,6 +34,7 @@ QUESTIONS = {
     "portfolio": "Least cost for a given risk",
     "pathway": "Building and retirement under carbon policy",
     "valuation": "What each project is worth to the system",
+    "hydrothermal": "What water is worth when inflows are not known ahead",
     "adequacy": "How often supply falls short, and how much one plant helps",
 }
 

@@ -50,6 +50,13 @@ _SHEETS = {
         ("Costs", "years", "Year by year."),
         ("Emissions", "emissions", "Year by year."),
     ),
+    "hydrothermal": (
+        ("Water values", "water_values", "What a MWh or hm³ more at a month's end saves later."),
+        ("Storage", "storage_mwh", "MWh at each month's end, over the simulated paths."),
+        ("Prices", "prices", "Each month's mean price, over the simulated paths."),
+        ("Thermal", "thermal_mwh", "MWh in each month, over the simulated paths."),
+        ("History", "history", "The policy in each stretch of the real history, undiscounted."),
+    ),
     "valuation": (
         ("Projects", "projects", "For one year. Each project is valued on its own."),
         ("Costs", "lace_split", "Each project's saving, by scenario and block."),
@@ -59,6 +66,7 @@ _SHEETS = {
 # The first pattern that fits a column's name gives its unit (¤ is money) and its number format.
 _UNITS = (
     (r"^(stage|point|rank|month|hour|(\w+_)?year)$", "", "0"),
+    (r"^value_per_mwh$|highest_price", "¤/MWh", "#,##0.00"),
     (r"_per_mw$", "¤/MW", "#,##0"),
     (r"carbon_price|_per_t", "¤/t", "#,##0.00"),
     (r"capacity_price|_per_kw$", "¤/kW-year", "#,##0.00"),

@@ -50,11 +50,12 @@ def with_notes(result: Result, case: Case) -> Result:
 
 def _idle_workers(result: Result) -> list[str]:
     plans = result.summary.get("formulations", {}).values()
-    if any(plan.get("method") == "benders" for plan in plans):
+    has_policy = result.summary["analysis"] == "hydrothermal" or "hydrothermal" in result.summary
+    if has_policy or any(plan.get("method") == "benders" for plan in plans):
         return []
     return [
         f"solver.{key} was not used: workers serve only an expansion plan that is decomposed "
-        "(method: benders)."
+        "(method: benders), and hydrothermal."
         for key in PLACES
         if result.provenance.get("solver", {}).get(key)
     ]
@@ -63,7 +64,7 @@ def _idle_workers(result: Result) -> list[str]:
 def _components_left_out(settings: dict[str, Any]) -> list[str]:
     return [
         f"{key} leaves out what the study's own components give and draw."
-        for key in ("capacity_margin", "adequacy")
+        for key in ("capacity_margin", "adequacy", "hydrothermal")
         if settings.get("components") and settings.get(key) is not None
     ]
 

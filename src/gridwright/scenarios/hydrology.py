@@ -25,7 +25,7 @@ def hydrology_classes(case: Case, settings: Hydrology) -> Result:
     table = "inflow_history" if source == "history" else "hydrology_classes"
     if settings.source != "auto":
         case.require(table, f"hydrology.source is {source}")
-    _check_profiles(case, table)
+    check_profiles(case, table)
     notices: list[str] = []
     seasons = pd.DataFrame(index=pd.MultiIndex.from_tuples([], names=["class", "month"]))
     if source == "history":
@@ -89,7 +89,7 @@ def inflow_mw(case: Case) -> pd.Series:
     return pd.concat([size, mw_on_the_way_down(case.tables)]) if case.has("reservoirs") else size
 
 
-def _check_profiles(case: Case, table: str) -> None:
+def check_profiles(case: Case, table: str) -> None:
     used = case["generators"]["profile"]
     known = [*used.dropna(), *case["reservoirs"].index]
     given = case[table].columns.difference(["probability", "year", "month"])

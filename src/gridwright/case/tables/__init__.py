@@ -14,7 +14,7 @@ from gridwright.case.tables import (
     water,
 )
 
-ANALYSES = ("expansion", "portfolio", "pathway", "valuation", "adequacy")
+ANALYSES = ("expansion", "portfolio", "pathway", "valuation", "adequacy", "hydrothermal")
 VIEWS = (*ANALYSES, UNCERTAIN)
 _ADDITIONS = (portfolio, planning, valuation, water, operation)
 SERIES = ("demand", "availability", "market_prices")

@@ -67,7 +67,14 @@ def _all_spinning(units: Any, case: Any) -> Any:
     return [case["reserves"]["spinning"].all()] * len(units)
 
 
-_COSTED = "expansion portfolio pathway valuation"
+def _not_standing(table: Any, _: Any) -> Any:
+    return (table["status"] == "candidate") | (
+        (table["status"] == "expandable") & (table["capacity_mw"] == 0)
+    )
+
+
+SEASONAL_H = 168  # in hydrothermal, a store of so many hours carries energy from month to month
+_COSTED = "expansion portfolio pathway valuation hydrothermal"
 _ALL = f"{_COSTED} adequacy"
 _ASSETS = "generators storage lines"
 _PER_KW = "annual_cost_per_kw capital_cost_per_kw"
@@ -77,6 +84,7 @@ _COMMITMENT = f"min_output_mw ramp_mw_per_h {_STARTS}"
 _CHARGING = "charge_capacity_mw standing_loss charge_efficiency"
 _NO_ORDER = "load blocks have no chronology"
 _AS_DAMS = "each plant of a cascade is taken as a dam of its own"
+_AS_IT_STANDS = "the system is taken as it stands in its first year"
 _CANDIDATE = _where("status == 'candidate'")
 _AC = _where("reactance_pu.notna()")
 
@@ -90,6 +98,29 @@ IDLE = (
          unless="frequency_response"),
     Idle("portfolio", "storage", "fast_response", unless="frequency_response"),
     Idle("portfolio", "generators", "fast_start forecast_error", unless="operating_reserve"),
+
+    Idle("hydrothermal", f"{_ASSETS} loads", why=_AS_IT_STANDS, rows=_not_standing),
+    Idle("hydrothermal", "costs demand_forecast", why=_AS_IT_STANDS),
+    Idle("hydrothermal", "constraints constraint_terms", why="they hold only in expansion"),
+    Idle("hydrothermal", "periods hydrology_classes",
+         why="months are made from the series and inflow_history"),
+    Idle("hydrothermal", "lines", why="they lie within one zone", rows=_within_a_zone),
+    Idle("hydrothermal", "storage", why=_NO_ORDER, rows=_where(f"hours < {SEASONAL_H}"),
+         unless="periods"),
+    Idle("hydrothermal", f"{_ASSETS} loads",
+         f"{_INVESTMENT} annual_cost_per_kwh capital_cost_per_kwh charge_cost_per_kw wacc "
+         "fixed_cost_per_kw retirement_cost_per_kw can_retire min_kept_mw max_capacity_mw "
+         "max_build_mw_per_year build_once min_hours max_hours steady", _AS_IT_STANDS),
+    Idle("hydrothermal", "lines", "reactance_pu phase_shift_deg circuits",
+         "power moves between zones up to the ratings"),
+    Idle("hydrothermal", "generators", "forced_outage_rate", unless="derate"),
+    Idle("hydrothermal", "lines storage", "forced_outage_rate", "outages are not sampled"),
+    Idle("hydrothermal", _ASSETS,
+         "repair_h capacity_credit holds_reserve renewable inertia_s governor_ramp_mw_per_s "
+         "fast_response", "there are no margins, shares or sampled outages"),
+    Idle("hydrothermal", "generators", f"ramp_mw_per_h {_STARTS} startup_fuel shutdown_cost",
+         _NO_ORDER, unless="periods"),
+    Idle("hydrothermal", "waterways", "delay_h", _NO_ORDER, unless="periods"),
 
     Idle("expansion valuation", "lines", "circuits", unless="security=n-1"),
     Idle("expansion valuation", "lines", "circuits", "DC links never fail",
@@ -159,16 +190,20 @@ IDLE = (
          _inertia_is_not_counted, unless="frequency_response"),
     Idle("expansion", "generators", "governor_ramp_mw_per_s", unless="frequency_response"),
     Idle("expansion", "storage", "fast_response", unless="frequency_response"),
-    Idle("expansion", "generators", "fast_start", "every reserve is spinning", _all_spinning),
+    Idle("expansion hydrothermal", "generators", "fast_start", "every reserve is spinning",
+         _all_spinning),
     Idle("expansion", "generators", "min_kept_mw", "it cannot retire", _where("~can_retire")),
     Idle("expansion", "storage", "min_hours max_hours", "its hours are given",
          _where("hours.notna()")),
     Idle("expansion", "generators", "holds_reserve", unless="reserve_margin"),
     Idle("expansion", "hydrology_classes inflow_history",
+         unless="uncertainty.hydrology adequacy.hydrology hydrothermal"),
+    Idle("expansion", "hydrology_classes", when="hydrothermal",
          unless="uncertainty.hydrology adequacy.hydrology"),
     Idle("expansion", "fuels", "volatility drift", unless="uncertainty.fuel_draws"),
     Idle("expansion", "fuel_correlations fuel_history", unless="uncertainty.fuel_draws"),
-    Idle("expansion", "generators", f"no_load_cost {_COMMITMENT} must_run startup_fuel "
+    Idle("expansion hydrothermal", "generators",
+         f"no_load_cost {_COMMITMENT} must_run startup_fuel "
          "shutdown_cost fast_start governor_ramp_mw_per_s",
          "variable plant, and expandable plant with no unit_size_mw, has no commitment",
          _where("profile.notna() or (status == 'expandable' and unit_size_mw.isna())")),
@@ -184,9 +219,9 @@ IDLE = (
     Idle("portfolio pathway valuation adequacy", "reservoirs", "loss", _AS_DAMS),
     Idle("expansion", "generators reservoirs", "initial_mwh initial_hm3",
          "a year ends as it began", unless="hydrothermal"),
-    Idle("expansion", "waterways", "min_profile penalty", "it has no least flow",
+    Idle("expansion hydrothermal", "waterways", "min_profile penalty", "it has no least flow",
          _where("min_m3s == 0")),
-    Idle("portfolio pathway valuation adequacy", "buses", "latitude longitude",
+    Idle("portfolio pathway valuation adequacy hydrothermal", "buses", "latitude longitude",
          "only an expansion plan is drawn as a map"),
     Idle(_ALL, _ASSETS, "max_capacity_mw", "only what is expandable can grow",
          _where("status != 'expandable'")),

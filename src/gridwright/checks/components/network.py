@@ -47,7 +47,8 @@ def check(books: Books) -> None:
             rated["capacity_mw"]
         )
         books.checks.at_most("line limits", sent, most, tolerance=MW)
-    check_no_loops(steps, "flows", lines[~has_law], books.place)
+    if not books.given.relaxed:
+        check_no_loops(steps, "flows", lines[~has_law], books.place)
     if rules.by_bus:
         _check_ac_lines(steps, books.case, rules)
     if rules.reserve_margin is not None and rules.reserve_scope == "zone" and zone.nunique() > 1:

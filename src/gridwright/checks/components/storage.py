@@ -45,8 +45,9 @@ def check(books: Books) -> None:
             (charge, stores["charge_capacity_mw"].fillna(size)),
         ):
             checks.at_most("storage size", mw, shares * most, tolerance=MW)
-    both = np.minimum(charge, discharge)
-    checks.at_most("no charging while discharging", both, 0.0, tolerance=MW)
+    if not books.given.relaxed:
+        both = np.minimum(charge, discharge)
+        checks.at_most("no charging while discharging", both, 0.0, tolerance=MW)
     books.enter(stores["bus"], discharge - charge, firm)
     books.count(
         "operating_cost", discharge * stores["marginal_cost"] + charge * stores["charge_cost"]

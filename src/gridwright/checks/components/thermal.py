@@ -30,6 +30,8 @@ def check(books: Books) -> None:
     books.checks.equal("units have their stated size", count, count.round())
     count = count.round().clip(lower=1) * (size > 0)
     fleet = units.assign(count=count, able_mw=(able / count).fillna(0.0))
+    if not books.given.relaxed:
+        _check_integer_units(books.steps, fleet, output, online)
     starts = _check_commitment(books.steps, fleet, output, online)
     books.checks.equal("starts", books.starts, starts.reindex_like(books.starts).fillna(0.0))
     most = online * (books.available[units.index] / count).fillna(0.0)
@@ -54,22 +56,26 @@ def check_output_limits(
     checks.at_most("no output while off", output, on * most, tolerance=MW)
 
 
-def _check_commitment(
+def _check_integer_units(
     steps: Steps, units: pd.DataFrame, output: pd.DataFrame, on: pd.DataFrame
-) -> pd.DataFrame:
-    """Gives the starts. Each row of `units` is `count` like units that can give `able_mw`.
-
-    Ramps are checked where there is one unit; a cluster whose ramps bind is listed unit by unit.
-    """
+) -> None:
+    """Ramps are checked where there is one unit; a cluster whose ramps bind is listed by unit."""
     checks, was_on = steps.checks, steps.previous(on, on)
     checks.equal("commitments are whole", on, on.round())
-    checks.at_most("only what is built runs", on, units["count"])
-    least = np.minimum(units["min_output_mw"], units["able_mw"])
-    check_output_limits(checks, output, on, least, units["able_mw"])
     change = (output - steps.previous(output, output)).abs() * (units["count"] == 1)
     checks.at_most("ramps", change * on * was_on, units["ramp_mw_per_h"], tolerance=MW)
     name = "start-up and shut-down ramps"
     checks.at_most(name, change * (on != was_on), units["startup_ramp_mw"], tolerance=MW)
+
+
+def _check_commitment(
+    steps: Steps, units: pd.DataFrame, output: pd.DataFrame, on: pd.DataFrame
+) -> pd.DataFrame:
+    """Gives the starts. Each row of `units` is `count` like units that can give `able_mw`."""
+    checks, was_on = steps.checks, steps.previous(on, on)
+    checks.at_most("only what is built runs", on, units["count"])
+    least = np.minimum(units["min_output_mw"], units["able_mw"])
+    check_output_limits(checks, output, on, least, units["able_mw"])
     starts, stops = (on - was_on).clip(lower=0), (was_on - on).clip(lower=0)
     for switches, column, able in (
         (starts, "min_up_h", on),

@@ -153,7 +153,8 @@ class Lines(Component):
         b, corridors = solved.block, self.corridors
         # A row for each corridor's way forward, then one for its way back.
         sent, reserve = (solved.read(v, 2 * len(corridors)) for v in (b.sent, b.reserve_sent))
-        sent = sent - np.minimum(sent, sent[np.arange(len(sent)) ^ 1])
+        if self.setup.formulation == "binary":  # a relaxation may burn energy in a loop
+            sent = sent - np.minimum(sent, sent[np.arange(len(sent)) ^ 1])
         lanes = {
             name: (2 * c + (not along), 2 * c + along)
             for c, corridor in enumerate(corridors)

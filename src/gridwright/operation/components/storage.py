@@ -176,5 +176,6 @@ class Storage(Component):
             for variable in (b.charge, b.discharge, b.stored, b.firm)
         )
         both = np.minimum(charge, discharge)  # more than dust only where nothing is lost
+        both *= self.setup.formulation == "binary"  # a relaxation may burn energy
         flows = {"charge_mw": charge - both, "discharge_mw": discharge - both}
         return {"storage": solved.table("storage", names, **flows, stored_mwh=stored, firm_mw=firm)}

@@ -83,7 +83,8 @@ class Thermal(Component):
                 ledger.account(ONLINE, unit.names[0], unit.place)[t].append(online_mw)
 
     def tables(self, solved: Solved) -> Mapping[str, pd.DataFrame]:
-        online, time = solved.read(solved.block.online).round(), solved.time
+        online, time = solved.read(solved.block.online), solved.time
+        online = online.round() if self.setup.formulation == "binary" else online
         least = np.array([unit.min_output_mw for unit in self.units]).reshape(-1, 1)
         follows = [time.reaches(t, 1) for t in time.steps]
         dispatch = solved.table(

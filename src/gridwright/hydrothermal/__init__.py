@@ -1,0 +1,1 @@
+"""The operation of a hydrothermal system whose inflows are not known ahead, by SDDP."""
