@@ -77,7 +77,10 @@ class System:
             )
         cyclic = settings.end_value == "cyclic"
         cheapest = min(
-            open_solver(month.stage.program, solver).solve().require(f"month {number}").objective
+            open_solver(month.stage.program, solver)
+            .solve(time_limit_s=np.inf)
+            .require(f"month {number}")
+            .objective
             for number, month in self.months.items()
         )
         worth = settings.discount ** np.arange(settings.months)
