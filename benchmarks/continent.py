@@ -14,6 +14,7 @@ from gridwright import Case, load_case
 from gridwright.expansion.evaluation.run import Run
 from gridwright.expansion.results.collect import collect
 from gridwright.expansion.settings import ExpansionSettings
+from gridwright.expansion.studies.plan import make_plan
 from gridwright.results.result import Result
 from gridwright.solve.settings import SolverSettings
 from gridwright.solve.workers.parallel import parallel_map
@@ -31,6 +32,11 @@ def europe(weeks: int | None = None, **more: object) -> tuple[Case, ExpansionSet
     return replace(case, tables=case.tables | cut), settings
 
 
+def planned(case: Case, settings: ExpansionSettings) -> Result:
+    """With its prices and accounts, as a study makes it."""
+    return make_plan(problem(case, settings), SOLVER, "dispatch")
+
+
 def evaluate(case: Case, settings: ExpansionSettings, found: Result) -> str:
     """`collect` raises an error if the audit fails."""
     posed, began = problem(case, settings), time.perf_counter()
@@ -45,7 +51,7 @@ def evaluate(case: Case, settings: ExpansionSettings, found: Result) -> str:
 
 
 def year() -> None:
-    season, whole = (measure(plan, *europe(weeks), SOLVER) for weeks in (13, None))
+    season, whole = (measure(planned, *europe(weeks)) for weeks in (13, None))
     print(f"13 weeks: {words(season)}")
     print(f"the year: {words(whole)}, {whole.seconds / season.seconds:.1f} times", flush=True)
     after = measure(evaluate, *europe(), whole.value)
