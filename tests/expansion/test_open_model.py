@@ -50,6 +50,11 @@ FULL_YEAR = replace(DAMS, task="operate full year", has_decisions=False, states_
         (LIMITED, "auto", {"name": "benders", "priced_limits": 1, "stabiliser": "in_out"}),
         (replace(LIMITED, has_draws=True), "auto", {"shares_draws": True}),
         (replace(LIMITED, has_draws=True, limits=2), "auto", {"shares_draws": False}),
+        (
+            replace(LARGE, limits=2, system_wide_limits=2, has_draws=True),
+            "auto",
+            {"priced_limits": 2, "shares_draws": True},
+        ),
         (DAMS, "auto", {"priced_limits": 0, "stabiliser": "central"}),
         (replace(DAMS, periods_repeat=True), "auto", {"linked": True, "stabiliser": "in_out"}),
         (FULL_YEAR, "auto", {"name": "dantzig_wolfe"}),

@@ -59,7 +59,7 @@ class Policy:
         """So many forward and backward passes. Gives what they added, by node.
 
         A backward step solves a few outcomes, and bounds the rest by the planes of earlier solves.
-        That converges too (Philpott and Guan 2008), and visits many more states for the work.
+        That converges too, and visits many more states for the work.
         Planes alone also give a cut wherever one of those solves ends.
         """
         cuts: list[tuple] = []
