@@ -174,7 +174,7 @@ class Benders:
             )
             if seconds - logged >= PROGRESS_EVERY_S or relative_gap(upper, bound) <= gap:
                 logged, what = seconds, f"{name}, round {self.rounds}"
-                what += ", estimated" * (stabiliser.guess < upper)
+                what += ", estimated" if stabiliser.guess < upper else ""
                 cost = min(stabiliser.guess, upper)
                 log.info(progress_line(what, cost * unit, bound * unit, seconds))
         return Outcome(

@@ -88,7 +88,7 @@ class Central(Stabiliser):
 
     def _recentre(self, now: Round) -> None:
         last, known = self.benders.learnt[-1], [(now.upper, now.best)]
-        guessed = [last.point] * (not last.is_complete) + [self.centre] * self.is_guess
+        guessed = None if last.is_complete else last.point, self.centre if self.is_guess else None
         for point in (x for x in guessed if x is not None):
             known.append((self.cost_of(point, self.benders.estimates_at(point)), point))
         self.cost, self.centre = min(known, key=lambda pair: pair[0])
