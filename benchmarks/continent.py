@@ -20,7 +20,7 @@ from gridwright.solve.settings import SolverSettings
 from gridwright.solve.workers.parallel import parallel_map
 
 SOLVER = SolverSettings(mip_gap=0.01, threads=2, time_limit_s=1800)
-CAP_T = 30e6  # assumed, to bind
+CAP_T = 3e6  # assumed; with no cap and only dams linked, the plan emits 11 Mt
 RATIO = 10  # PyPSA is stopped at this many times our time
 
 
