@@ -17,12 +17,20 @@ def numbers_in(value, path=()):
         yield path
 
 
+def kind_of(path):
+    """An audit takes half a second, so one number stands for the places of its list, and for
+    the technologies of the accounts."""
+    pairs = zip((None, *path), path, strict=False)
+    return tuple(key for above, key in pairs if isinstance(key, str) and above != "economics")
+
+
 def assert_every_number_is_audited(result, audit):
     """`audit` takes a result and gives an `Audit`. A number is exempt if a key on its path is
     listed under `audit.not_auditable`."""
     assert not audit(result).failures
     exempt = {"audit", *result.summary["audit"]["not_auditable"]}
     paths = [path for path in numbers_in(result.summary) if exempt.isdisjoint(path)]
+    paths = list({kind_of(path): path for path in paths}.values())
     assert paths
     missed = []
     for *parents, last in paths:

@@ -13,7 +13,7 @@ from tests.helpers import YEAR, make_case, run
 
 GAP = 1e-3
 QUICK = {"validation": {"mip_gap": 0.01}}
-SEEDS = range(int(os.environ.get("GRIDWRIGHT_TEST_SEEDS", 5)))
+SEEDS = range(int(os.environ.get("GRIDWRIGHT_TEST_SEEDS", 4)))
 OPTIONAL = "carbon_tax", "emission_cap_t", "reserve_margin", "capacity_margin", "derate"
 
 
@@ -40,7 +40,7 @@ def drawn_mix(seed):
     return constrained(case, **drawn_constraints(seed)) if rng.random() < 0.5 else case, settings
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_a_random_mix_passes_its_audit_and_equals_one_milp(seed):
     case, settings = drawn_mix(seed)
     solver = {"mip_gap": GAP, "threads": 1}

@@ -23,7 +23,7 @@ def prepared(case: Case, settings: ExpansionSettings) -> Case:
     _check(case)
     if settings.frequency_response:
         require_one_provider(case, settings.frequency_response)
-    if faults := list(unmodelled_terms(case, settings.requirements.by_bus)):
+    if faults := list(unmodelled_terms(case, settings.network == "dc")):
         raise CaseError(faults)
     lines = case["lines"]
     dated = (
