@@ -90,6 +90,7 @@ def test_the_chart_puts_a_value_at_its_month_and_hour():
     assert (cells.shape, cells[6, 18], cells.sum()) == ((12, 24), 5, 5)
 
 
+@pytest.mark.slow
 def test_the_workflow_gives_the_same_and_reruns_only_what_changed(tmp_path):
     generators = (
         "generator,bus,status,capacity_mw,forced_outage_rate\n"

@@ -61,6 +61,7 @@ def drawn_operation(seed):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_benders_equals_the_extensive_form_and_passes_the_audit(seed):
     case, settings = drawn_operation(seed)
     solver = {"mip_gap": GAP, "threads": 1}

@@ -121,6 +121,7 @@ def with_heat(case, seed):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_random_mix_with_a_component_equals_one_milp(seed):
     case, settings = drawn_mix(seed)
     case, settings = with_heat(case, seed), settings | {"components": FILES}
@@ -159,6 +160,7 @@ def test_check_that_disagrees_fails_the_audit():
         study(heated(), components=FILES)
 
 
+@pytest.mark.slow
 def test_what_ifs_change_its_table_and_its_profile_or_drop_it():
     """With 300 MWh stored, 12.5 MW of sun fill it. With half the heat, 20 MW do."""
     write_tables(Path("smaller"), heat_stores="heat_store,size_mwh\ntank,300\n")
