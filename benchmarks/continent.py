@@ -11,6 +11,7 @@ from pathlib import Path
 from benchmarks.measure import measure, run_parts
 from benchmarks.plans import plan, problem, words
 from gridwright import Case, load_case
+from gridwright.expansion.audit import audit
 from gridwright.expansion.evaluation.run import Run
 from gridwright.expansion.results.collect import collect
 from gridwright.expansion.settings import ExpansionSettings
@@ -38,15 +39,15 @@ def planned(case: Case, settings: ExpansionSettings) -> Result:
 
 
 def evaluate(case: Case, settings: ExpansionSettings, found: Result) -> str:
-    """`collect` raises an error if the audit fails."""
     posed, began = problem(case, settings), time.perf_counter()
     run = Run(posed, found).validated(SOLVER)
     validated = time.perf_counter()
-    summary = collect(posed, {"dispatch": run}, Result(), [], None).summary
-    cost = summary["formulations"]["dispatch"]["validated_cost"]
+    result = collect(posed, {"dispatch": run}, Result(), [], None)
+    failures = audit(case, settings, result).failures
+    cost = result.summary["formulations"]["dispatch"]["validated_cost"]
     return (
-        f"validated in {validated - began:.0f} s at {cost / 1e6:,.0f} M$; audited and tabled in "
-        f"{time.perf_counter() - validated:.0f} s"
+        f"validated in {validated - began:.0f} s at {cost / 1e6:,.0f} M$; tabled and audited in "
+        f"{time.perf_counter() - validated:.0f} s, with {failures or 'no'} failures"
     )
 
 
