@@ -1,7 +1,8 @@
 """A case with fewer, larger zones."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -76,27 +77,36 @@ def _prices(case: Case, larger: dict[str, str]) -> pd.DataFrame:
     return prices.assign(zone=prices["zone"].replace(larger))
 
 
-def _terms(case: Case, larger: dict[str, str]) -> pd.DataFrame:
-    terms = case["constraint_terms"].copy()
-    for row, named in terms["zone"].dropna().map(items_in).items():
+def _with_merged_zones(
+    table: pd.DataFrame, larger: dict[str, str], fault: Callable[[Any, str], str]
+) -> pd.DataFrame:
+    """Its `zone` lists zones. `fault` words the error for a row and a zone that it leaves out."""
+    table = table.copy()
+    for row, named in table["zone"].dropna().map(items_in).items():
         merged = list(dict.fromkeys(larger[zone] for zone in named))
         for zone in (z for z in larger if larger[z] in merged and z not in named):
-            raise GridwrightError(
-                f"merge_zones.{larger[zone]}: the constraint '{terms.at[row, 'constraint']}' "
-                f"counts only a part of it, without '{zone}'. Merge other zones, or pick by name."
-            )
-        terms.at[row, "zone"] = "; ".join(merged)
-    return terms
+            raise GridwrightError(f"merge_zones.{larger[zone]}: {fault(row, zone)}")
+        table.at[row, "zone"] = "; ".join(merged)
+    return table
+
+
+def _terms(case: Case, larger: dict[str, str]) -> pd.DataFrame:
+    terms = case["constraint_terms"]
+
+    def fault(row: Any, zone: str) -> str:
+        return (
+            f"the constraint '{terms.at[row, 'constraint']}' counts only a part of it, without "
+            f"'{zone}'. Merge other zones, or pick by name."
+        )
+
+    return _with_merged_zones(terms, larger, fault)
 
 
 def _reserves(case: Case, larger: dict[str, str]) -> pd.DataFrame:
-    reserves = case["reserves"].copy()
-    for name, named in reserves["zone"].dropna().map(items_in).items():
-        merged = list(dict.fromkeys(larger[zone] for zone in named))
-        for zone in (z for z in larger if larger[z] in merged and z not in named):
-            raise GridwrightError(
-                f"merge_zones.{larger[zone]}: the reserve '{name}' is held in only a part of it, "
-                f"without '{zone}'. Merge other zones, or change the reserve's."
-            )
-        reserves.at[name, "zone"] = "; ".join(merged)
-    return reserves
+    def fault(name: str, zone: str) -> str:
+        return (
+            f"the reserve '{name}' is held in only a part of it, without '{zone}'. Merge other "
+            "zones, or change the reserve's."
+        )
+
+    return _with_merged_zones(case["reserves"], larger, fault)
